@@ -1,0 +1,1 @@
+"""Graphs, their formats, symmetries and enumeration. Nothing here knows of fitness."""

@@ -1,0 +1,150 @@
+"""Streams of all connected graphs of an order, from nauty's geng or from the networkx atlas."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Generator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from graphdb.errors import GraphdbError, InputError
+from graphdb.graphs import graph6
+from graphdb.graphs.graph import Graph
+from graphdb.graphs.symmetry import canonical_graph6
+
+# OEIS A001349
+CONNECTED_GRAPHS = dict(enumerate((1, 2, 6, 21, 112, 853, 11117, 261080, 11716571, 1006700565), start=2))
+MAX_ATLAS_ORDER = 7
+
+INSTALL_HINT = (
+    "install it with `sudo apt-get install nauty`, `brew install nauty` or, in the graphdb checkout, "
+    '`pip install ".[nauty]"`; or set GRAPHDB_GENG to its path'
+)
+
+
+class Shard(NamedTuple):
+    """Share number `part` of `parts`, counted from 0."""
+
+    part: int
+    parts: int
+
+    def __str__(self) -> str:
+        return f"{self.part}/{self.parts}"
+
+    @classmethod
+    def parse(cls, text: str) -> Shard:
+        match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text.strip())
+        if not match or int(match[1]) >= int(match[2]):
+            raise InputError(f"a shard is I/K with I from 0 to K - 1, as in 0/8, not {text!r}")
+        return cls(int(match[1]), int(match[2]))
+
+
+WHOLE = Shard(0, 1)
+
+
+def find_geng() -> str | None:
+    if chosen := os.environ.get("GRAPHDB_GENG"):
+        if found := shutil.which(chosen):
+            return found
+        raise InputError(f"GRAPHDB_GENG is {chosen!r}, which is not a program that can be run")
+    wheel = importlib.util.find_spec("sage_wheels")
+    in_wheel = [
+        str(Path(folder, "bin", "geng")) for folder in wheel and wheel.submodule_search_locations or ()
+    ]
+    return next(filter(None, map(shutil.which, ["geng", "nauty-geng", *in_wheel])), None)
+
+
+@dataclass(frozen=True)
+class Enumerator:
+    geng: str | None  # None for the atlas
+
+    def require(self, order: int) -> None:
+        if self.geng is None and order > MAX_ATLAS_ORDER:
+            raise GraphdbError(
+                f"orders above {MAX_ATLAS_ORDER} need nauty's geng, which was not found: {INSTALL_HINT}"
+            )
+
+    def describe(self) -> str:
+        if self.geng is None:
+            return "networkx atlas"
+        try:
+            answer = subprocess.run(
+                [self.geng, "--version"], capture_output=True, timeout=10, check=False
+            ).stdout
+        except (OSError, subprocess.TimeoutExpired):
+            answer = b""
+        version = re.search(rb"version ([0-9.]+)", answer)
+        return f"{Path(self.geng).name} {version[1].decode() if version else '(version unknown)'}"
+
+    def split_fingerprint(self, order: int, shard: Shard) -> str:
+        """Equal for two programs that split an order into shards alike, judged on its sparsest graphs."""
+        if shard == WHOLE or order <= MAX_ATLAS_ORDER:
+            return ""
+        digest = hashlib.sha256()
+        for part in range(2):
+            for lines in self._run(order, [f"0:{order + 2}", f"{part}/3"], 10_000):
+                digest.update("".join(lines).encode())
+        return digest.hexdigest()[:16]
+
+    def chunks(self, order: int, shard: Shard, size: int) -> Generator[list[str], None, None]:
+        """The graph6 strings of a shard, `size` at a time."""
+        if order > MAX_ATLAS_ORDER:
+            yield from self._run(order, [] if shard == WHOLE else [str(shard)], size)
+            return
+        # Sorting the canonical forms makes the small orders the same stream from either source.
+        if self.geng is None:
+            import networkx
+
+            atlas = (graph for graph in networkx.graph_atlas_g() if len(graph) == order)
+            graphs = [Graph.from_networkx(graph) for graph in atlas if networkx.is_connected(graph)]
+        else:
+            graphs = [graph6.decode(line) for lines in self._run(order, [], 1000) for line in lines]
+        names = sorted(set(map(canonical_graph6, graphs)))
+        check_count(order, len(names))
+        share = names[shard.part :: shard.parts]
+        yield from (share[start : start + size] for start in range(0, len(share), size))
+
+    def _run(self, order: int, arguments: list[str], size: int) -> Generator[list[str], None, None]:
+        assert self.geng is not None
+        length = graph6.data_length(order)
+        valid = re.compile(rb"(?:%c[?-~]{%d}\n)*" % (63 + order, length))
+        with tempfile.TemporaryFile() as messages:
+            command = [self.geng, "-cq", str(order), *arguments]
+            try:
+                process = subprocess.Popen(
+                    command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages
+                )
+            except OSError as error:
+                raise GraphdbError(f"cannot run {self.geng}: {error.strerror}") from error
+            with process:
+                assert process.stdout is not None
+                try:
+                    while (block := process.stdout.read(size * (length + 2))) and valid.fullmatch(block):
+                        yield block.decode().split()
+                    process.stdout.close()
+                    status = process.wait()
+                finally:
+                    process.kill()
+            if status or block:
+                messages.seek(0)
+                said = " ".join(messages.read(300).decode(errors="replace").split())
+                problem = "wrote a line that is not graph6" if block else "stopped early"
+                raise GraphdbError(
+                    f"geng {problem} at order {order} (exit status {status}{': ' + said if said else ''}); "
+                    "run the same command again to resume"
+                )
+
+
+def check_count(order: int, count: int) -> None:
+    if count != CONNECTED_GRAPHS[order]:
+        raise GraphdbError(
+            f"geng gave {count:,} connected graphs of order {order}, but there are "
+            f"{CONNECTED_GRAPHS[order]:,}; the order is not marked complete"
+        )

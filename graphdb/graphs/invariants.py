@@ -1,0 +1,47 @@
+"""The structure that a database stores for each graph."""
+
+from typing import Any
+
+import numpy as np
+
+from graphdb.errors import InputError
+from graphdb.graphs.batch import Batch
+
+
+def invariants(batch: Batch) -> dict[str, list[Any]]:
+    """Columns of invariants, one entry for each graph."""
+    degrees = batch.degrees
+    adjacency = batch.adjacency.astype(np.float32)  # counts of walks stay exact, and BLAS is fast
+    triangles = ((adjacency @ adjacency) * adjacency).sum(axis=(1, 2), dtype=np.float64) / 6
+
+    step = adjacency + np.eye(batch.n, dtype=np.float32)
+    diameter = np.ones(len(batch), np.int64)
+    distance_from_first = 2 - step[:, 0].astype(np.int64)
+    distance_from_first[:, 0] = 0
+    unfinished, within = np.arange(len(batch)), step
+    for _ in range(batch.n):
+        keep = ~within.all(axis=(1, 2))
+        unfinished, within = unfinished[keep], within[keep]
+        if not len(unfinished):
+            break
+        within = np.minimum(within @ step[unfinished], 1)
+        diameter[unfinished] += 1
+        distance_from_first[unfinished] += within[:, 0] == 0
+    if len(unfinished):
+        raise InputError(f"the graph {batch.graph6()[unfinished[0]]} is disconnected")
+    side = distance_from_first % 2 == 1
+    bipartite = ~(batch.adjacency & (side[:, :, None] == side[:, None, :])).any(axis=(1, 2))
+
+    regular = degrees.min(axis=1) == degrees.max(axis=1)
+    return {
+        "edges": (degrees.sum(axis=1) // 2).tolist(),
+        "degree_sequence": np.sort(degrees)[:, ::-1].tolist(),
+        "min_degree": degrees.min(axis=1).tolist(),
+        "max_degree": degrees.max(axis=1).tolist(),
+        "degree_squares": (degrees**2).sum(axis=1).tolist(),
+        # The mean temperature is 1 in every graph.
+        "temperature_variance": np.where(regular, 0, ((batch.temperatures - 1) ** 2).mean(axis=1)).tolist(),
+        "triangles": triangles.astype(np.int64).tolist(),
+        "diameter": diameter.tolist(),
+        "bipartite": bipartite.astype(np.int64).tolist(),
+    }

@@ -1,0 +1,73 @@
+"""Canonical forms and automorphisms, from nauty through pynauty."""
+
+import hashlib
+import threading
+from collections.abc import Sequence
+from functools import cache
+
+import pynauty
+
+from graphdb.graphs import graph6
+from graphdb.graphs.graph import Graph, members
+
+# Past this order a canonical form can take seconds, and no database holds the graph.
+MAX_CANONICAL_ORDER = 400
+
+# pynauty keeps the graph at hand in a global.
+_nauty_lock = threading.Lock()
+
+
+class NautyGraph(pynauty.Graph):
+    """A pynauty graph without the checks of its constructor, which cost more than nauty does."""
+
+    def __init__(self, neighbours: Sequence[list[int]], cells: Sequence[set[int]] = ()) -> None:
+        self.number_of_vertices = len(neighbours)
+        self.directed = False
+        self._adjacency_dict = dict(enumerate(neighbours))
+        self._vertex_coloring = list(cells)
+
+    def canonical_order(self) -> list[int]:
+        """The vertices, in the order of their canonical labels."""
+        with _nauty_lock:
+            return pynauty.canon_label(self)
+
+    def certificate(self) -> bytes:
+        with _nauty_lock:
+            return pynauty.certificate(self)
+
+    def group_order(self) -> int | float:
+        """Exact below 10^15; past that it is rounded, and past 10^308 infinite."""
+        with _nauty_lock:
+            _, mantissa, exponent, _, _ = pynauty.autgrp(self)
+        order = mantissa * 10.0**exponent if exponent < 308 else float("inf")
+        return round(order) if order < 1e15 else order
+
+
+def nauty_graph(graph: Graph) -> NautyGraph:
+    return NautyGraph([list(members(row)) for row in graph.rows])
+
+
+def canonical(graph: Graph) -> Graph:
+    """The one labelling that all isomorphic graphs share."""
+    order = nauty_graph(graph).canonical_order()
+    bit = {vertex: 1 << position for position, vertex in enumerate(order)}
+    return Graph(tuple(sum(map(bit.__getitem__, members(graph.rows[vertex]))) for vertex in order))
+
+
+def canonical_graph6(graph: Graph) -> str:
+    """The name of a graph in every database and output. Very large graphs keep their own labelling."""
+    if graph.n > MAX_CANONICAL_ORDER:
+        return graph6.encode_shortest(graph)
+    return graph6.encode(canonical(graph))
+
+
+@cache
+def labelling_fingerprint() -> str:
+    """Changes if another nauty labels these probe graphs differently."""
+    digest = hashlib.sha256()
+    for order in range(5, 13):
+        for modulus in range(2, 8):
+            pairs = [(i, j) for j in range(order) for i in range(j)]
+            edges = [(i, j) for i, j in pairs if j == i + 1 or (i * j + j) % modulus == 0]
+            digest.update(canonical_graph6(Graph.from_edges(edges)).encode())
+    return digest.hexdigest()[:16]

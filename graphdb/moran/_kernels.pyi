@@ -1,0 +1,63 @@
+# kernels/kernels.h gives the shape and the meaning of each array. All are C-contiguous.
+import numpy as np
+from numpy.typing import NDArray
+
+def instruction_sets() -> list[str]: ...
+def pencil(
+    instruction_set: str,
+    order: int,
+    max_steps: int,
+    adjacency: NDArray[np.uint32],
+    start: NDArray[np.float64],
+    fitness: NDArray[np.float64],
+    distance: NDArray[np.float64],
+    coefficients: NDArray[np.float64],
+    stretch: float,
+    shift: float,
+    tolerance: float,
+    phi: NDArray[np.float64],
+    bound: NDArray[np.float64],
+    /,
+) -> int: ...
+def iterative(
+    instruction_set: str,
+    order: int,
+    times: bool,
+    base: float,
+    competition: float,
+    adjacency: NDArray[np.uint32],
+    influence: NDArray[np.float64],
+    fitness: NDArray[np.float64],
+    output: NDArray[np.float64],
+    /,
+) -> int: ...
+def modular_sweeps(
+    prime: int,
+    offset: NDArray[np.int64],
+    target: NDArray[np.int64],
+    source: NDArray[np.int64],
+    divisor: NDArray[np.uint64],
+    weight: NDArray[np.uint64],
+    initial: NDArray[np.uint64],
+    probe: NDArray[np.int64],
+    recorded: NDArray[np.uint64],
+    /,
+) -> int: ...
+def shortest_recurrence(
+    prime: int, sequence: NDArray[np.uint64], connection: NDArray[np.uint64], /
+) -> int: ...
+def simulate(
+    size: NDArray[np.int64],
+    offset: NDArray[np.int64],
+    neighbour: NDArray[np.int32],
+    influence: NDArray[np.int64],
+    start: NDArray[np.float64],
+    base: float,
+    competition: float,
+    fitness: float,
+    seed: int,
+    first_trial: int,
+    trials: int,
+    stop: bytearray,
+    /,
+) -> int: ...

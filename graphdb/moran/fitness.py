@@ -1,0 +1,77 @@
+"""Fitness values and grids of them. They are exact rationals from the moment they are read."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from graphdb.errors import InputError
+
+Number = Fraction | int | float | str | Decimal
+Grid = tuple[Fraction, ...]
+
+MAX_POINTS = 10_000
+_LIMIT = Fraction(10) ** 100
+
+
+def parse_fitness(value: Number) -> Fraction:
+    """Read a decimal or a fraction. A float stands for the decimal that Python prints for it.
+
+    >>> parse_fitness("4/3"), parse_fitness(1.1)
+    (Fraction(4, 3), Fraction(11, 10))
+    """
+    if isinstance(value, Fraction):
+        fitness = value
+    else:
+        text = str(value).strip()
+        try:
+            if re.search(r"[eE][-+]?[0-9_]{5}", text):  # Fraction would expand the power
+                raise ValueError
+            fitness = Fraction(text)
+        except (ValueError, ZeroDivisionError):
+            raise InputError(
+                f"r must be a finite decimal or fraction, such as 1.25 or 4/3, not {text!r}"
+            ) from None
+    if fitness <= 0:
+        raise InputError(f"r must be greater than 0, not {value}")
+    if not 1 / _LIMIT <= fitness <= _LIMIT:
+        raise InputError("r must lie between 1e-100 and 1e100")
+    return fitness
+
+
+def _parse_range(text: str) -> list[Fraction]:
+    try:
+        start, stop, step = map(parse_fitness, text.split(":"))
+    except ValueError:
+        raise InputError(
+            f"a range of r is START:STOP:STEP, all positive, as in 0.25:10:0.25, not {text!r}"
+        ) from None
+    if stop < start:
+        raise InputError(f"the range {text!r} ends before it starts")
+    count = (stop - start) // step + 1
+    if count > MAX_POINTS:
+        raise InputError(f"the range {text!r} has more than {MAX_POINTS:,} points")
+    return [start + step * k for k in range(count)]
+
+
+def parse_values(values: Number | Iterable[Number] | None) -> Grid:
+    """Read values and START:STOP:STEP ranges, in their order, without repeats. None is the default grid.
+
+    >>> [str(r) for r in parse_values("2,1:1.5:0.25")]
+    ['2', '1', '5/4', '3/2']
+    """
+    if values is None:
+        return DEFAULT_GRID
+    if isinstance(values, str):
+        values = values.split(",")
+    elif not isinstance(values, Iterable):
+        values = [values]
+    points: list[Fraction] = []
+    for item in values:
+        points += _parse_range(item) if isinstance(item, str) and ":" in item else [parse_fitness(item)]
+    if not points:
+        raise InputError("give at least one value of r")
+    return tuple(dict.fromkeys(points))
+
+
+DEFAULT_GRID: Grid = parse_values("0.25:10:0.25")

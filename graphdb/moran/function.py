@@ -1,0 +1,122 @@
+"""Φ(r) as an exact rational function, from its series modulo many primes. See docs/proofs.md."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
+
+import numpy as np
+from flint import fmpz, fmpz_poly
+from numpy.typing import NDArray
+
+from graphdb.errors import TooLargeError
+from graphdb.moran import _kernels
+from graphdb.moran.chain import MAX_STATES
+from graphdb.moran.polynomials import RationalFunction
+from graphdb.moran.series import Recurrence
+
+MAX_DEGREE = MAX_STATES
+
+
+@cache
+def _prime_below(number: int) -> int:
+    return next(candidate for candidate in range(number - 1, 2, -1) if fmpz(candidate).is_prime())
+
+
+def _word_primes() -> Iterator[int]:
+    prime = 1 << 58
+    while True:
+        yield (prime := _prime_below(prime))
+
+
+def _integers(values: list[int]) -> NDArray[np.int64]:
+    return np.array(values, np.int64 if max(map(abs, values)) < 1 << 62 else object)
+
+
+@dataclass(frozen=True)
+class _Image:
+    """The denominator (normalised to 1 at ε = 0) and the numerator modulo a prime, end to end."""
+
+    prime: int
+    degree: int
+    coefficients: fmpz_poly
+
+
+class _Sweeper:
+    def __init__(self, recurrence: Recurrence) -> None:
+        self.recurrence, rows = recurrence, recurrence.rows
+        self.offset = np.array([0, *accumulate(len(row.sources) for row in rows)], np.int64)
+        self.target = np.array([row.target for row in rows], np.int64)
+        self.source = np.array([source for row in rows for source in row.sources], np.int64)
+        self.divisor = _integers([row.divisor for row in rows])
+        self.weight = _integers([weight for row in rows for weight in row.weights])
+        self.initial = (np.arange(recurrence.entries) == recurrence.impulse).astype(np.uint64)
+        self.probe = np.array([recurrence.alone, recurrence.all_but], np.int64)
+
+    def image(self, prime: int) -> _Image | None:
+        """None if the series cannot be reduced modulo this prime."""
+        recurrence = self.recurrence
+        divisor, weight = (self.divisor % prime).astype(np.uint64), (self.weight % prime).astype(np.uint64)
+        if not divisor.all() or recurrence.constant % prime == 0:
+            return None
+        recorded = np.empty((recurrence.degree + 1, 2), np.uint64)
+        _kernels.modular_sweeps(
+            prime, self.offset, self.target, self.source, divisor, weight, self.initial, self.probe, recorded
+        )
+        # By duality, the complements give the series at r = 0. It continues the one at r = ∞ backwards,
+        # under the same recurrence, so each sweep yields two terms.
+        alone, all_but = recorded.T
+        middle = (int(alone[0]) + int(all_but[0]) - recurrence.scale) % prime
+        sequence = np.concatenate([all_but[:0:-1], np.array([middle], np.uint64), alone[1:]])
+        connection = np.empty(len(sequence) + 1, np.uint64)
+        degree = _kernels.shortest_recurrence(prime, sequence, connection)
+        denominator = fmpz_poly(connection[: degree + 1].tolist())
+        numerator = denominator.mul_low(fmpz_poly(alone[: degree + 1].tolist()), degree + 1)
+        return _Image(prime, degree, denominator + numerator.left_shift(degree + 1))
+
+
+def _lift(images: list[_Image], constant: int, modulus: int) -> list[fmpz]:
+    """Chinese remaindering of `constant` times the images, into the range ±modulus / 2."""
+    parts = []
+    for image in images:
+        prime = image.prime
+        factor = constant * pow(modulus % prime**2 // prime, -1, prime) % prime
+        parts.append((image.coefficients * factor, fmpz(prime)))
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], strict=False)
+        parts = [(a * n + b * m, m * n) for (a, m), (b, n) in pairs] + parts[len(parts) & ~1 :]
+    (combined, product), half = parts[0], fmpz(modulus // 2)
+    return [(combined[k] + half) % product - half for k in range(2 * images[0].degree + 2)]
+
+
+def fixation_function(recurrence: Recurrence, primes: Iterator[int] | None = None) -> RationalFunction:
+    """Φ(r), proved by a bound on the coefficients and not by primes that happen to agree."""
+    if recurrence.degree > MAX_DEGREE:
+        raise TooLargeError(
+            f"the graph is too large to prove: under this rule Φ can have degree {recurrence.degree:,}, "
+            f"and the limit is {MAX_DEGREE:,}"
+        )
+    sweeper, primes = _Sweeper(recurrence), primes or _word_primes()
+    images: list[_Image] = []
+    modulus, needed = 1, 2 * recurrence.scale * recurrence.height
+    while True:
+        while modulus <= needed:
+            image = sweeper.image(next(primes))
+            if image is None or (images and image.degree < images[0].degree):
+                continue  # an unlucky prime, where the degree falls
+            if images and image.degree > images[0].degree:
+                images, modulus = [], 1  # all the earlier ones were unlucky
+            images.append(image)
+            modulus *= image.prime
+        degree = images[0].degree
+        lifted = _lift(images, recurrence.constant, modulus)
+        content = fmpz_poly(lifted).content()
+        lifted = [coefficient // content for coefficient in lifted]
+        # At full degree the images are the determinant and its Cramer numerator. Otherwise the cross
+        # product with those two is zero modulo each prime, and so is zero once it is below the modulus.
+        needed = 2 * (recurrence.scale + 1) * recurrence.height * int(max(map(abs, lifted)))
+        if degree == recurrence.degree or modulus > needed:
+            denominator, numerator = fmpz_poly(lifted[degree::-1]), fmpz_poly(lifted[:degree:-1])
+            return RationalFunction.reduced(numerator, denominator * recurrence.scale)

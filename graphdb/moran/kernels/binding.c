@@ -1,0 +1,146 @@
+/* The only file that knows Python. Arrays arrive as contiguous buffers; _kernels.pyi gives their types. */
+#define Py_LIMITED_API 0x030B0000
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include <string.h>
+
+#include "kernels.h"
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+static const simd_path *const paths[] = {
+#ifdef __x86_64__
+    &avx512_path, &avx2_path,
+#endif
+    &portable_path,
+};
+
+static const simd_path *find_path(const char *name) {
+    for (size_t i = 0; i < COUNT(paths); i++)
+        if (strcmp(paths[i]->name, name) == 0 && paths[i]->supported()) return paths[i];
+    return NULL;
+}
+
+/* The number of 8-byte items. */
+static size_t words(Py_buffer buffer) { return buffer.len / 8; }
+
+/* Releases the buffers, and turns a kernel's status into a result or an exception. */
+static PyObject *finish(Py_buffer *buffers, size_t count, int valid, long long status) {
+    for (size_t i = 0; i < count; i++) PyBuffer_Release(buffers + i);
+    if (!valid) return PyErr_Format(PyExc_ValueError, "the arguments do not fit this kernel");
+    return status < 0 ? PyErr_NoMemory() : PyLong_FromLongLong(status);
+}
+
+#define RUN_WITHOUT_GIL(buffers, valid, call)                \
+    int fits = (valid);                                      \
+    long long status = 0;                                    \
+    if (fits) {                                              \
+        Py_BEGIN_ALLOW_THREADS                               \
+        status = (call);                                     \
+        Py_END_ALLOW_THREADS                                 \
+    }                                                        \
+    return finish(buffers, COUNT(buffers), fits, status)
+
+static PyObject *py_instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
+    PyObject *names = PyList_New(0);
+    for (size_t i = 0; names && i < COUNT(paths); i++) {
+        if (!paths[i]->supported()) continue;
+        PyObject *name = PyUnicode_FromString(paths[i]->name);
+        if (!name || PyList_Append(names, name) < 0) Py_CLEAR(names);
+        Py_XDECREF(name);
+    }
+    return names;
+}
+
+static PyObject *py_pencil(PyObject *Py_UNUSED(module), PyObject *args) {
+    const char *name;
+    Py_buffer b[7];
+    pencil_job job;
+    if (!PyArg_ParseTuple(args, "siiy*y*y*y*y*dddw*w*", &name, &job.order, &job.max_steps, b, b + 1, b + 2, b + 3,
+                          b + 4, &job.stretch, &job.shift, &job.tolerance, b + 5, b + 6))
+        return NULL;
+    const simd_path *path = find_path(name);
+    int known = path && job.order >= KERNEL_MIN_ORDER && job.order <= PENCIL_MAX_ORDER;
+    job.graphs = known ? words(b[1]) / job.order : 0;
+    job.points = words(b[2]);
+    job.adjacency = b[0].buf, job.start = b[1].buf, job.fitness = b[2].buf, job.distance = b[3].buf;
+    job.coefficients = b[4].buf, job.phi = b[5].buf, job.bound = b[6].buf;
+    RUN_WITHOUT_GIL(b,
+                    known && job.points && 2 * b[0].len == b[1].len && b[3].len == b[2].len &&
+                        words(b[4]) == (job.max_steps + 1) * job.points &&
+                        words(b[5]) == job.graphs * job.points && b[6].len == b[5].len,
+                    path->pencil(&job));
+}
+
+static PyObject *py_iterative(PyObject *Py_UNUSED(module), PyObject *args) {
+    const char *name;
+    Py_buffer b[4];
+    iterative_job job;
+    if (!PyArg_ParseTuple(args, "sipddy*y*y*w*", &name, &job.order, &job.times, &job.law.base,
+                          &job.law.competition, b, b + 1, b + 2, b + 3))
+        return NULL;
+    const simd_path *path = find_path(name);
+    job.tasks = words(b[2]);
+    job.adjacency = b[0].buf, job.influence = b[1].buf, job.fitness = b[2].buf, job.output = b[3].buf;
+    RUN_WITHOUT_GIL(b,
+                    path && job.order >= KERNEL_MIN_ORDER && job.order <= ITERATIVE_MAX_ORDER &&
+                        2 * b[0].len == b[1].len && words(b[1]) == job.tasks * job.order &&
+                        b[3].len == b[1].len * ITERATIVE_OUTPUTS,
+                    path->iterative(&job));
+}
+
+static PyObject *py_modular_sweeps(PyObject *Py_UNUSED(module), PyObject *args) {
+    Py_buffer b[8];
+    unsigned long long prime;
+    if (!PyArg_ParseTuple(args, "Ky*y*y*y*y*y*y*w*", &prime, b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, b + 7))
+        return NULL;
+    sweep_job job = {
+        .prime = prime, .offset = b[0].buf, .target = b[1].buf, .source = b[2].buf, .divisor = b[3].buf,
+        .weight = b[4].buf, .initial = b[5].buf, .probe = b[6].buf, .recorded = b[7].buf,
+        .rows = words(b[1]), .entries = words(b[5]), .probes = words(b[6]),
+    };
+    job.sweeps = job.probes ? words(b[7]) / job.probes : 0;
+    RUN_WITHOUT_GIL(b,
+                    prime >> 58 == 0 && prime % 2 && words(b[0]) == job.rows + 1 && b[3].len == b[1].len &&
+                        b[4].len == b[2].len && words(b[2]) == (size_t)job.offset[job.rows],
+                    modular_sweeps(&job));
+}
+
+static PyObject *py_shortest_recurrence(PyObject *Py_UNUSED(module), PyObject *args) {
+    Py_buffer b[2];
+    unsigned long long prime;
+    if (!PyArg_ParseTuple(args, "Ky*w*", &prime, b, b + 1)) return NULL;
+    RUN_WITHOUT_GIL(b, prime >> 58 == 0 && prime % 2 && words(b[1]) > words(b[0]),
+                    shortest_recurrence(b[0].buf, words(b[0]), prime, b[1].buf));
+}
+
+static PyObject *py_simulate(PyObject *Py_UNUSED(module), PyObject *args) {
+    Py_buffer b[6];
+    simulation_job job;
+    unsigned long long seed, first_trial, trials;
+    if (!PyArg_ParseTuple(args, "y*y*y*y*y*dddKKKy*", b, b + 1, b + 2, b + 3, b + 4, &job.law.base,
+                          &job.law.competition, &job.fitness, &seed, &first_trial, &trials, b + 5))
+        return NULL;
+    job.classes = words(b[0]);
+    job.size = b[0].buf, job.offset = b[1].buf, job.neighbour = b[2].buf, job.influence = b[3].buf;
+    job.start = b[4].buf, job.stop = b[5].buf, job.seed = seed, job.first_trial = first_trial, job.trials = trials;
+    RUN_WITHOUT_GIL(b,
+                    job.classes && words(b[1]) == job.classes + 1 && b[2].len == 4 * job.offset[job.classes] &&
+                        b[3].len == b[0].len && b[4].len == b[0].len && b[5].len == 1,
+                    simulate(&job));
+}
+
+static PyMethodDef methods[] = {
+    {"instruction_sets", py_instruction_sets, METH_NOARGS, NULL},
+    {"pencil", py_pencil, METH_VARARGS, NULL},
+    {"iterative", py_iterative, METH_VARARGS, NULL},
+    {"modular_sweeps", py_modular_sweeps, METH_VARARGS, NULL},
+    {"shortest_recurrence", py_shortest_recurrence, METH_VARARGS, NULL},
+    {"simulate", py_simulate, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_kernels", .m_size = 0, .m_methods = methods};
+
+PyMODINIT_FUNC PyInit__kernels(void) { return PyModuleDef_Init(&module); }

@@ -1,0 +1,17 @@
+#include "kernels.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define LANES 8
+#define TARGET __attribute__((target("avx512f")))
+#define NATIVE_MAX _mm512_max_pd
+#include "lanes.h"
+
+#include "iterative.h"
+#include "pencil.h"
+
+static int supported(void) { return __builtin_cpu_supports("avx512f"); }
+
+const simd_path avx512_path = {"avx512", supported, run_pencil, run_iterative};
+#endif

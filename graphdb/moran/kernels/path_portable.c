@@ -1,0 +1,11 @@
+/* Two lanes, which the compiler maps to SSE2, NEON or scalar code. */
+#define LANES 2
+#define TARGET
+#include "lanes.h"
+
+#include "iterative.h"
+#include "pencil.h"
+
+static int supported(void) { return 1; }
+
+const simd_path portable_path = {"portable", supported, run_pencil, run_iterative};

@@ -1,0 +1,114 @@
+"""The update rule and the placement of the mutant. Everything that differs between rules is in this file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from graphdb.errors import InputError
+from graphdb.graphs.twins import TwinClasses
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How vertices change type.
+
+    Let a and b sum the `influence` of the mutant and of the resident neighbours of a vertex. It turns
+    mutant at rate r a / q and resident at rate b / q, where q = base + competition * (r a + b).
+    """
+
+    name: str
+    base: int
+    competition: int
+    degree_power: int  # influence = degree ** -degree_power
+    is_isothermal: Callable[[int, Any, Any], Any]  # Δ = 0 for all r, given the order and the extreme degrees
+    exact_order: int  # `auto` proves every graph up to this order
+    # The sign of Δ as r grows, if it is the same for all graphs that are not isothermal.
+    strong_selection_sign: int | None = None
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the rates are linear in r, as the pencil method and its error bound need."""
+        return self.competition == 0
+
+    def influence(self, degree: int) -> Fraction:
+        return Fraction(1, degree**self.degree_power)
+
+    def rivals(self, order: int) -> int:
+        """How many vertices of the complete graph can be the parent in one step."""
+        return order - self.competition
+
+    def well_mixed(self, order: int, r: Fraction) -> Fraction:
+        """Φ0, the fixation probability on the complete graph.
+
+        >>> BIRTH_DEATH.well_mixed(3, Fraction(2)), DEATH_BIRTH.well_mixed(3, Fraction(2))
+        (Fraction(4, 7), Fraction(4, 9))
+        """
+        m = self.rivals(order)
+        return Fraction(1, order) if r == 1 else Fraction(m, order) * (1 - 1 / r) / (1 - r**-m)
+
+    def steps_per_unit_time(self, order: int, mutants: int, r: Any) -> Any:
+        """A rate divided by this is a probability for one step of the process."""
+        return self.base * (r * mutants + order - mutants) + self.competition * order
+
+
+BIRTH_DEATH = Rule(
+    "Bd",
+    base=1,
+    competition=0,
+    degree_power=1,
+    is_isothermal=lambda order, least, greatest: least == greatest,
+    exact_order=7,
+)
+DEATH_BIRTH = Rule(
+    "dB",
+    base=0,
+    competition=1,
+    degree_power=0,
+    is_isothermal=lambda order, least, greatest: least == order - 1,
+    exact_order=6,
+    # Φ tends to the mean of d / (d + 1), which only the complete graph brings up to (N - 1) / N.
+    strong_selection_sign=-1,
+)
+RULES = {rule.name: rule for rule in (BIRTH_DEATH, DEATH_BIRTH)}
+INITS = ("uniform", "temperature")
+
+
+@dataclass(frozen=True)
+class Model:
+    """A rule and an initialisation, by name."""
+
+    rule: str = "Bd"
+    init: str = "uniform"
+
+    def __post_init__(self) -> None:
+        if self.rule not in RULES:
+            raise InputError(f"the rule must be {' or '.join(RULES)}, not {self.rule!r}")
+        if self.init not in INITS:
+            raise InputError(f"the initialisation must be {' or '.join(INITS)}, not {self.init!r}")
+
+    def __str__(self) -> str:
+        return f"{self.rule}, {self.init}"
+
+    @property
+    def law(self) -> Rule:
+        return RULES[self.rule]
+
+    @property
+    def starts_uniformly(self) -> bool:
+        # Where neighbours compete for a place, every vertex is replaced equally often.
+        return self.init == "uniform" or not self.law.is_linear
+
+    def start_chances(self, classes: TwinClasses) -> list[Fraction]:
+        """The chance that the mutant starts in each class of twins."""
+        order = sum(classes.sizes)
+        chances = [Fraction(size, order) for size in classes.sizes]
+        if self.starts_uniformly:
+            return chances
+        return [
+            chance
+            * sum(count * self.law.influence(classes.degrees[k]) for k, count in classes.neighbour_counts(c))
+            for c, chance in enumerate(chances)
+        ]

@@ -1,0 +1,91 @@
+"""Rational functions of r with exact coefficients."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq, fmpz_poly
+
+from graphdb.moran.model import Rule
+from graphdb.moran.rational import to_fmpq, to_fraction
+
+
+@dataclass(frozen=True, repr=False)
+class RationalFunction:
+    """`top` / `bottom`: coprime integer polynomials, with the leading coefficient of `bottom` positive."""
+
+    top: fmpz_poly
+    bottom: fmpz_poly
+
+    @classmethod
+    def reduced(cls, top: fmpz_poly, bottom: fmpz_poly) -> RationalFunction:
+        common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
+        return cls(top // common, bottom // common)
+
+    def __repr__(self) -> str:
+        return f"<RationalFunction of degree {self.degree}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _from_integers, (list(map(int, self.top.coeffs())), list(map(int, self.bottom.coeffs())))
+
+    def __call__(self, r: Fraction | int) -> Fraction:
+        point = to_fmpq(Fraction(r))
+        return to_fraction(self.top(point) / self.bottom(point))
+
+    def __sub__(self, other: RationalFunction) -> RationalFunction:
+        return self.reduced(self.top * other.bottom - other.top * self.bottom, self.bottom * other.bottom)
+
+    @property
+    def degree(self) -> int:
+        return max(self.top.degree(), self.bottom.degree())
+
+    def _monic(self, polynomial: fmpz_poly) -> list[Fraction]:
+        leading = self.bottom.leading_coefficient()
+        return [to_fraction(fmpq(coefficient, leading)) for coefficient in polynomial.coeffs() or [0]]
+
+    @property
+    def numerator(self) -> list[Fraction]:
+        """From the constant term up, over the monic `denominator`."""
+        return self._monic(self.top)
+
+    @property
+    def denominator(self) -> list[Fraction]:
+        return self._monic(self.bottom)
+
+    def text(self) -> str:
+        """With integer coefficients, as a computer algebra system reads it."""
+        return f"({_terms(self.top, '*', '^{}')}) / ({_terms(self.bottom, '*', '^{}')})"
+
+    def latex(self) -> str:
+        top, bottom = (_terms(polynomial, " ", "^{{{}}}") for polynomial in (self.top, self.bottom))
+        return f"\\frac{{{top}}}{{{bottom}}}"
+
+    def derivative_top(self) -> fmpz_poly:
+        """The derivative is this over the square of `bottom`."""
+        return self.top.derivative() * self.bottom - self.top * self.bottom.derivative()
+
+    def slope_at_one(self) -> Fraction:
+        top, bottom = self.top, self.bottom
+        return to_fraction(
+            fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2)
+        )
+
+
+def _terms(polynomial: fmpz_poly, times: str, power: str) -> str:
+    text = ""
+    for degree, coefficient in reversed(list(enumerate(polynomial.coeffs()))):
+        if coefficient:
+            factors = [str(abs(coefficient))] if abs(coefficient) != 1 or degree == 0 else []
+            factors += ["r" + power.format(degree) * (degree > 1)] * (degree > 0)
+            text += (" - " if coefficient < 0 else " + ") + times.join(factors)
+    return "-" * text.startswith(" -") + text[3:] or "0"
+
+
+def _from_integers(top: list[int], bottom: list[int]) -> RationalFunction:
+    return RationalFunction(fmpz_poly(top), fmpz_poly(bottom))
+
+
+def well_mixed_function(rule: Rule, order: int) -> RationalFunction:
+    m = rule.rivals(order)
+    return RationalFunction.reduced(fmpz_poly([0] * (m - 1) + [m]), fmpz_poly([order] * m))

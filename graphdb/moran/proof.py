@@ -1,0 +1,74 @@
+"""The regime of a graph for all r, decided in exact arithmetic."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from graphdb.graphs.graph import Graph
+from graphdb.graphs.symmetry import canonical_graph6
+from graphdb.moran.chain import build_chain
+from graphdb.moran.function import fixation_function
+from graphdb.moran.model import Model
+from graphdb.moran.polynomials import RationalFunction, well_mixed_function
+from graphdb.moran.regimes import regime_code, regime_name
+from graphdb.moran.roots import reverse, sign_pattern
+from graphdb.moran.series import series_recurrence
+
+_SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}
+
+
+@dataclass(frozen=True)
+class Root:
+    """A zero of Δ that lies between `low` and `high`, ends included."""
+
+    low: Fraction
+    high: Fraction
+
+    @property
+    def r(self) -> float:
+        return float((self.low + self.high) / 2)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What the exact function says of a graph."""
+
+    graph6: str
+    n: int
+    model: Model
+    orbits: int  # those that the process can reach, with the two absorbing states
+    phi: RationalFunction
+    delta: RationalFunction
+    regime: str
+    crossings: tuple[Root, ...]  # where Δ changes sign, for r > 1
+    touches: tuple[Root, ...]  # where Δ is zero without changing sign, for r > 0 other than 1
+    below_one: str  # the runs of the sign of Δ from r = 0 up to 1, such as "negative-positive"
+    crossings_below_one: tuple[Root, ...]
+    slope_at_one: Fraction
+
+
+def prove_graph(graph: Graph, model: Model) -> Proof:
+    chain = build_chain(graph, model)
+    phi = fixation_function(series_recurrence(chain))
+    delta = phi - well_mixed_function(model.law, graph.n)
+    # The denominator divides a polynomial with no negative coefficient, so it is positive for r > 0.
+    above, below = sign_pattern(delta.top), sign_pattern(reverse(delta.top))
+    touches_below, crossings_below = (
+        [Root(1 / high, 1 / low) for low, high in reversed(roots)]
+        for roots in (below.touches, below.crossings)
+    )
+    return Proof(
+        graph6=canonical_graph6(graph),
+        n=graph.n,
+        model=model,
+        orbits=len(chain) + 2,
+        phi=phi,
+        delta=delta,
+        regime=regime_name(regime_code(above.signs)),
+        crossings=tuple(Root(*interval) for interval in above.crossings),
+        touches=(*touches_below, *(Root(*interval) for interval in above.touches)),
+        below_one="-".join(_SIGN_NAMES[sign] for sign in reversed(below.signs)),
+        crossings_below_one=tuple(crossings_below),
+        slope_at_one=delta.slope_at_one(),
+    )

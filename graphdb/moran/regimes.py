@@ -1,0 +1,32 @@
+"""Regimes: the runs of the sign of Δ for r > 1."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from graphdb.errors import InputError
+
+ISOTHERMAL, AMPLIFIER, SUPPRESSOR = "isothermal", "amplifier", "suppressor"
+
+
+def regime_code(signs: Iterable[int]) -> int:
+    """The number of runs, negative if the first one suppresses. Zeros are no run."""
+    runs = [sign for sign, _ in groupby(sign for sign in signs if sign)]
+    return runs[0] * len(runs) if runs else 0
+
+
+def regime_name(code: int) -> str:
+    """
+    >>> regime_name(regime_code([-1, -1, 0, 1]))
+    'suppressor-amplifier'
+    """
+    words = (AMPLIFIER, SUPPRESSOR) if code > 0 else (SUPPRESSOR, AMPLIFIER)
+    return "-".join(words[run % 2] for run in range(abs(code))) or ISOTHERMAL
+
+
+def check_regime(name: str) -> str:
+    runs = name.count("-") + 1
+    if name not in (ISOTHERMAL, regime_name(runs), regime_name(-runs)):
+        raise InputError(
+            f"{name!r} is no regime: give isothermal, or amplifier and suppressor in turn, joined by hyphens"
+        )
+    return name

@@ -1,0 +1,96 @@
+"""The signs of an integer polynomial on (1, ∞), by Descartes' rule and bisection. No floating point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from flint import fmpz_poly
+
+from graphdb.moran.rational import sign, to_fmpq
+
+WIDTH = Fraction(1, 2**40)
+
+Interval = tuple[Fraction, Fraction]
+
+_UPPER_HALF = fmpz_poly([1, 2])
+
+
+@dataclass(frozen=True)
+class SignPattern:
+    """Each interval holds one root and is at most WIDTH wide. A root that was hit has equal ends."""
+
+    first_sign: int  # just above 1
+    crossings: list[Interval]  # roots of odd multiplicity, in order
+    touches: list[Interval]  # roots of even multiplicity
+
+    @property
+    def signs(self) -> list[int]:
+        return [self.first_sign * (-1) ** run for run in range(len(self.crossings) + 1)]
+
+
+def reverse(polynomial: fmpz_poly) -> fmpz_poly:
+    """x^degree p(1/x)."""
+    return fmpz_poly(polynomial.coeffs()[::-1])
+
+
+def _signs(polynomial: fmpz_poly) -> list[int]:
+    return [sign(coefficient) for coefficient in polynomial.coeffs() if coefficient]
+
+
+def _variations(signs: list[int]) -> int:
+    return sum(a != b for a, b in pairwise(signs))
+
+
+def _middle(low: Fraction, high: Fraction | None) -> Fraction:
+    """The unbounded intervals start at 1, 2, 4, 8, ..."""
+    return 2 * low if high is None else (low + high) / 2
+
+
+def _narrow(polynomial: fmpz_poly, low: Fraction, high: Fraction | None, sign_above_low: int) -> Interval:
+    while high is None or high - low > WIDTH:
+        middle = _middle(low, high)
+        found = sign(polynomial(to_fmpq(middle)))
+        if found == 0:
+            return middle, middle
+        low, high = (middle, high) if found == sign_above_low else (low, middle)
+    return low, high
+
+
+def _isolate(polynomial: fmpz_poly, shifted: fmpz_poly) -> Iterator[Interval]:
+    """The roots above 1, which must be simple. `shifted` is the polynomial at 1 + x.
+
+    Each interval carries a polynomial whose positive roots stand for the roots inside it, with x = 1 at
+    the middle.
+    """
+    pending: list[tuple[fmpz_poly, Fraction, Fraction | None]] = [(shifted, Fraction(1), None)]
+    while pending:
+        mapped, low, high = pending.pop()
+        signs = _signs(mapped)
+        if _variations(signs) == 1:
+            yield _narrow(polynomial, low, high, signs[0])
+        elif _variations(signs) > 1:
+            middle = _middle(low, high)
+            if mapped(1) == 0:
+                yield middle, middle
+            pending.append((mapped(_UPPER_HALF), middle, high))
+            pending.append((reverse(reverse(mapped)(_UPPER_HALF)), low, middle))
+
+
+def sign_pattern(polynomial: fmpz_poly) -> SignPattern:
+    """
+    >>> sign_pattern(fmpz_poly([-3, 1]) * fmpz_poly([-2, 1]) ** 2).crossings
+    [(Fraction(3, 1), Fraction(3, 1))]
+    """
+    if polynomial.is_zero():
+        return SignPattern(0, [], [])
+    shift = fmpz_poly([1, 1])
+    shifted = polynomial(shift)
+    signs = _signs(shifted)
+    if _variations(signs) <= 1:
+        return SignPattern(signs[0], list(_isolate(polynomial, shifted)), [])
+    parts = [fmpz_poly([1]), fmpz_poly([1])]
+    for factor, multiplicity in polynomial.factor_squarefree()[1]:
+        parts[multiplicity % 2] *= factor
+    touches, crossings = (sorted(_isolate(part, part(shift))) for part in parts)
+    return SignPattern(signs[0], crossings, touches)

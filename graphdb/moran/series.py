@@ -1,0 +1,138 @@
+"""The power series of Φ in ε = 1/r, as a sparse linear recurrence with integer weights.
+
+At ε = 0 the chain has no cycle, so each coefficient follows from the last by one sweep.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
+from math import gcd, lcm, prod
+from typing import NamedTuple
+
+from flint import fmpq
+
+from graphdb.moran.chain import EXTINCT, FIXED, Chain, Move
+from graphdb.moran.rational import to_fmpq
+
+Terms = dict[int, fmpq]
+Pole = tuple[int, int]  # the primitive polynomial pole[0] + pole[1] ε
+_NO_POLE = (1, 0)
+
+
+class Row(NamedTuple):
+    """entry[target] = Σ weight * entry[source] / divisor."""
+
+    target: int
+    divisor: int
+    sources: list[int]
+    weights: list[int]
+
+
+@dataclass
+class Recurrence:
+    """Sweep k leaves in `alone` the coefficient of ε^k in `scale` * Φ, and in `all_but` the same for the
+    complements of the starting states.
+
+    With denominators cleared, the chain's determinant P(ε) has nonnegative integer coefficients, by the
+    matrix-tree theorem. Its degree is at most `degree`, P(0) = `constant`, and P(1) <= `height`.
+    """
+
+    entries: int
+    scale: int
+    rows: list[Row] = field(default_factory=list)
+    degree: int = 0
+    constant: int = 1
+    height: int = 1
+    impulse: int = 0  # the entry that starts at 1
+    alone: int = 0
+    all_but: int = 0
+
+    def new_entry(self) -> int:
+        self.entries += 1
+        return self.entries - 1
+
+    def coefficients(self) -> Iterator[fmpq]:
+        """The exact series of Φ."""
+        entry = [fmpq(index == self.impulse) for index in range(self.entries)]
+        while True:
+            for target, divisor, sources, weights in self.rows:
+                terms = (weight * entry[source] for source, weight in zip(sources, weights, strict=True))
+                entry[target] = sum(terms, fmpq(0)) / divisor
+            yield entry[self.alone] / self.scale
+
+
+def _row(target: int, divisor: fmpq, terms: Terms) -> Row:
+    sources = [source for source, weight in terms.items() if weight and source != EXTINCT]
+    values = [divisor, *(terms[source] for source in sources)]
+    common = lcm(*(int(value.q) for value in values))
+    integers = [int(value.p) * (common // int(value.q)) for value in values]
+    return Row(target, integers[0], sources, integers[1:])
+
+
+def _split_rates(moves: list[Move], is_linear: bool) -> tuple[Terms, dict[Pole, Terms]]:
+    """Write the rate to each target as steady + Σ ε * transient[pole] / pole(ε), up to a common factor."""
+    steady: Terms = defaultdict(fmpq)
+    transient: dict[Pole, Terms] = defaultdict(lambda: defaultdict(fmpq))
+    for target, gains, ways, a, b in moves:
+        if is_linear:
+            (steady if gains else transient[_NO_POLE])[target] += ways * (a if gains else b)
+        elif a == 0 or b == 0:
+            steady[target] += ways
+        else:
+            # a / (a + ε b) = 1 - ε b / (a + ε b)
+            a, b = a // (common := gcd(a, b)), b // common
+            if gains:
+                steady[target] += ways
+            transient[a, b][target] += -ways * b if gains else ways * b
+    return steady, transient
+
+
+def _bound_row(recurrence: Recurrence, steady: Terms, transient: dict[Pole, Terms]) -> None:
+    """Add one row to the bounds on the determinant. An M-matrix has at most the product of its diagonal."""
+    content = gcd(*(int(rate.p) for terms in (steady, *transient.values()) for rate in terms.values()))
+    at_zero = sum(steady.values())
+    at_one = at_zero + sum(sum(terms.values()) / sum(pole) for pole, terms in transient.items())
+    recurrence.degree += len(transient)
+    recurrence.constant *= int((at_zero * prod(pole[0] for pole in transient) / content).p)
+    recurrence.height *= int((at_one * prod(map(sum, transient)) / content).p)
+
+
+def series_recurrence(chain: Chain) -> Recurrence:
+    recurrence = Recurrence(len(chain), scale=lcm(*(chance.denominator for chance in chain.start)))
+    # The fixed state has the series 1 + 0ε + ...: these hold its current and its previous coefficient.
+    fixed_now, fixed_before = recurrence.new_entry(), recurrence.new_entry()
+    rates = [_split_rates(moves, chain.model.law.is_linear) for moves in chain.moves]
+    needs = {state: [target for target in steady if target >= 0] for state, (steady, _) in enumerate(rates)}
+    position = {state: rank for rank, state in enumerate(TopologicalSorter(needs).static_order())}
+
+    state_rows = []
+    for state in position:
+        steady, transient = rates[state]
+        _bound_row(recurrence, steady, transient)
+        terms = {fixed_now if target == FIXED else target: rate for target, rate in steady.items()}
+        for pole, by_target in transient.items():
+            # The flow y solves pole(ε) y = ε Σ rate (x_target - x_state), so it reads the previous sweep.
+            flow = {fixed_before if target == FIXED else target: rate for target, rate in by_target.items()}
+            flow[state] = -sum(by_target.values())
+            if pole == _NO_POLE and all(
+                position.get(source, len(chain)) >= position[state] for source in flow
+            ):
+                terms |= flow  # nothing that it reads has been overwritten yet
+            else:
+                entry = recurrence.new_entry()
+                recurrence.rows.append(_row(entry, fmpq(pole[0]), flow | {entry: fmpq(-pole[1])}))
+                terms[entry] = fmpq(1)
+        state_rows.append(_row(state, sum(steady.values()), terms))
+    recurrence.rows += [*state_rows, Row(fixed_before, 1, [fixed_now], [1]), Row(fixed_now, 1, [], [])]
+
+    def add_mean(states: list[int]) -> int:
+        mean: Terms = defaultdict(fmpq)
+        for state, chance in zip(states, chain.start, strict=True):
+            mean[state] += to_fmpq(chance) * recurrence.scale
+        recurrence.rows.append(_row(entry := recurrence.new_entry(), fmpq(1), mean))
+        return entry
+
+    recurrence.impulse = fixed_now
+    recurrence.alone, recurrence.all_but = add_mean(chain.alone), add_mean(chain.all_but)
+    return recurrence

@@ -1,0 +1,19 @@
+"""The choice of instruction set, and the precision that the float solvers promise."""
+
+import os
+
+from graphdb.errors import InputError
+from graphdb.moran import _kernels
+
+ROUNDOFF = 2.0**-53
+ABSOLUTE_ACCURACY = 1e-12
+RELATIVE_ACCURACY = 1e-8
+
+
+def instruction_set() -> str:
+    """The widest one that this CPU runs, unless GRAPHDB_SIMD names another."""
+    available = _kernels.instruction_sets()
+    chosen = os.environ.get("GRAPHDB_SIMD") or available[0]
+    if chosen not in available:
+        raise InputError(f"GRAPHDB_SIMD is {chosen!r}, but this CPU runs only {', '.join(available)}")
+    return chosen

@@ -1,0 +1,92 @@
+"""Φ for a batch of graphs on a grid, as doubles with error bounds."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphdb.graphs.batch import Batch
+from graphdb.moran.fitness import Grid
+from graphdb.moran.model import Model, Rule
+from graphdb.moran.rational import sign
+from graphdb.moran.simd import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF
+
+SMALLEST_DOUBLE = math.ulp(0.0)
+
+
+@lru_cache(maxsize=64)
+def well_mixed_values(rule: Rule, order: int, grid: Grid) -> tuple[float, ...]:
+    return tuple(float(rule.well_mixed(order, r)) for r in grid)
+
+
+class Values:
+    """Arrays [graph, point] that the solvers fill in. Until then a bound is infinite."""
+
+    def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool) -> None:
+        self.batch, self.grid, self.model = batch, grid, model
+        shape = (len(batch), len(grid))
+        self.phi0 = np.array(well_mixed_values(model.law, batch.n, grid))
+        self.above_one = np.array([r > 1 for r in grid])
+        self.isothermal: NDArray[np.bool_] = model.law.is_isothermal(
+            batch.n, batch.degrees.min(axis=1), batch.degrees.max(axis=1)
+        )
+        self.phi, self.bound = np.zeros(shape), np.full(shape, np.inf)
+        self.by_theorem = self.isothermal[:, None] | np.array(
+            [r == 1 and model.starts_uniformly for r in grid]
+        )
+        self.by_exact_solver = np.zeros(shape, bool)
+        self.times = np.zeros((*shape, 3)) if times else None
+        self.apply_theorems()
+
+    def apply_theorems(self) -> None:
+        """Δ is exactly 0 for isothermal graphs, and at r = 1 with a uniform start."""
+        np.copyto(self.phi, self.phi0, where=self.by_theorem)
+        np.copyto(self.bound, ROUNDOFF * self.phi0 + SMALLEST_DOUBLE, where=self.by_theorem)
+
+    def set_exact(self, graph: int, point: int, phi: Fraction) -> None:
+        """Round Φ so that phi - phi0, in doubles, has the true sign of Δ."""
+        true_sign = sign(phi - self.model.law.well_mixed(self.batch.n, self.grid[point]))
+        rounded = float(phi)
+        if true_sign and rounded == self.phi0[point]:
+            rounded = math.nextafter(rounded, true_sign)
+        self.phi[graph, point] = rounded
+        self.bound[graph, point] = 2 * math.ulp(rounded)
+        self.by_exact_solver[graph, point] = True
+
+    @property
+    def delta(self) -> NDArray[np.float64]:
+        return self.phi - self.phi0
+
+    @property
+    def error(self) -> NDArray[np.float64]:
+        """Bounds the errors of both phi and delta: it adds the rounding of Φ0 and of the subtraction."""
+        return self.bound + 3 * ROUNDOFF * np.maximum(self.phi, self.phi0)
+
+    def doubtful(self) -> NDArray[np.bool_]:
+        """Where the promised accuracy or the sign of Δ is not certified. Written so that NaN counts."""
+        error = self.error
+        accurate = (error <= ABSOLUTE_ACCURACY) & (self.bound <= RELATIVE_ACCURACY * (self.phi - self.bound))
+        return ~(self.by_theorem | self.by_exact_solver | accurate & (np.abs(self.delta) > error))
+
+    def inside_graph_bound(self) -> NDArray[np.bool_]:
+        """Where a sign that decides the regime lies inside the one bound stored for its graph."""
+        inside = np.abs(self.delta) <= self.error.max(axis=1, keepdims=True)
+        return inside & self.above_one & ~(self.by_theorem | self.by_exact_solver)
+
+    def regime_codes(self) -> list[int | None]:
+        return grid_regime_codes(self.delta[:, self.above_one], self.isothermal)
+
+
+def grid_regime_codes(delta: NDArray[np.float64], isothermal: NDArray[np.bool_]) -> list[int | None]:
+    """`regime_code` of each row of Δ at increasing r > 1. None if it has no sign and is not isothermal."""
+    first, latest, runs = np.zeros((3, len(delta)))
+    for signs in np.sign(delta).T:
+        runs += (signs != 0) & (signs != latest)
+        latest = np.where(signs != 0, signs, latest)
+        first = np.where(first != 0, first, signs)
+    codes = (first * runs).astype(int).tolist()
+    return [code if code or flat else None for code, flat in zip(codes, isothermal.tolist(), strict=True)]
