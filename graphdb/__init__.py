@@ -1,0 +1,68 @@
+"""Fixation probabilities on graphs: build the database, query it, and solve, prove or simulate any graph.
+
+Names are imported when first used, so that a command starts without NumPy, FLINT or SQLAlchemy.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from graphdb.version import __version__ as __version__
+
+_EXPORTS = {
+    "api": "iter_solve prove simulate solve",
+    "errors": "GraphdbError InputError InputWarning TooLargeError",
+    "graphs.families": "bipartite complete cycle ell path star",
+    "graphs.graph": "Graph",
+    "graphs.sources": "as_graph read_graphs",
+    "moran.model": "Model",
+    "moran.polynomials": "RationalFunction",
+    "moran.proof": "Proof Root",
+    "moran.simulate": "Estimate",
+    "moran.solve": "Solution",
+    "pipeline.build": "build",
+    "pipeline.merge": "merge",
+    "pipeline.progress": "Progress",
+    "pipeline.prove": "ProofRun prove_database",
+    "pipeline.verify": "Verification verify",
+    "report.plots": "plot plot_gallery plot_scatter",
+    "report.reproduce": "reproduce",
+    "store.database": "Database NotStoredError open",
+    "store.records": "OrderStatus",
+    "store.results": "FixationRow GraphRow StoredGraph",
+    "store.selection": "Selection",
+}
+_HOME = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+
+if TYPE_CHECKING:
+    from graphdb.api import iter_solve, prove, simulate, solve
+    from graphdb.errors import GraphdbError, InputError, InputWarning, TooLargeError
+    from graphdb.graphs.families import bipartite, complete, cycle, ell, path, star
+    from graphdb.graphs.graph import Graph
+    from graphdb.graphs.sources import as_graph, read_graphs
+    from graphdb.moran.model import Model
+    from graphdb.moran.polynomials import RationalFunction
+    from graphdb.moran.proof import Proof, Root
+    from graphdb.moran.simulate import Estimate
+    from graphdb.moran.solve import Solution
+    from graphdb.pipeline.build import build
+    from graphdb.pipeline.merge import merge
+    from graphdb.pipeline.progress import Progress
+    from graphdb.pipeline.prove import ProofRun, prove_database
+    from graphdb.pipeline.verify import Verification, verify
+    from graphdb.report.plots import plot, plot_gallery, plot_scatter
+    from graphdb.report.reproduce import reproduce
+    from graphdb.store.database import Database, NotStoredError, open
+    from graphdb.store.records import OrderStatus
+    from graphdb.store.results import FixationRow, GraphRow, StoredGraph
+    from graphdb.store.selection import Selection
+else:
+    # `open` is left out, so that a star import does not hide the built-in.
+    __all__ = sorted(_HOME.keys() - {"open"})
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOME:
+            raise AttributeError(f"module 'graphdb' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"graphdb.{_HOME[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted(_HOME)

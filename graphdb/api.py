@@ -1,0 +1,104 @@
+"""The functions for single graphs. They take anything that `read_graphs` does."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Iterable, Iterator
+
+from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs.sources import GraphLike, as_graph, read_graphs
+from graphdb.graphs.text import located
+from graphdb.moran.fitness import Number, parse_values
+from graphdb.moran.model import Model
+from graphdb.moran.proof import Proof, prove_graph
+from graphdb.moran.simulate import Estimate, simulate_graph
+from graphdb.moran.solve import Request, Solution, solve_graphs
+from graphdb.pipeline.executors import worker_count
+from graphdb.pipeline.progress import SILENT, Progress
+
+DEFAULT_TRIALS = 100_000
+
+
+def iter_solve(
+    graphs: GraphLike | Iterable[GraphLike],
+    r: Number | Iterable[Number] | None = None,
+    *,
+    exact: bool = False,
+    solver: str = "auto",
+    per_vertex: bool = False,
+    rule: str = "Bd",
+    init: str = "uniform",
+    times: bool = False,
+) -> Iterator[Solution]:
+    """`solve` as a stream, for any number of graphs."""
+    if exact and solver == "float":
+        raise InputError("the float solver cannot give exact values")
+    request = Request(parse_values(r), Model(rule, init), "exact" if exact else solver, per_vertex, times)
+    return solve_graphs(read_graphs(graphs), request)
+
+
+def solve(
+    graphs: GraphLike | Iterable[GraphLike],
+    r: Number | Iterable[Number] | None = None,
+    *,
+    exact: bool = False,
+    solver: str = "auto",
+    per_vertex: bool = False,
+    rule: str = "Bd",
+    init: str = "uniform",
+    times: bool = False,
+) -> list[Solution]:
+    """The chance Φ(r) that one mutant of fitness r takes over: a Solution for each graph and r.
+
+    >>> solve("star:3", 2, exact=True)[0].phi_exact
+    Fraction(7, 12)
+    """
+    return list(
+        iter_solve(
+            graphs, r, exact=exact, solver=solver, per_vertex=per_vertex, rule=rule, init=init, times=times
+        )
+    )
+
+
+def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform") -> Proof:
+    """Φ as an exact rational function of r, and the sign of Δ = Φ - Φ0 for every r.
+
+    >>> proof = prove("ell:2,3")
+    >>> proof.regime, round(proof.crossings[0].r, 3)
+    ('suppressor-amplifier', 25.471)
+    """
+    model, found = Model(rule, init), as_graph(graph)
+    with located(found.name):
+        try:
+            return prove_graph(found, model)
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"{error}; `graphdb solve` or `graphdb simulate` can still give values"
+            ) from None
+
+
+def simulate(
+    graph: GraphLike,
+    r: Number | Iterable[Number] | None = None,
+    *,
+    trials: int = DEFAULT_TRIALS,
+    seed: int | None = None,
+    rule: str = "Bd",
+    init: str = "uniform",
+    workers: int | None = None,
+    progress: Progress = SILENT,
+) -> list[Estimate]:
+    """Estimate Φ at each r. A seed gives the same result with any number of workers.
+
+    >>> (estimate,) = simulate("complete:3", 2, seed=1)
+    >>> abs(estimate.phi - 4 / 7) < 0.01
+    True
+    """
+    if not 1 <= trials < 2**63 or trials != int(trials):
+        raise InputError(f"the number of trials must be a whole number from 1 to 2^63, not {trials}")
+    grid, model, threads, found = parse_values(r), Model(rule, init), worker_count(workers), as_graph(graph)
+    seed = secrets.randbits(32) if seed is None else seed
+    progress.start("simulation", int(trials) * len(grid), unit="trials")
+    estimates = list(simulate_graph(found, grid, model, int(trials), seed, threads, progress.advance))
+    progress.finish()
+    return estimates

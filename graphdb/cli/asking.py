@@ -1,0 +1,127 @@
+"""The commands that read a database: query, sql, show and export."""
+
+import re
+
+from graphdb.cli import options
+from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.output import print_fields, print_records, print_rows
+from graphdb.cli.terminal import say, warn
+from graphdb.errors import InputError
+from graphdb.graphs.sources import as_graph
+from graphdb.moran.model import Model
+from graphdb.store.database import Database
+from graphdb.store.export import FORMATS
+from graphdb.store.results import GraphRow
+
+_TABLE_COLUMNS = ("graph6", "n", "edges", "grid_regime", "regime", "min_delta", "max_delta", "rule", "init")
+
+
+def _name_unusual_model(database: Database) -> None:
+    """For output that has no column to name it."""
+    if database.settings.model != Model():
+        say(f"model: {database.settings.model}")
+
+
+def add_query(parser: Parser) -> None:
+    options.add_db(parser)
+    options.add_format(parser, "graph6")
+    parser.add_argument(
+        "--columns", metavar="A,B", help="the columns to print (default: a few in a table, else all)"
+    )
+    options.add_filters(parser)
+
+
+def query(args: Arguments) -> None:
+    """list the graphs that pass some filters"""
+    columns = _TABLE_COLUMNS if args.format == "table" else GraphRow._fields
+    if args.format == "graph6":
+        columns = ("graph6",)
+    elif args.columns:
+        columns = tuple(name.strip() for name in args.columns.split(","))
+    elif args.sort and args.sort not in columns:
+        columns = (*columns, args.sort)
+    with Database(args.db) as database:
+        if "rule" not in columns:
+            _name_unusual_model(database)
+        print_rows(database.select(options.selection(args, database), columns), args.format)
+
+
+def add_sql(parser: Parser) -> None:
+    parser.add_argument("statement", metavar="SELECT", help="one SQL statement")
+    options.add_db(parser)
+    options.add_format(parser)
+
+
+def _orders_named(statement: str) -> list[int]:
+    """The orders in tests of n such as n = 8, n <= 8, n IN (7, 8) and n BETWEEN 7 AND 8."""
+    pattern = r"\bn\s*(?:(?:==?|[<>]=)\s*\d+|IN\s*\([\d\s,]*\)|BETWEEN\s+\d+\s+AND\s+\d+)"
+    tests = " ".join(re.findall(pattern, statement, re.IGNORECASE))
+    return sorted({int(number) for number in re.findall(r"\b\d{1,3}\b", tests)} - {0, 1})
+
+
+def sql(args: Arguments) -> None:
+    """run one read-only SQL statement"""
+    with Database(args.db) as database:
+        rows = database.sql(args.statement)
+        if not rows.columns:
+            raise InputError("the statement selects nothing; give a SELECT")
+        _name_unusual_model(database)
+        orders = _orders_named(args.statement)
+        if re.search(r"\bn\s*(?:[<>!]|BETWEEN)", args.statement, re.IGNORECASE):
+            orders = sorted({*orders, *database.orders()})
+        for gap in database.gaps(orders):
+            warn(gap)
+        print_rows(rows, args.format)
+
+
+def add_show(parser: Parser) -> None:
+    options.add_graphs(parser, 1)
+    options.add_db(parser)
+    options.add_format(parser)
+
+
+def show(args: Arguments) -> None:
+    """print everything stored about one graph, under any labelling"""
+    graph = as_graph(args.graphs[0], args.input_format)
+    with Database(args.db) as database:
+        stored = database.show(graph)
+    row, edges = stored.row, stored.row.graph.edges()
+    values = [
+        {key: value for key, value in point._asdict().items() if value is not None}
+        for point in stored.fixation
+    ]
+    if args.format == "json":
+        print_records(
+            [{**row._asdict(), "crossings": stored.crossings, "edge_list": edges, "fixation": values}], "json"
+        )
+    elif args.format == "csv":
+        print_records(({**row._asdict(), **point} for point in values), "csv")
+    else:
+        fields = {name: value for name, value in row._asdict().items() if name != "regime"}
+        head = {name: fields.pop(name) for name in ("graph6", "n", "edges", "rule", "init", "grid_regime")}
+        proof = (
+            {"regime": f"{row.regime} (proved)", "crossings": stored.crossings}
+            if row.regime
+            else {"regime": "not proved"}
+        )
+        print_fields({**head, **proof, **fields, "edge_list": [f"{a}-{b}" for a, b in edges]})
+        print()
+        print_records(values, "table")
+
+
+def add_export(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the file to write")
+    parser.add_argument("--format", choices=FORMATS, help="default: by the file's suffix")
+    parser.add_argument("--fixation", action="store_true", help="a row for each graph and r, with Φ and Δ")
+    options.add_db(parser)
+    options.add_filters(parser)
+
+
+def export(args: Arguments) -> None:
+    """write graphs or their values as CSV, JSON Lines, graph6 or Parquet"""
+    with Database(args.db) as database:
+        options.selection(args, database)
+        count = database.export(
+            args.output, format=args.format, fixation=args.fixation, **options.filters(args)
+        )
+        say(f"{args.output}: {count:,} rows ({database.settings.model})")

@@ -1,0 +1,149 @@
+"""The commands that make and check a database: build, merge, info and verify."""
+
+import graphdb
+from graphdb.cli import options
+from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.output import print_fields, print_rows
+from graphdb.cli.terminal import printable, say, warn
+from graphdb.store.database import Database
+from graphdb.store.records import OrderStatus
+from graphdb.store.results import Rows
+from graphdb.store.settings import KEEPS
+
+
+def add_build(parser: Parser) -> None:
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--max-order", type=int, metavar="N", help="orders 2 to N (default: 7)")
+    which.add_argument("--order", type=int, metavar="N", help="order N only")
+    which.add_argument("--from", dest="source", metavar="FILE", help="the graphs in a file, or - for stdin")
+    options.add_input_format(parser)
+    options.add_db(parser)
+    parser.add_argument("--grid", help="the values of r, as in 1.1,4/3,2 (default: 0.25:10:0.25)")
+    parser.add_argument(
+        "--solver",
+        choices=("auto", "exact", "float"),
+        default="auto",
+        help="auto, the default, proves the small orders and uses certified floats above",
+    )
+    options.add_model(parser)
+    options.add_times(parser)
+    parser.add_argument(
+        "--keep", choices=KEEPS, default="all", help="notable leaves out amplifier candidates"
+    )
+    parser.add_argument("--shard", metavar="I/K", help="only share I of K, counted from 0")
+    options.add_workers(parser, cluster=True)
+
+
+def _summarise(path: str) -> None:
+    with Database(path) as database:
+        total = sum(status.graphs for status in database.orders().values())
+        say(f"{path}: {total:,} graphs ({database.settings.model})")
+
+
+def build(args: Arguments) -> None:
+    """evaluate all connected graphs, or those in a file; the same command resumes"""
+    names = "max_order order source input_format grid solver times keep shard workers scheduler progress"
+    graphdb.build(args.db, **options.model(args), **{name: getattr(args, name) for name in names.split()})
+    _summarise(args.db)
+
+
+def add_merge(parser: Parser) -> None:
+    parser.add_argument("shards", nargs="+", metavar="SHARD", help="a file made by build --shard")
+    options.add_db(parser)
+
+
+def merge(args: Arguments) -> None:
+    """join a full set of shards into one database"""
+    graphdb.merge(args.shards, args.db, progress=args.progress)
+    _summarise(args.db)
+
+
+def add_info(parser: Parser) -> None:
+    options.add_db(parser)
+    options.add_format(parser)
+
+
+def _state(status: OrderStatus) -> str:
+    if status.complete:
+        return "complete"
+    return (
+        "shard finished"
+        if status.stream_ended
+        else "from a file"
+        if status.enumerated is None
+        else "incomplete"
+    )
+
+
+def info(args: Arguments) -> None:
+    """print the settings, the progress and the census of a database"""
+    with Database(args.db) as database, database.snapshot():
+        settings, orders, proofs = database.settings, database.orders(), database.proof_counts()
+        census, builders = database.census(), database.builders()
+        about = {"format_version": int(database.metadata["format_version"]), **settings.as_text()}
+    if args.format != "table":
+        rows = [
+            (row.n, row.grid_regime, row.graphs, orders[row.n].complete, *about.values()) for row in census
+        ]
+        print_rows(Rows(["n", "grid_regime", "graphs", "complete", *about], [rows]), args.format)
+        return
+    built_by = "; ".join(", ".join(builder) for builder in builders)
+    print_fields(
+        {
+            "database": args.db,
+            "megabytes": round(database.path.stat().st_size / 1e6, 1),
+            **about,
+            "built_by": built_by,
+        }
+    )
+    print()
+    columns = ["n", "graphs", "expected", "status", "proved", "exact_fallbacks", "max_error_bound"]
+    progress = [
+        (n, s.graphs, s.expected, _state(s), proofs.get(n, 0), s.exact_fallbacks, f"{s.max_error_bound:.2e}")
+        for n, s in orders.items()
+    ]
+    print_rows(Rows(columns, [progress]), "table")
+    print()
+    counts = [
+        (
+            row.n,
+            row.grid_regime,
+            row.graphs if settings.keeps(row.grid_regime) else f"{row.graphs} (not kept)",
+        )
+        for row in census
+    ]
+    print_rows(Rows(["n", "grid_regime", "graphs"], [counts]), "table")
+
+
+def add_verify(parser: Parser) -> None:
+    options.add_db(parser)
+    parser.add_argument(
+        "--sample", type=int, default=20, metavar="K", help="graphs to solve exactly (default: 20)"
+    )
+    parser.add_argument(
+        "--seed", type=int, metavar="S", help="fixes the sample (default: a new one each time)"
+    )
+    options.add_workers(parser)
+
+
+def verify(args: Arguments) -> int:
+    """check integrity, counts, flags and proofs, and solve a random sample again exactly"""
+    result = graphdb.verify(
+        args.db, sample=args.sample, seed=args.seed, workers=args.workers, progress=args.progress
+    )
+    for problem in result.problems:
+        print(printable(problem))
+    if not result.ok:
+        say(f"graphdb: error: {args.db} failed verification")
+        return 1
+    with Database(args.db) as database:
+        for gap in database.gaps():
+            warn(gap)
+        model = database.settings.model
+    if result.too_large:
+        warn(f"{result.too_large} graphs of the sample are too large to solve exactly")
+    print(
+        f"ok ({model}): integrity and counts; flags of {result.graphs:,} graphs; {result.proofs:,} proofs; "
+        f"{result.sampled:,} graphs solved again exactly"
+    )
+    return 0

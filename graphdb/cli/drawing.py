@@ -1,0 +1,65 @@
+"""The commands that make pictures: plot and reproduce."""
+
+from pathlib import Path
+
+import graphdb
+from graphdb.cli import options
+from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.output import print_records
+from graphdb.cli.terminal import say
+from graphdb.errors import InputError
+from graphdb.store.database import Database
+
+
+def add_plot(parser: Parser) -> None:
+    options.add_graphs(parser, "*")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+    options.add_fitness(parser, "a fine grid from 0.25 to 10")
+    options.add_model(parser)
+    options.add_db(parser, default=None)
+    parser.add_argument(
+        "--scatter", nargs="+", metavar="COLUMN", help="plot two columns, X Y, of the chosen graphs"
+    )
+    options.add_filters(parser)
+
+
+def plot(args: Arguments) -> None:
+    """draw graphs beside their Δ(r), or a scatter of two columns of a database"""
+    if args.scatter and not args.graphs:
+        args.db = args.db or options.DEFAULT_PATH
+    if not options.uses_database(args):
+        if args.scatter:
+            raise InputError("--scatter goes with a database, not with graphs")
+        graphdb.plot(options.graphs(args), args.output, r=args.r, **options.model(args))
+    else:
+        with Database(args.db) as database:
+            options.check_model(args, database)
+            database.refuse_to_overwrite(Path(args.output))
+            options.selection(args, database)
+            if args.scatter:
+                columns = ",".join(args.scatter).split(",")
+                if len(columns) != 2:
+                    raise InputError(
+                        "--scatter takes two columns, as in --scatter temperature_variance max_delta"
+                    )
+                graphdb.plot_scatter(
+                    database, *columns, output=args.output, r=args.r, **options.filters(args)
+                )
+            else:
+                graphdb.plot_gallery(database, args.output, r=args.r, **options.filters(args))
+    say(f"wrote {args.output}")
+
+
+def add_reproduce(parser: Parser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FOLDER", help="where the page and the CSV files go"
+    )
+    options.add_workers(parser)
+
+
+def reproduce(args: Arguments) -> int:
+    """redo the paper "Suppressors of Selection" from nothing, as an HTML page"""
+    claims = graphdb.reproduce(args.output, workers=args.workers, progress=args.progress)
+    print_records(({"result": claim.verdict, "claim": claim.statement} for claim in claims), "table")
+    say(f"wrote {Path(args.output, 'index.html')}")
+    return 0 if all(claim.holds for claim in claims) else 1

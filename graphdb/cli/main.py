@@ -1,0 +1,104 @@
+"""The entry point: parses the arguments, and turns errors into exit statuses."""
+
+import argparse
+import io
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from graphdb.cli import asking, building, drawing, proving, solving
+from graphdb.cli.terminal import Bar, say, terminal_progress, warn
+from graphdb.errors import GraphdbError, InputError
+from graphdb.version import __version__
+
+COMMANDS = (
+    (building.build, building.add_build),
+    (building.info, building.add_info),
+    (building.verify, building.add_verify),
+    (asking.query, asking.add_query),
+    (asking.sql, asking.add_sql),
+    (asking.show, asking.add_show),
+    (asking.export, asking.add_export),
+    (building.merge, building.add_merge),
+    (solving.solve, solving.add_solve),
+    (proving.prove, proving.add_prove),
+    (solving.simulate, solving.add_simulate),
+    (drawing.plot, drawing.add_plot),
+    (drawing.reproduce, drawing.add_reproduce),
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="graphdb", description="Fixation probabilities of all small graphs, in SQLite.")
+    parser.add_argument("--version", action="version", version=f"graphdb {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for run, add_arguments in COMMANDS:
+        summary = run.__doc__ or ""
+        # No abbreviations: a later option would break the scripts that used one.
+        command = commands.add_parser(
+            run.__name__, help=summary.replace("%", "%%"), description=summary, allow_abbrev=False
+        )
+        add_arguments(command)
+        command.set_defaults(run=run)
+    return parser
+
+
+def _join_negative_fitness(arguments: Sequence[str]) -> list[str]:
+    """argparse takes -1/2 or -inf for an option, and would hide the real complaint."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined[-1:] in (["-r"], ["--grid"]) and re.match(r"-([0-9.]|inf|nan)", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _run(arguments: Sequence[str]) -> int:
+    args = make_parser().parse_args(_join_negative_fitness(arguments))
+    args.progress = terminal_progress()
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            status = args.run(args)
+    finally:
+        if isinstance(args.progress, Bar):
+            args.progress.finish()
+    sys.stdout.flush()
+    return status or 0
+
+
+def _discard_stdout() -> None:
+    """Otherwise Python reports the failed write again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        # Job schedulers stop a program with SIGTERM.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _run(sys.argv[1:] if arguments is None else arguments)
+    except BrokenPipeError:
+        _discard_stdout()
+        return 0
+    except KeyboardInterrupt:
+        say("graphdb: interrupted; whatever was stored is kept, and the same command resumes")
+        return 130
+    except (GraphdbError, OSError, MemoryError) as error:
+        say(f"graphdb: error: {str(error) or 'out of memory'}")
+        if isinstance(error, OSError) and arguments is None:
+            _discard_stdout()
+        return 2 if isinstance(error, InputError) else 1

@@ -1,0 +1,115 @@
+"""The prove command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import graphdb
+from graphdb.cli import options
+from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.output import print_fields, print_records, print_rows
+from graphdb.cli.terminal import say
+from graphdb.errors import InputError, TooLargeError
+from graphdb.store.database import Database
+from graphdb.store.results import Rows
+from graphdb.store.selection import Selection
+
+
+def add_prove(parser: Parser) -> None:
+    options.add_graphs(parser, "*")
+    options.add_model(parser)
+    options.add_format(parser, "text", "latex")
+    options.add_db(parser, default=None)
+    options.add_workers(parser, cluster=True)
+    options.add_filters(parser)
+
+
+def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
+    from graphdb.moran.rational import fraction_text
+
+    record: dict[str, Any] = {
+        "graph6": proof.graph6,
+        "n": proof.n,
+        "regime": proof.regime,
+        "crossings": [root.r for root in proof.crossings],
+        "below_one": proof.below_one,
+        "slope_at_one": float(proof.slope_at_one),
+        "orbits": proof.orbits,
+        "degree": proof.phi.degree,
+        "rule": proof.model.rule,
+        "init": proof.model.init,
+    }
+    if kind == "table":
+        return record
+    record |= {
+        "slope_at_one_exact": fraction_text(proof.slope_at_one),
+        "crossings_low": [fraction_text(root.low) for root in proof.crossings],
+        "crossings_high": [fraction_text(root.high) for root in proof.crossings],
+        "crossings_below_one": [root.r for root in proof.crossings_below_one],
+        "touches": [root.r for root in proof.touches],
+    }
+    if kind == "json":
+        for prefix, function in (("", proof.phi), ("delta_", proof.delta)):
+            record[f"{prefix}numerator"] = list(map(fraction_text, function.numerator))
+            record[f"{prefix}denominator"] = list(map(fraction_text, function.denominator))
+    return record
+
+
+def _prove_graphs(args: Arguments) -> None:
+    if args.scheduler:
+        raise InputError(
+            "--scheduler goes with a database; store the graphs first with `graphdb build --from`"
+        )
+    proofs = (graphdb.prove(graph, **options.model(args)) for graph in options.graphs(args))
+    if args.format not in ("text", "latex"):
+        print_records((_record(proof, args.format) for proof in proofs), args.format, batch_size=20)
+        return
+    for proof in proofs:
+        if args.format == "text":
+            print_fields(
+                _record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()}
+            )
+        else:
+            # graph6 is full of characters that TeX would act on, so it stays in a comment.
+            print(f"% {proof.graph6} ({proof.model}): {proof.regime}")
+            print(f"\\[ \\Phi(r) = {proof.phi.latex()} \\]\n\\[ \\Delta(r) = {proof.delta.latex()} \\]")
+        print()
+
+
+def _prove_database(args: Arguments) -> None:
+    if args.format in ("text", "latex"):
+        raise InputError(f"--format {args.format} goes with graphs, not with a database")
+    with Database(args.db) as database:
+        options.check_model(args, database)
+        selection = options.selection(args, database)
+    run = graphdb.prove_database(
+        args.db,
+        workers=args.workers,
+        scheduler=args.scheduler,
+        progress=args.progress,
+        **options.filters(args),
+    )
+    say(f"{args.db}: {run.proved:,} proved now, {run.already_proved:,} proved before")
+    with Database(args.db) as database:
+        print_rows(_stored_proofs(database, selection, args.format), args.format)
+    if run.too_large:
+        raise TooLargeError(f"{run.too_large:,} graphs were left unproved: {run.refusal}")
+
+
+def _stored_proofs(database: Database, selection: Selection, kind: str) -> Rows:
+    found = database.select(selection, ("graph6", "n", "grid_regime", "regime", "rule", "init"))
+
+    def crossings(name: str) -> Any:
+        roots = database.crossings(name)
+        return " ".join(map(str, roots)) if kind == "csv" else roots
+
+    batches = ([(*row[:4], crossings(row[0]), *row[4:]) for row in batch] for batch in found.batches)
+    return Rows([*found.columns[:4], "crossings", *found.columns[4:]], batches)
+
+
+def prove(args: Arguments) -> None:
+    """decide the regime for all r exactly, of given graphs or of those in a database"""
+    if options.uses_database(args):
+        _prove_database(args)
+    else:
+        _prove_graphs(args)

@@ -1,0 +1,117 @@
+"""The commands that give values of one's own graphs: solve and simulate."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import graphdb
+from graphdb.cli import options
+from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.output import print_records
+from graphdb.graphs.sources import as_graph
+from graphdb.store.records import TIME_NAMES
+
+
+def add_solve(parser: Parser) -> None:
+    options.add_graphs(parser, "+")
+    options.add_fitness(parser)
+    parser.add_argument("--exact", action="store_true", help="solve in rational arithmetic, and print p/q")
+    parser.add_argument("--solver", choices=("auto", "exact", "float"), default="auto", help="default: auto")
+    parser.add_argument("--per-vertex", action="store_true", help="a row for each starting vertex")
+    options.add_model(parser)
+    options.add_times(parser)
+    options.add_format(parser)
+
+
+def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[dict[str, Any]]:
+    from graphdb.moran.rational import fraction_text
+
+    record = {"graph6": solution.graph6, "n": solution.n, "r": float(solution.r)}
+    record |= {name: getattr(solution, name) for name in ("phi", "phi0", "delta", "error_bound")}
+    if args.times:
+        record |= {name: getattr(solution, name) for name in TIME_NAMES}
+    record |= {"rule": solution.model.rule, "init": solution.model.init}
+    if args.format != "table":
+        record |= {"r_exact": fraction_text(solution.r), "sign": solution.sign, "solver": solution.solver}
+    record["input"] = solution.name
+    exact = args.exact or args.solver == "exact"
+    if exact and solution.phi_exact is not None:
+        record["phi_exact"] = fraction_text(solution.phi_exact)
+    if solution.by_vertex is None:
+        yield record
+        return
+    for vertex, phi in solution.by_vertex.items():
+        own = {"vertex": vertex, "vertex_phi": phi}
+        if exact and solution.by_vertex_exact:
+            own["vertex_phi_exact"] = fraction_text(solution.by_vertex_exact[vertex])
+        yield record | own
+
+
+def solve(args: Arguments) -> None:
+    """compute Φ for any graph; needs no database"""
+    solutions = graphdb.iter_solve(
+        options.graphs(args),
+        args.r,
+        exact=args.exact,
+        solver=args.solver,
+        per_vertex=args.per_vertex,
+        times=args.times,
+        **options.model(args),
+    )
+    print_records(
+        (record for solution in solutions for record in _solution_records(solution, args)), args.format
+    )
+
+
+def _count(text: str) -> int:
+    try:
+        value = Decimal(text)
+        if abs(value) < 2**63 and value == int(value):
+            return int(value)
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, such as 1000 or 1e8")
+
+
+def add_simulate(parser: Parser) -> None:
+    options.add_graphs(parser, 1)
+    options.add_fitness(parser)
+    parser.add_argument(
+        "--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)"
+    )
+    parser.add_argument("--seed", type=int, metavar="S", help="default: a new one, which is printed")
+    options.add_model(parser)
+    options.add_workers(parser)
+    options.add_format(parser)
+
+
+def simulate(args: Arguments) -> None:
+    """estimate Φ by Monte Carlo, with a 95% Wilson interval"""
+    graph = as_graph(args.graphs[0], args.input_format)
+    estimates = graphdb.simulate(
+        graph,
+        args.r,
+        trials=args.trials,
+        seed=args.seed,
+        workers=args.workers,
+        progress=args.progress,
+        **options.model(args),
+    )
+    records = (
+        {
+            "graph6": e.graph6 if args.format != "table" or len(e.graph6) <= 48 else e.graph6[:20] + "...",
+            "n": e.n,
+            "r": float(e.r),
+            **{
+                name: getattr(e, name)
+                for name in ("trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")
+            },
+            "rule": e.model.rule,
+            "init": e.model.init,
+        }
+        for e in estimates
+    )
+    print_records(records, args.format)

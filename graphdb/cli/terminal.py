@@ -1,0 +1,81 @@
+"""Messages and progress, on stderr."""
+
+import sys
+import time
+from datetime import timedelta
+from typing import Any
+
+from graphdb.pipeline.progress import Progress
+
+LOG_SECONDS = 10
+
+
+def printable(text: str) -> str:
+    """One line, with no control character that could act on a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def warn(message: str) -> None:
+    say(f"graphdb: warning: {message}")
+
+
+class Bar(Progress):
+    def __init__(self) -> None:
+        self._bar: Any = None
+
+    def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
+        from tqdm import tqdm
+
+        scale = total is not None and total >= 100_000
+        self._bar = tqdm(
+            desc=label, total=total, initial=done, unit=f" {unit}", unit_scale=scale, smoothing=0.05
+        )
+
+    def advance(self, count: int) -> None:
+        self._bar.update(count)
+
+    def finish(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def warn(self, message: str) -> None:
+        warn(message)
+
+
+class Log(Progress):
+    """A plain line now and then, for a file."""
+
+    def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
+        self._label, self._total, self._unit = label, total, unit
+        self._done = self._resumed = done
+        self._started = self._reported = time.monotonic()
+        if done:
+            say(f"{label}: resuming after {done:,} {unit}")
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        now = time.monotonic()
+        if now - self._reported >= LOG_SECONDS:
+            self._reported = now
+            rate = (self._done - self._resumed) / (now - self._started)
+            total = eta = ""
+            if self._total and rate:
+                total = f" of {self._total:,}"
+                eta = f", ETA {timedelta(seconds=round(max(0, self._total - self._done) / rate))}"
+            say(f"{self._label}: {self._done:,}{total} {self._unit}, {rate:,.1f}/s{eta}")
+
+    def finish(self) -> None:
+        say(f"{self._label}: {self._done:,} {self._unit} in {time.monotonic() - self._started:.1f} s")
+
+    def warn(self, message: str) -> None:
+        warn(message)
+
+
+def terminal_progress() -> Progress:
+    return Bar() if sys.stderr.isatty() else Log()

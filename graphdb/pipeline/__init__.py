@@ -1,0 +1,1 @@
+"""Long runs: chunks, workers, resuming, verifying. Nothing here knows of the terminal."""

@@ -1,0 +1,241 @@
+"""Builds, resumes and extends a database."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import zlib
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from graphdb.errors import GraphdbError, InputError, TooLargeError
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.geng import CONNECTED_GRAPHS, WHOLE, Enumerator, Shard, check_count, find_geng
+from graphdb.graphs.sources import GraphLike, read_graphs
+from graphdb.graphs.text import located
+from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER, canonical_graph6
+from graphdb.moran import iterative
+from graphdb.moran.chain import MAX_STATES, build_chain
+from graphdb.moran.fitness import Number, parse_values
+from graphdb.moran.model import Model
+from graphdb.moran.simd import instruction_set
+from graphdb.moran.solve import check_solver
+from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks, is_exact
+from graphdb.pipeline.executors import Executor, open_executor
+from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.store.connection import DEFAULT_PATH
+from graphdb.store.merging import merged_shards
+from graphdb.store.records import OrderStatus
+from graphdb.store.settings import Settings
+from graphdb.store.staging import NameSet
+from graphdb.store.writer import Writer, open_writer
+
+DEFAULT_MAX_ORDER = 7
+# Past this many new rows it is faster to make the graph6 index afterwards.
+BULK_ROWS = 400_000
+
+
+def check_disk(path: Path, needed: int) -> None:
+    free = shutil.disk_usage(path.resolve().parent).free
+    if free < needed:
+        raise GraphdbError(
+            f"this needs about {needed / 1e6:,.0f} MB of disk space for {path}, but only {free / 1e6:,.0f} MB "
+            "is free; free some space, or use another --db or --keep notable"
+        )
+
+
+def _estimated_bytes(settings: Settings, graphs: int) -> int:
+    # Under the default model about 5% of graphs are notable; under the others nearly all are.
+    share = 0.1 if settings.keep == "notable" and settings.model == Model() else 1
+    return int(graphs * share * (180 + 9 * len(settings.grid) * (4 if settings.times else 1)))
+
+
+def _crc(names: list[str], digest: int) -> int:
+    return zlib.crc32("".join(names).encode(), digest)
+
+
+@dataclass(frozen=True)
+class _Run:
+    writer: Writer
+    executor: Executor
+    solver: str
+    progress: Progress
+
+    def _unseen(
+        self, enumerator: Enumerator, status: OrderStatus
+    ) -> Generator[tuple[tuple[int, int], list[str]], None, None]:
+        """The chunks past the stored position, each tagged with the position and digest at its end."""
+        settings, done = self.writer.settings, status.enumerated or 0
+        position = digest = 0
+        with closing(
+            enumerator.chunks(status.n, settings.shard, chunk_size(status.n, settings, self.solver))
+        ) as chunks:
+            for names in chunks:
+                if position < done:
+                    seen, names = names[: done - position], names[done - position :]
+                    position, digest = position + len(seen), _crc(seen, digest)
+                    if position == done and digest != status.stream_digest:
+                        raise self._other_geng(status.n)
+                if names:
+                    position, digest = position + len(names), _crc(names, digest)
+                    if status.imported:
+                        canonical = Batch.from_graph6(names).canonical()[0].graph6()
+                        names = [name for name in canonical if not self.writer.is_evaluated(name)]
+                    yield (position, digest), names
+        if position < done:
+            raise self._other_geng(status.n)
+
+    def _other_geng(self, order: int) -> InputError:
+        return InputError(
+            f"this geng gives a different stream of order {order} from the one that began {self.writer.path}; "
+            "point GRAPHDB_GENG at that one (`graphdb info` names it), or use another --db"
+        )
+
+    def enumerate_order(self, enumerator: Enumerator, order: int) -> None:
+        writer, status = self.writer, self.writer.orders()[order]
+        shard, position = writer.settings.shard, status.enumerated or 0
+        share = CONNECTED_GRAPHS[order] // shard.parts
+        has_index = True
+        self.progress.start(f"order {order}", share, position)
+        with closing(self._unseen(enumerator, status)) as chunks:
+            work = partial(evaluate_chunk, writer.settings, self.solver)
+            for (end, digest), records in self.executor.map(work, chunks):
+                if has_index and share - position > BULK_ROWS and not status.imported:
+                    writer.drop_graph6_index()
+                    has_index = False
+                writer.add_enumerated(order, records, end, digest)
+                self.progress.advance(end - position)
+                position = end
+        self.progress.finish()
+        if shard == WHOLE:
+            check_count(order, position)
+        writer.end_enumeration(order)
+
+    def enumerate_orders(self, enumerator: Enumerator, orders: range) -> None:
+        writer, statuses = self.writer, self.writer.orders()
+        shard = writer.settings.shard
+        left = [n for n in orders if n not in statuses or not statuses[n].stream_ended]
+        if not left:
+            return
+        fingerprints = {n: enumerator.split_fingerprint(n, shard) for n in left}
+        begun = [statuses[n] for n in left if n in statuses]
+        for status in begun:
+            if merged_shards(writer, status.n):
+                raise InputError(
+                    f"order {status.n} of {writer.path} is partly merged; run `graphdb merge` again"
+                )
+            if status.enumerated is not None and status.split_fingerprint != fingerprints[status.n]:
+                raise self._other_geng(status.n)
+        graphs = sum(CONNECTED_GRAPHS[n] for n in left) // shard.parts - sum(
+            status.graphs for status in begun
+        )
+        check_disk(writer.path, _estimated_bytes(writer.settings, graphs))
+        writer.record_run(enumerator.describe(), self.solver, instruction_set())
+        writer.plan_enumeration(fingerprints)
+        for order in left:
+            if writer.orders()[order].imported:
+                writer.restore_graph6_index()
+            self.enumerate_order(enumerator, order)
+
+    def import_graphs(self, staged: NameSet) -> None:
+        writer, statuses = self.writer, self.writer.orders()
+        counts = {
+            n: count for n, count in staged.counts().items() if not (n in statuses and statuses[n].complete)
+        }
+        for n in counts:
+            # Neither the graphs that were not kept nor those of a shard yet to come can be looked up.
+            if n in statuses and (
+                merged_shards(writer, n) or (statuses[n].enumerated and writer.settings.keep != "all")
+            ):
+                raise InputError(f"finish order {n} of {writer.path} before adding graphs to it")
+        check_disk(writer.path, _estimated_bytes(writer.settings, sum(counts.values())))
+        writer.record_run("file", self.solver, instruction_set())
+        writer.restore_graph6_index()
+        for order, count in counts.items():
+            known = sum(map(writer.is_evaluated, staged.names(order))) if order in statuses else 0
+            self.progress.start(f"order {order}", count, known)
+            new = (name for name in staged.names(order) if not (known and writer.is_evaluated(name)))
+            chunks = (
+                (names, names) for names in in_chunks(new, chunk_size(order, writer.settings, self.solver))
+            )
+            for names, records in self.executor.map(
+                partial(evaluate_chunk, writer.settings, self.solver), chunks
+            ):
+                assert records is not None
+                writer.add_imported(records, names)
+                self.progress.advance(len(names))
+            self.progress.finish()
+
+
+def _checked_names(
+    source: GraphLike | Iterable[GraphLike], input_format: str | None, model: Model, solver: str
+) -> Iterator[tuple[int, str]]:
+    for graph in read_graphs(source, input_format):
+        with located(graph.name):
+            if graph.n > (limit := iterative.MAX_ORDER if solver == "float" else MAX_CANONICAL_ORDER):
+                raise TooLargeError(f"with the {solver} solver a database takes graphs up to order {limit}")
+            if 2**graph.n > MAX_STATES and is_exact(graph.n, model, solver):
+                build_chain(graph, model)
+        yield graph.n, canonical_graph6(graph)
+
+
+def _orders(max_order: int | None, order: int | None) -> range:
+    top = next(value for value in (order, max_order, DEFAULT_MAX_ORDER) if value is not None)
+    if top not in CONNECTED_GRAPHS:
+        raise InputError(
+            f"the order must be from {min(CONNECTED_GRAPHS)} to {max(CONNECTED_GRAPHS)}, not {top}"
+        )
+    return range(order or 2, top + 1)
+
+
+def build(
+    db: str | os.PathLike[str] = DEFAULT_PATH,
+    *,
+    max_order: int | None = None,
+    order: int | None = None,
+    source: GraphLike | Iterable[GraphLike] | None = None,
+    input_format: str | None = None,
+    grid: Number | Iterable[Number] | None = None,
+    solver: str = "auto",
+    rule: str = "Bd",
+    init: str = "uniform",
+    times: bool = False,
+    keep: str = "all",
+    shard: str | tuple[int, int] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = SILENT,
+) -> dict[int, OrderStatus]:
+    """Evaluate all connected graphs up to `max_order` (7 by default), or of one `order`, or those in `source`.
+
+    The same call resumes a stopped build. It returns the status of each order in the file.
+    """
+    if sum(choice is not None for choice in (max_order, order, source)) > 1:
+        raise InputError("give only one of max_order, order and source")
+    check_solver(solver)
+    instruction_set()
+    if isinstance(shard, tuple):
+        shard = "/".join(map(str, shard))
+    share = WHOLE if shard is None else Shard.parse(shard)
+    settings = Settings(tuple(sorted(parse_values(grid))), Model(rule, init), times, keep, share)
+    if source is None:
+        orders, enumerator = _orders(max_order, order), Enumerator(find_geng())
+        enumerator.require(orders[-1])
+    elif share != WHOLE:
+        raise InputError("shards split geng's stream, so they do not go with graphs from a file")
+    # Every graph is read and checked before the database is touched.
+    named = () if source is None else _checked_names(source, input_format, settings.model, solver)
+    with (
+        open_executor(workers, scheduler, progress) as executor,
+        NameSet(named) as staged,
+        open_writer(Path(db), settings, progress.warn) as writer,
+    ):
+        run = _Run(writer, executor, solver, progress)
+        if source is None:
+            run.enumerate_orders(enumerator, orders)
+        else:
+            run.import_graphs(staged)
+        return writer.orders()

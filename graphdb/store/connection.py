@@ -1,0 +1,66 @@
+"""Opens a file, checks that it is ours, and puts SQLite's errors in the user's terms."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from graphdb.errors import GraphdbError, InputError
+
+APPLICATION_ID = int.from_bytes(b"MGdb")
+FORMAT_VERSION = 1
+DEFAULT_PATH = "graphs.sqlite"
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name == "SQLITE_NOTADB":
+            raise InputError(f"{path} is not a graphdb database") from error
+        if name == "SQLITE_INTERRUPT":
+            raise KeyboardInterrupt from None
+        advice = ""
+        if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            advice = "; if the disk is full, free some space and run the same command again"
+        elif name.startswith("SQLITE_BUSY"):
+            advice = "; another program is using it, so try again when that is done"
+        elif name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
+            advice = (
+                "; check its permissions (a build that was killed needs a writable folder, even to be read)"
+            )
+        raise GraphdbError(f"{path}: {error}{advice}") from error
+
+
+def uri(path: Path, mode: str) -> str:
+    return f"{path.resolve().as_uri()}?mode={mode}"
+
+
+def connect(path: Path, mode: str) -> sqlite3.Connection:
+    """`mode` is "ro" or "rw". Transactions are explicit."""
+    if not path.is_file():
+        problem = "is not a file" if path.exists() else "does not exist; make it with `graphdb build`"
+        raise InputError(f"the database {path} {problem}")
+    with explained(path):
+        connection = sqlite3.connect(uri(path, mode), uri=True, isolation_level=None, timeout=10)
+        try:
+            _check_format(connection, path)
+        except BaseException:
+            connection.close()
+            raise
+    return connection
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise InputError(f"{path} is not a graphdb database")
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    if version <= FORMAT_VERSION:
+        query = "SELECT max(?, CAST(max(value) AS INTEGER)) FROM metadata WHERE key = 'format_version'"
+        version = connection.execute(query, [version]).fetchone()[0] or version
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has the newer format {version}, and this graphdb reads up to {FORMAT_VERSION}: upgrade graphdb"
+        )

@@ -1,0 +1,243 @@
+"""Reading a database."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from graphdb.errors import GraphdbError, InputError
+from graphdb.graphs.geng import WHOLE, Shard
+from graphdb.graphs.graph import Graph
+from graphdb.graphs.sources import GraphLike, as_graph
+from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
+from graphdb.moran.model import Model
+from graphdb.store.connection import DEFAULT_PATH, connect, explained
+from graphdb.store.export import export_rows
+from graphdb.store.records import OrderStatus
+from graphdb.store.results import FixationRow, GraphRow, Rows, StoredGraph
+from graphdb.store.selection import Selection
+from graphdb.store.settings import Settings
+
+
+class NotStoredError(GraphdbError, LookupError):
+    """The database has no row for this graph. The message says why."""
+
+
+@dataclass(frozen=True)
+class CensusRow:
+    n: int
+    grid_regime: str | None
+    graphs: int
+
+
+class Database:
+    """A graphdb file, opened read-only. Close it, or use it in a ``with`` block."""
+
+    _mode = "ro"
+
+    def __init__(self, path: str | os.PathLike[str] = DEFAULT_PATH) -> None:
+        self.path = Path(path)
+        self.connection = connect(self.path, self._mode)
+        if self._mode == "ro":
+            # ATTACH and VACUUM INTO could write other files even from a read-only connection.
+            self.connection.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
+            self.connection.execute("PRAGMA query_only = ON")
+        # Any Python callback gives Ctrl-C a chance to end a long statement.
+        self.connection.set_progress_handler(lambda: 0, 1_000_000)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def fetch(self, statement: str, values: Sequence[Any] = ()) -> list[Any]:
+        """All rows of one of our own statements."""
+        with explained(self.path):
+            return self.connection.execute(statement, values).fetchall()
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Reads in this block see one state of a file that is being built."""
+        self.fetch("SAVEPOINT snapshot")
+        try:
+            yield
+        finally:
+            if self.connection.in_transaction:
+                self.fetch("RELEASE snapshot")
+
+    @cached_property
+    def metadata(self) -> dict[str, str]:
+        return dict(self.fetch("SELECT key, value FROM metadata"))
+
+    @cached_property
+    def settings(self) -> Settings:
+        try:
+            return Settings(
+                tuple(Fraction(text) for (text,) in self.fetch("SELECT r_exact FROM grid ORDER BY point")),
+                Model(self.metadata["rule"], self.metadata["init"]),
+                self.metadata["times"] == "yes",
+                self.metadata["keep"],
+                Shard.parse(self.metadata["shard"]),
+            )
+        except (KeyError, ValueError) as error:
+            raise GraphdbError(f"{self.path} is damaged: its settings cannot be read ({error})") from error
+
+    def require_same_labelling(self) -> None:
+        if self.metadata.get("labelling") != labelling_fingerprint():
+            raise InputError(
+                f"{self.path} was built with a nauty that labels graphs differently; reinstall graphdb"
+            )
+
+    def orders(self) -> dict[int, OrderStatus]:
+        statuses = (OrderStatus(*row) for row in self.fetch("SELECT * FROM orders ORDER BY n"))
+        return {
+            s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses
+        }
+
+    def census(self) -> list[CensusRow]:
+        """Every graph that was evaluated, whether kept or not."""
+        return [
+            CensusRow(*row) for row in self.fetch("SELECT * FROM census ORDER BY n, graphs DESC, grid_regime")
+        ]
+
+    def proof_counts(self) -> dict[int, int]:
+        return dict(self.fetch("SELECT n, count(*) FROM proofs GROUP BY n"))
+
+    def builders(self) -> list[tuple[str, str]]:
+        """Each program, with its enumerator, that added graphs."""
+        return self.fetch("SELECT DISTINCT program, enumerator FROM runs ORDER BY id")
+
+    def gaps(self, orders: Sequence[int] = (), amplifiers: bool = True) -> list[str]:
+        """Why an answer about these orders (all, if none is given) may lack graphs."""
+        statuses, notes = self.orders(), []
+        for n in orders or statuses:
+            status = statuses.get(n)
+            if status is None:
+                notes.append(f"order {n} is missing from {self.path}")
+            elif not status.complete:
+                total = f" of {status.expected:,}" if status.expected else ""
+                share = f" (this is shard {self.settings.shard})" if self.settings.shard != WHOLE else ""
+                notes.append(f"order {n} is incomplete: {status.graphs:,}{total} graphs{share}")
+        if amplifiers and self.settings.keep != "all":
+            notes.append("amplifier candidates are not kept in this database; only `census` counts them")
+        return notes
+
+    @contextmanager
+    def _users_sql(self) -> Iterator[None]:
+        with explained(self.path):
+            try:
+                yield
+            except (sqlite3.Error, UnicodeEncodeError) as error:
+                name = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
+                if name == "SQLITE_READONLY" or "too many attached" in str(error):
+                    raise InputError(
+                        "the database is open read-only, and this statement would write"
+                    ) from error
+                if name in ("SQLITE_ERROR", "SQLITE_MISMATCH", "SQLITE_TOOBIG"):
+                    raise InputError(f"SQL error: {error}") from error
+                raise
+
+    def sql(self, statement: str, values: Sequence[Any] = ()) -> Rows:
+        """Run one read-only statement. The rows are streamed."""
+        with self._users_sql():
+            cursor = self.connection.execute(statement, values)
+
+        def batches() -> Iterator[list[Any]]:
+            with self._users_sql():
+                while batch := cursor.fetchmany(2000):
+                    yield batch
+
+        return Rows([column[0] for column in cursor.description or ()], batches())
+
+    def select(self, selection: Selection, columns: Sequence[str] = GraphRow._fields) -> Rows:
+        """Some columns of the selected graphs: order by order, unless they are sorted."""
+        if selection.sort is not None or selection.order is not None:
+            return self.sql(*selection.statement(columns, GraphRow._fields))
+        self.sql(*replace(selection, limit=0).statement(columns, GraphRow._fields))  # fail before any row
+
+        def batches() -> Iterator[list[Any]]:
+            left = selection.limit
+            for order in self.orders():
+                for batch in self.select(replace(selection, order=order, limit=left), columns).batches:
+                    left = left and left - len(batch)
+                    yield batch
+
+        return Rows(list(columns), batches())
+
+    def select_fixation(self, selection: Selection) -> Rows:
+        """The values of the selected graphs: a row for each graph and r."""
+        graphs, values = selection.statement(("graph6", "rule", "init"), GraphRow._fields)
+        return self.sql(
+            f"SELECT fixation.*, rule, init FROM ({graphs}) CROSS JOIN fixation USING (graph6)", values
+        )
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        fixation: bool = False,
+        **filters: Any,
+    ) -> int:
+        """Write the graphs that pass the filters, or their values, to a file. Returns the number of rows."""
+        target, selection = Path(path), Selection(**filters)
+        self.refuse_to_overwrite(target)
+        with self.snapshot():
+            return export_rows(
+                self.select_fixation(selection) if fixation else self.select(selection), target, format
+            )
+
+    def refuse_to_overwrite(self, target: Path) -> None:
+        if target.exists() and target.samefile(self.path):
+            raise InputError(f"{target} is the database itself; choose another output file")
+
+    def query(self, **filters: Any) -> Iterator[GraphRow]:
+        """The graphs that pass the filters, which are the fields of `Selection`."""
+        return map(GraphRow._make, self.select(Selection(**filters)))
+
+    def fixation(self, graph6: str) -> list[FixationRow]:
+        """The stored values of the graph with this canonical name."""
+        rows = self.fetch("SELECT * FROM fixation WHERE graph6 = ? ORDER BY r", [graph6])
+        return [FixationRow(*row[2:]) for row in rows]
+
+    def crossings(self, graph6: str) -> list[float]:
+        """Where Δ is proved to change sign, for the graph with this canonical name."""
+        return [r for (r,) in self.fetch("SELECT r FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])]
+
+    def show(self, graph: GraphLike) -> StoredGraph:
+        """Everything stored about a graph, under any labelling. Raises NotStoredError."""
+        self.require_same_labelling()
+        wanted = as_graph(graph)
+        name = canonical_graph6(wanted)
+        rows = self.fetch(
+            "SELECT graphs.*, regime FROM graphs LEFT JOIN proofs USING (graph6) WHERE graphs.n = ? AND graph6 = ?",
+            [wanted.n, name],
+        )
+        if not rows:
+            raise NotStoredError(f"{self._why_absent(wanted, name)}; `graphdb solve` needs no database")
+        return StoredGraph(GraphRow(*rows[0]), self.fixation(name), self.crossings(name))
+
+    def _why_absent(self, graph: Graph, name: str) -> str:
+        status = self.orders().get(graph.n)
+        gap = "".join(f": {note}" for note in self.gaps([graph.n], amplifiers=False))
+        if status is None or self.settings.keep == "all":
+            return f"{graph.name or name} is not found in {self.path}{gap}"
+        if status.complete or self.fetch("SELECT 1 FROM unkept_imports WHERE graph6 = ?", [name]):
+            return f"{graph.name or name} is not kept in {self.path}: it is an amplifier candidate"
+        return f"{graph.name or name} is either not kept in {self.path} or not evaluated{gap}"
+
+
+def open(path: str | os.PathLike[str] = DEFAULT_PATH) -> Database:
+    """Open a database read-only."""
+    return Database(path)

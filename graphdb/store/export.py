@@ -1,0 +1,101 @@
+"""Streams of rows as CSV, JSON, JSON Lines, graph6 and Parquet."""
+
+import csv
+import json
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, TextIO
+
+from graphdb.errors import InputError, import_extra
+from graphdb.store.atomic import replacing
+from graphdb.store.results import GraphRow, Rows
+
+_SUFFIXES = {".ndjson": "jsonl", ".g6": "graph6", ".pq": "parquet"}
+_PARQUET_GROUP = 65_536
+
+
+def write_csv(rows: Rows, out: TextIO) -> None:
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(rows.columns)
+    writer.writerows(rows)
+
+
+def _json_objects(rows: Rows) -> Iterator[str]:
+    keys: list[str] = []
+    for column in rows.columns:  # SQL allows a name twice, and an object does not
+        keys.append(f"{column}:{len(keys)}" if column in keys else column)
+    encode = json.JSONEncoder(allow_nan=False, default=bytes.hex).encode
+    for row in rows:
+        try:
+            yield encode(dict(zip(keys, row, strict=True)))
+        except ValueError:  # JSON has no infinity
+            finite = (
+                None if isinstance(value, float) and not math.isfinite(value) else value for value in row
+            )
+            yield encode(dict(zip(keys, finite, strict=True)))
+
+
+def write_json(rows: Rows, out: TextIO) -> None:
+    out.write("[")
+    out.writelines(f"{',' if index else ''}\n{text}" for index, text in enumerate(_json_objects(rows)))
+    out.write("\n]\n")
+
+
+def write_json_lines(rows: Rows, out: TextIO) -> None:
+    out.writelines(f"{text}\n" for text in _json_objects(rows))
+
+
+def write_graph6(rows: Rows, out: TextIO) -> None:
+    column = rows.columns.index("graph6")
+    out.writelines(f"{row[column]}\n" for row in rows)
+
+
+TEXT_WRITERS: dict[str, Callable[[Rows, TextIO], None]] = {
+    "csv": write_csv,
+    "json": write_json,
+    "jsonl": write_json_lines,
+    "graph6": write_graph6,
+}
+FORMATS = (*TEXT_WRITERS, "parquet")
+
+
+def _write_parquet(rows: Rows, path: Path) -> None:
+    arrow, parquet = import_extra("pyarrow", "parquet"), import_extra("pyarrow.parquet", "parquet")
+
+    def arrow_type(column: str) -> Any:
+        # Types come from the declaration, since a whole batch of a column can be NULL.
+        declared = GraphRow.__annotations__.get(column, float)
+        kinds = getattr(declared, "__args__", (declared,))
+        return arrow.string() if str in kinds else arrow.float64() if float in kinds else arrow.int64()
+
+    schema, remaining = arrow.schema([(column, arrow_type(column)) for column in rows.columns]), iter(rows)
+    with parquet.ParquetWriter(path, schema) as writer:
+        while group := list(islice(remaining, _PARQUET_GROUP)):
+            writer.write_table(arrow.table(list(zip(*group, strict=True)), schema=schema))
+
+
+def export_rows(rows: Rows, target: Path, kind: str | None) -> int:
+    """The format follows the suffix unless it is given. Returns the number of rows."""
+    suffix = target.suffix.lower()
+    kind = kind or _SUFFIXES.get(suffix, suffix[1:])
+    if kind not in FORMATS:
+        raise InputError(f"cannot tell the format of {target}: give --format, one of {', '.join(FORMATS)}")
+    if kind == "graph6" and "r" in rows.columns:
+        raise InputError("a graph6 file holds graphs only, not their values")
+    count = 0
+
+    def counted() -> Iterator[list[Any]]:
+        nonlocal count
+        for batch in rows.batches:
+            count += len(batch)
+            yield batch
+
+    with replacing(target) as draft:
+        if kind == "parquet":
+            _write_parquet(Rows(rows.columns, counted()), draft)
+        else:
+            with draft.open("w", encoding="utf-8", newline="") as out:
+                TEXT_WRITERS[kind](Rows(rows.columns, counted()), out)
+    return count

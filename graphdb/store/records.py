@@ -1,0 +1,82 @@
+"""What goes into a database, and what describes its progress."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from graphdb.moran.regimes import regime_name
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+# A regime's id is its regime_code; this one is for a grid that shows no sign.
+NO_REGIME = 9999
+# The `solver` column of graph_rows is an index into this.
+SOLVERS = ("float", "exact", "float+exact")
+TIME_NAMES = ("absorption_time", "fixation_time", "fixation_time_unweighted")
+
+
+def regime_row(regime_id: int, grid_passes_one: bool) -> tuple[int, str | None, bool, bool, bool]:
+    name = regime_name(regime_id) if grid_passes_one and regime_id != NO_REGIME else None
+    return regime_id, name, regime_id == -1, regime_id == 1, regime_id == 0
+
+
+def pack_degrees(degrees: list[int]) -> int | str:
+    """As the digits of an integer where they fit, which takes a third of the room of the text."""
+    texts = list(map(str, degrees))
+    return int("".join(texts)) if degrees[0] <= 9 and len(degrees) <= 18 else ",".join(texts)
+
+
+class CrossingRecord(NamedTuple):
+    r: float
+    r_low: float  # rounded down
+    r_high: float  # rounded up
+    r_low_exact: str
+    r_high_exact: str
+
+
+class ProofRecord(NamedTuple):
+    graph6: str
+    n: int
+    regime: str
+    below_one: str
+    slope_at_one: float
+    orbits: int
+    degree: int
+    numerator: str | None  # a JSON list of "p/q", where the function is small
+    denominator: str | None
+    crossings: list[CrossingRecord]
+
+
+@dataclass
+class GraphRecords:
+    """Evaluated graphs of one order."""
+
+    order: int
+    phi0: tuple[float, ...]
+    census: dict[int, int]  # by regime id, whether kept or not
+    exact_fallbacks: int
+    error_bound: float  # the largest
+    columns: dict[str, list[Any]]  # of graph_rows, for the graphs that are kept
+    phi: NDArray[np.float64]  # [kept graph, point]
+    times: NDArray[np.float64] | None  # [kept graph, point, kind]
+    proofs: list[ProofRecord] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class OrderStatus:
+    """A row of `orders`."""
+
+    n: int
+    expected: int | None  # connected graphs of this order, where that is known
+    graphs: int  # evaluated so far, whether kept or not
+    complete: bool
+    enumerated: int | None  # the position in geng's stream; None if no enumeration was asked for
+    stream_digest: int  # CRC-32 of the stream up to there
+    stream_ended: bool
+    split_fingerprint: str
+    imported: int  # graphs that came from the user's files
+    exact_fallbacks: int
+    max_error_bound: float

@@ -1,0 +1,70 @@
+"""What comes out of a database."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
+
+from graphdb.graphs import graph6
+from graphdb.graphs.graph import Graph
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A stream of rows. It can be read once."""
+
+    columns: list[str]
+    batches: Iterable[list[Any]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return chain.from_iterable(self.batches)
+
+
+class GraphRow(NamedTuple):
+    """A row of `graphs`, and the proved regime if there is one."""
+
+    graph6: str
+    n: int
+    edges: int
+    grid_regime: str | None
+    suppressor_candidate: int
+    amplifier_candidate: int
+    isothermal: int
+    solver: str
+    error_bound: float
+    min_delta: float | None
+    max_delta: float | None
+    strong_selection_sign: int | None
+    degree_sequence: str
+    min_degree: int
+    max_degree: int
+    degree_variance: float
+    temperature_variance: float
+    triangles: int
+    diameter: int
+    bipartite: int
+    automorphisms: int | float
+    rule: str
+    init: str
+    regime: str | None
+
+    @property
+    def graph(self) -> Graph:
+        return graph6.decode(self.graph6)
+
+
+class FixationRow(NamedTuple):
+    r: float
+    phi: float
+    phi0: float
+    delta: float
+    absorption_time: float | None = None
+    fixation_time: float | None = None
+    fixation_time_unweighted: float | None = None
+
+
+@dataclass(frozen=True)
+class StoredGraph:
+    row: GraphRow
+    fixation: list[FixationRow]
+    crossings: list[float]  # empty unless `row.regime` is proved

@@ -1,0 +1,65 @@
+"""What a database is built with. It is fixed when the file is made."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from graphdb.errors import InputError
+from graphdb.graphs.geng import WHOLE, Shard
+from graphdb.moran.fitness import Grid
+from graphdb.moran.model import Model
+from graphdb.moran.regimes import AMPLIFIER
+
+# SQLite allows 2000 columns, and the times take three for each point.
+MAX_GRID_POINTS = 600
+KEEPS = ("all", "notable")
+
+
+def grid_text(grid: Grid) -> str:
+    """As --grid reads it."""
+    steps = {b - a for a, b in pairwise(grid)}
+    if len(grid) > 3 and len(steps) == 1:
+        return ":".join(map(_number_text, (grid[0], grid[-1], steps.pop())))
+    return ",".join(map(_number_text, grid))
+
+
+def _number_text(value: Fraction) -> str:
+    decimal = f"{float(value):.15g}"
+    return decimal if Fraction(decimal) == value else str(value)
+
+
+@dataclass(frozen=True)
+class Settings:
+    grid: Grid  # increasing
+    model: Model
+    times: bool = False
+    keep: str = "all"
+    shard: Shard = WHOLE
+
+    def __post_init__(self) -> None:
+        if len(self.grid) > MAX_GRID_POINTS:
+            raise InputError(
+                f"the grid has {len(self.grid):,} points; a database holds at most {MAX_GRID_POINTS}"
+            )
+        if self.keep not in KEEPS:
+            raise InputError(f"keep must be {' or '.join(KEEPS)}, not {self.keep!r}")
+
+    def keeps(self, grid_regime: str | None) -> bool:
+        return self.keep == "all" or grid_regime != AMPLIFIER
+
+    def as_text(self) -> dict[str, str]:
+        return {
+            "grid": grid_text(self.grid),
+            "rule": self.model.rule,
+            "init": self.model.init,
+            "times": "yes" if self.times else "no",
+            "keep": self.keep,
+            "shard": str(self.shard),
+        }
+
+    def differences(self, wanted: Settings) -> str:
+        """Empty if there is none."""
+        mine, theirs = self.as_text(), wanted.as_text()
+        return "; ".join(f"{key} {mine[key]}, not {theirs[key]}" for key in mine if mine[key] != theirs[key])

@@ -1,0 +1,210 @@
+"""Writing a database. Each transaction holds rows together with the progress that they stand for."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from graphdb.errors import GraphdbError, InputError
+from graphdb.graphs.geng import CONNECTED_GRAPHS
+from graphdb.store import schema
+from graphdb.store.connection import explained
+from graphdb.store.database import Database
+from graphdb.store.lock import sidecar, writer_lock
+from graphdb.store.records import GraphRecords, ProofRecord, regime_row
+from graphdb.store.settings import Settings
+from graphdb.version import __version__
+
+
+class Writer(Database):
+    """Get one from `open_writer`."""
+
+    _mode = "rw"
+    _in_wal_mode = False
+
+    def prepare_to_write(self) -> None:
+        if not self._in_wal_mode:
+            # WAL lets people read during a build, and with it a crash can lose only whole transactions.
+            for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536"):
+                self.fetch(f"PRAGMA {pragma}")
+            self._in_wal_mode = True
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.prepare_to_write()
+        with explained(self.path), self.connection:
+            self.connection.execute("BEGIN IMMEDIATE")
+            yield
+
+    def _insert(self, target: str, width: int, rows: Iterable[Sequence[Any]], verb: str = "INSERT") -> None:
+        self.connection.executemany(f"{verb} INTO {target} VALUES ({','.join('?' * width)})", rows)
+
+    def record_run(self, enumerator: str, solver: str, instruction_set: str) -> None:
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        with self.transaction():
+            self._insert(
+                "runs", 6, [(None, started, f"graphdb {__version__}", enumerator, solver, instruction_set)]
+            )
+
+    def add_order(self, order: int) -> None:
+        """Inside a transaction."""
+        self._insert("orders (n, expected)", 2, [(order, CONNECTED_GRAPHS.get(order))], "INSERT OR IGNORE")
+
+    def plan_enumeration(self, fingerprints: dict[int, str]) -> None:
+        """Note the orders that were asked for, so that a stopped build does not look finished."""
+        with self.transaction():
+            for order, fingerprint in fingerprints.items():
+                self.add_order(order)
+                self.fetch(
+                    "UPDATE orders SET enumerated = 0, split_fingerprint = ? WHERE n = ? AND enumerated IS NULL",
+                    [fingerprint, order],
+                )
+
+    def next_id(self) -> int:
+        return self.fetch("SELECT coalesce(max(id), 0) + 1 FROM graph_rows")[0][0]
+
+    def count(self, order: int, census: dict[int, int], exact_fallbacks: int, error_bound: float) -> None:
+        """Inside a transaction."""
+        passes_one = self.settings.grid[-1] > 1
+        self._insert("regimes", 5, [regime_row(regime, passes_one) for regime in census], "INSERT OR IGNORE")
+        self.connection.executemany(
+            "INSERT INTO census_rows VALUES (?, ?, ?)"
+            " ON CONFLICT (n, regime_id) DO UPDATE SET graphs = graphs + excluded.graphs",
+            [(order, *entry) for entry in census.items()],
+        )
+        self.fetch(
+            "UPDATE orders SET graphs = graphs + ?, exact_fallbacks = exact_fallbacks + ?,"
+            " max_error_bound = max(max_error_bound, ?) WHERE n = ?",
+            [sum(census.values()), exact_fallbacks, error_bound, order],
+        )
+
+    def _add_graphs(self, records: GraphRecords) -> None:
+        import numpy as np
+
+        self.count(records.order, records.census, records.exact_fallbacks, records.error_bound)
+        self._insert(
+            "well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE"
+        )
+        first = self.next_id()
+        ids = range(first, first + len(records.phi))
+        self._insert(
+            f"graph_rows (id, {', '.join(records.columns)})",
+            1 + len(records.columns),
+            zip(ids, *records.columns.values(), strict=True),
+        )
+        phi = np.where(records.phi == records.phi0, np.nan, records.phi)  # SQLite stores NaN as NULL
+        for table, values in (("phi_rows", phi), ("time_rows", records.times)):
+            if values is not None and ids:
+                rows = np.column_stack([ids, values.reshape(len(ids), -1)])
+                self._insert(table, rows.shape[1], rows.tolist())
+        self._add_proofs(records.proofs)
+
+    def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:
+        with self.transaction():
+            if records is not None:
+                self._add_graphs(records)
+            self.fetch(
+                "UPDATE orders SET enumerated = ?, stream_digest = ? WHERE n = ?", [position, digest, order]
+            )
+
+    def add_imported(self, records: GraphRecords, names: list[str]) -> None:
+        with self.transaction():
+            self.add_order(records.order)
+            self._add_graphs(records)
+            self._insert("unkept_imports", 1, zip(set(names) - set(records.columns["graph6"])))
+            self.fetch("UPDATE orders SET imported = imported + ? WHERE n = ?", [len(names), records.order])
+
+    def _add_proofs(self, proofs: list[ProofRecord]) -> None:
+        self._insert("proofs", len(ProofRecord._fields) - 1, [proof[:-1] for proof in proofs])
+        self._insert("crossings", 6, [(proof.graph6, *root) for proof in proofs for root in proof.crossings])
+
+    def add_proofs(self, proofs: list[ProofRecord]) -> None:
+        with self.transaction():
+            self._add_proofs(proofs)
+
+    def is_evaluated(self, graph6: str) -> bool:
+        query = "SELECT 1 FROM graph_rows WHERE graph6 = ? UNION ALL SELECT 1 FROM unkept_imports WHERE graph6 = ?"
+        return bool(self.fetch(query, [graph6, graph6]))
+
+    def drop_graph6_index(self) -> None:
+        """Millions of scattered inserts would rewrite the whole index at every commit."""
+        with self.transaction():
+            self.fetch(f"DROP INDEX IF EXISTS {schema.GRAPH6_INDEX}")
+
+    def restore_graph6_index(self) -> None:
+        """It is unique, so this also shows that no graph is stored twice."""
+        if not self.fetch("SELECT 1 FROM sqlite_master WHERE name = ?", [schema.GRAPH6_INDEX]):
+            with self.transaction():
+                self.fetch(schema.graph6_index_statement(self.settings))
+
+    def end_enumeration(self, order: int) -> None:
+        self.restore_graph6_index()
+        with self.transaction():
+            self.fetch(
+                "UPDATE orders SET stream_ended = 1, complete = (graphs = expected) WHERE n = ?", [order]
+            )
+
+    def make_single_file(self, patience: float) -> bool:
+        """Leave WAL mode, which only works while nobody else has the file open."""
+        deadline = time.monotonic() + patience
+        self.fetch("PRAGMA busy_timeout = 100")
+        while True:
+            with suppress(sqlite3.OperationalError):
+                if self.connection.execute("PRAGMA journal_mode = DELETE").fetchone()[0] == "delete":
+                    return True
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(0.05)
+
+
+def _create(path: Path, settings: Settings) -> None:
+    """The file appears whole or not at all."""
+    draft = sidecar(path, "new")
+    # A log left beside a deleted database would be replayed into this one.
+    for suffix in ("new", "wal", "shm", "journal"):
+        sidecar(path, suffix).unlink(missing_ok=True)
+    try:
+        with explained(path):
+            schema.create(draft, settings)
+        with draft.open("rb") as file:
+            os.fsync(file.fileno())
+        draft.replace(path.resolve())
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _check(database: Database, settings: Settings | None) -> None:
+    if settings is not None and (differences := database.settings.differences(settings)):
+        raise InputError(
+            f"{database.path} was built with {differences}; give the same options, or another --db"
+        )
+    database.require_same_labelling()
+
+
+@contextmanager
+def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], None]) -> Iterator[Writer]:
+    """Given settings, this makes the file, or checks that it has the same ones."""
+    with writer_lock(path):
+        if settings is not None and (not path.exists() or (path.is_file() and path.stat().st_size == 0)):
+            _create(path, settings)
+        # A refused file must stay untouched, so look read-only first, unless it needs a rollback.
+        with (Writer if sidecar(path, "journal").exists() else Database)(path) as database:
+            _check(database, settings)
+        with Writer(path) as writer:
+            try:
+                yield writer
+            except BaseException:
+                with suppress(GraphdbError):
+                    writer.make_single_file(patience=0)
+                raise
+            if not writer.make_single_file(patience=5):
+                warn(
+                    f"{path} is open in another program, so its -wal file still belongs to it; "
+                    "close that program and run this command again before you copy the database"
+                )
