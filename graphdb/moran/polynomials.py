@@ -53,6 +53,11 @@ class RationalFunction:
     def denominator(self) -> list[Fraction]:
         return self._monic(self.bottom)
 
+    def of_square(self) -> RationalFunction:
+        """The function at r²."""
+        square = fmpz_poly([0, 0, 1])
+        return RationalFunction(self.top(square), self.bottom(square))
+
     def text(self) -> str:
         """With integer coefficients, as a computer algebra system reads it."""
         return f"({_terms(self.top, '*', '^{}')}) / ({_terms(self.bottom, '*', '^{}')})"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -46,6 +47,17 @@ class Proof:
     below_one: str  # the runs of the sign of Δ from r = 0 up to 1, such as "negative-positive"
     crossings_below_one: tuple[Root, ...]
     slope_at_one: Fraction
+
+    def largest_deviation(self) -> tuple[float, float]:
+        """The r >= 1 where |Δ| is greatest, which may be infinity, and Δ there.
+
+        The candidates are the ends and the turning points, each of which is isolated exactly.
+        """
+        turns = [(low + high) / 2 for low, high in sign_pattern(self.delta.derivative_top()).crossings]
+        values = [(float(r), float(self.delta(r))) for r in (Fraction(1), *turns)]
+        if self.delta.top.degree() == self.delta.bottom.degree():
+            values.append((math.inf, float(self.delta.numerator[-1])))
+        return max(values, key=lambda pair: abs(pair[1]))
 
 
 def prove_graph(graph: Graph, model: Model) -> Proof:

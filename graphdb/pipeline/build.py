@@ -58,7 +58,9 @@ def _crc(names: list[str], digest: int) -> int:
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
+    """One call of `build`, with its file and its workers open."""
+
     writer: Writer
     executor: Executor
     solver: str
@@ -233,7 +235,7 @@ def build(
         NameSet(named) as staged,
         open_writer(Path(db), settings, progress.warn) as writer,
     ):
-        run = _Run(writer, executor, solver, progress)
+        run = Run(writer, executor, solver, progress)
         if source is None:
             run.enumerate_orders(enumerator, orders)
         else:

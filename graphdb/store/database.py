@@ -22,7 +22,7 @@ from graphdb.store.connection import DEFAULT_PATH, connect, explained
 from graphdb.store.export import export_rows
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import FixationRow, GraphRow, Rows, StoredGraph
-from graphdb.store.selection import Selection
+from graphdb.store.selection import Selection, check_columns
 from graphdb.store.settings import Settings
 
 
@@ -163,8 +163,8 @@ class Database:
     def select(self, selection: Selection, columns: Sequence[str] = GraphRow._fields) -> Rows:
         """Some columns of the selected graphs: order by order, unless they are sorted."""
         if selection.sort is not None or selection.order is not None:
-            return self.sql(*selection.statement(columns, GraphRow._fields))
-        self.sql(*replace(selection, limit=0).statement(columns, GraphRow._fields))  # fail before any row
+            return self.sql(*selection.statement(columns))
+        self.sql(*replace(selection, limit=0).statement(columns))  # fail before any row
 
         def batches() -> Iterator[list[Any]]:
             left = selection.limit
@@ -177,9 +177,20 @@ class Database:
 
     def select_fixation(self, selection: Selection) -> Rows:
         """The values of the selected graphs: a row for each graph and r."""
-        graphs, values = selection.statement(("graph6", "rule", "init"), GraphRow._fields)
+        graphs, values = selection.statement(("graph6", "rule", "init"))
         return self.sql(
             f"SELECT fixation.*, rule, init FROM ({graphs}) CROSS JOIN fixation USING (graph6)", values
+        )
+
+    def select_at(self, selection: Selection, r: Fraction, columns: Sequence[str]) -> Rows:
+        """Columns of the selected graphs, together with those of `fixation` at one point of the grid."""
+        if r not in self.settings.grid:
+            raise InputError(f"r = {r} is not on the grid of {self.path}")
+        check_columns(columns, (*GraphRow._fields, *FixationRow._fields[1 : None if self.settings.times else 4]))
+        graphs, values = selection.statement(GraphRow._fields)
+        return self.sql(
+            f"SELECT {', '.join(columns)} FROM ({graphs}) CROSS JOIN fixation USING (graph6, n) WHERE r = ?",
+            [*values, float(r)],
         )
 
     def export(

@@ -8,8 +8,16 @@ from typing import Any
 
 from graphdb.errors import InputError
 from graphdb.moran.regimes import AMPLIFIER, check_regime
+from graphdb.store.results import GraphRow
 
 _WITH_PROOFS = "(SELECT graphs.*, proofs.regime FROM graphs LEFT JOIN proofs USING (graph6)) AS graphs"
+
+
+def check_columns(columns: Sequence[str], known_columns: Sequence[str]) -> None:
+    """Names cannot be bound, so only known ones may enter a statement."""
+    for column in columns:
+        if column not in known_columns:
+            raise InputError(f"there is no column {column!r}; the columns are {', '.join(known_columns)}")
 
 
 @dataclass(frozen=True)
@@ -43,11 +51,9 @@ class Selection:
     def may_match_amplifiers(self) -> bool:
         return not self.suppressors and self.regime in (None, AMPLIFIER)
 
-    def statement(self, columns: Sequence[str], known_columns: Sequence[str]) -> tuple[str, list[Any]]:
+    def statement(self, columns: Sequence[str]) -> tuple[str, list[Any]]:
         """The SELECT, and the values to bind."""
-        for column in (*columns, *([self.sort] if self.sort is not None else [])):
-            if column not in known_columns:
-                raise InputError(f"there is no column {column!r}; the columns are {', '.join(known_columns)}")
+        check_columns([*columns, *([] if self.sort is None else [self.sort])], GraphRow._fields)
         tests = {
             "n": self.order,
             "suppressor_candidate": self.suppressors or None,

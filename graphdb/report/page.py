@@ -1,0 +1,107 @@
+"""The parts of a report, and the one self-contained HTML page that shows them."""
+
+from __future__ import annotations
+
+import base64
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+from graphdb.version import __version__
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 62rem;
+       margin: 2rem auto; padding: 0 1rem; }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
+table { border-collapse: collapse; margin: 1rem 0; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.8rem 0.25rem 0; border-bottom: 1px solid #e2e2e2; }
+.claims { width: 100%; table-layout: fixed; overflow-wrap: anywhere; }
+.claims th:last-child { width: 6.5rem; }
+.agrees, .holds { color: #0072B2; } .corrected { color: #8a5a00; font-weight: 600; }
+.mismatch { color: #fff; background: #D55E00; font-weight: 600; }
+img { max-width: 100%; } figure { margin: 1rem 0; } figcaption { color: #555; font-size: 0.9rem; }
+pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: 0.8rem; }
+.wide { overflow-x: auto; }
+"""
+
+
+@dataclass(frozen=True)
+class Claim:
+    statement: str
+    computed: str
+    holds: bool
+    label: str = "agrees"  # the verdict if it holds
+
+    @property
+    def verdict(self) -> str:
+        return self.label if self.holds else "MISMATCH"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Written to NAME.csv, and also shown on the page if it is short."""
+
+    name: str
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+    shown: bool = True
+
+
+@dataclass
+class Section:
+    title: str
+    text: str
+    claims: list[Claim] = field(default_factory=list)
+    figures: list[tuple[bytes, str]] = field(default_factory=list)  # SVG and caption
+    tables: list[Table] = field(default_factory=list)
+    formulas: dict[str, str] = field(default_factory=dict)
+
+
+def _cell(value: Any) -> str:
+    return escape(f"{value:.10g}" if isinstance(value, float) else str(value))
+
+
+def _claims(claims: list[Claim]) -> str:
+    rows = "".join(
+        f"<tr><td>{escape(claim.statement)}</td><td>{escape(claim.computed)}</td>"
+        f'<td class="{claim.verdict.lower()}">{claim.verdict}</td></tr>\n'
+        for claim in claims
+    )
+    return f'<table class="claims"><tr><th>Claim</th><th>Computed</th><th>Result</th></tr>\n{rows}</table>'
+
+
+def _table(table: Table) -> str:
+    head = "".join(f"<th>{escape(column.replace('_', ' '))}</th>" for column in table.columns)
+    rows = "".join(f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>\n" for row in table.rows)
+    return f'<div class="wide"><table><tr>{head}</tr>\n{rows}</table></div>'
+
+
+def _section(section: Section) -> str:
+    parts = [f"<h2>{escape(section.title)}</h2>", f"<p>{escape(section.text)}</p>"]
+    parts += [_claims(section.claims)] if section.claims else []
+    for svg, caption in section.figures:
+        source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        parts.append(f'<figure><img alt="{escape(caption)}" src="{source}"><figcaption>{escape(caption)}</figcaption></figure>')
+    parts += [_table(table) for table in section.tables if table.shown]
+    parts += [
+        f"<details><summary>{escape(name)}</summary><pre>{escape(formula)}</pre></details>"
+        for name, formula in section.formulas.items()
+    ]
+    files = ", ".join(f"<code>{escape(table.name)}.csv</code>" for table in section.tables)
+    return "\n".join([*parts, f"<p>Numbers: {files}</p>"])
+
+
+def html_page(title: str, introduction: str, sections: list[Section]) -> str:
+    claims = [claim for section in sections for claim in section.claims]
+    failed = sum(not claim.holds for claim in claims)
+    summary = f"{failed} of {len(claims)} checks failed." if failed else f"All {len(claims)} checks passed."
+    body = "\n".join(map(_section, sections))
+    return f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(title)}</title><style>{_STYLE}</style></head><body>
+<h1>{escape(title)}</h1>
+<p>{escape(introduction)}</p>
+<p><strong>{summary}</strong> Made by graphdb {__version__}.</p>
+{body}
+</body></html>
+"""

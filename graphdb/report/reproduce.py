@@ -1,0 +1,59 @@
+"""Redoes the paper, and writes the page and its numbers."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from graphdb.api import prove
+from graphdb.errors import InputError, import_extra
+from graphdb.graphs import families
+from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.report import beyond, paper
+from graphdb.report.page import Claim, Section, Table, html_page
+from graphdb.store.atomic import replacing
+from graphdb.store.export import export_rows
+from graphdb.store.results import Rows
+
+_INTRODUCTION = (
+    "The results of F. Alcalde Cuesta, P. González Sequeiros and Á. Lozano Rojo, computed again from nothing. "
+    "Φ(r) is the chance that one mutant of fitness r takes over a graph, Φ0 is the same chance in a well-mixed "
+    "population, and Δ = Φ - Φ0. The rule is Birth-death and the mutant starts at a uniformly drawn vertex, "
+    "unless a section says otherwise."
+)
+
+
+def reproduce(
+    folder: str | os.PathLike[str], *, trials: int = 5_000_000, workers: int | None = None, progress: Progress = SILENT
+) -> list[Claim]:
+    """Write index.html and CSV files into `folder`, and return each claim beside what was computed."""
+    import_extra("matplotlib", "plot")
+    target = Path(folder)
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {target}: {error.strerror}") from error
+    with tempfile.TemporaryDirectory() as scratch:
+        ells = {n: prove(families.ell(n)) for n in range(6, 25, 2)}
+        makers: list[Callable[[], Section]] = [
+            lambda: paper.search(Path(scratch), workers),
+            lambda: paper.exact_functions(ells),
+            lambda: paper.larger_orders(ells, trials, workers),
+            paper.unbalanced,
+            paper.bipartite_graphs,
+            beyond.death_birth,
+            lambda: beyond.probability_against_time(Path(scratch), workers),
+        ]
+        progress.start("reproduce", len(makers), unit="sections")
+        sections = []
+        for make in makers:
+            sections.append(make())
+            progress.advance(1)
+        progress.finish()
+    claims = [claim for section in sections for claim in section.claims]
+    summary = Table("claims", ["claim", "computed", "result"], [(c.statement, c.computed, c.verdict) for c in claims])
+    for table in (summary, *(table for section in sections for table in section.tables)):
+        export_rows(Rows(table.columns, [table.rows]), target / f"{table.name}.csv", "csv")
+    with replacing(target / "index.html") as draft:
+        draft.write_text(html_page("Suppressors of Selection, reproduced", _INTRODUCTION, sections), "utf-8")
+    return claims

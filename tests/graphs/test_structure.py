@@ -1,0 +1,76 @@
+import statistics
+from itertools import chain
+
+import networkx as nx
+import pytest
+
+import graphdb
+from graphdb.graphs import graph6
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.geng import WHOLE, Enumerator
+from graphdb.graphs.symmetry import canonical_graph6
+from tests.helpers import random_graphs, shuffled
+
+
+def test_graph6_agrees_with_networkx():
+    for network in random_graphs(1, 40, [2, 3, 4, 9, 13, 62, 63, 70]):
+        graph, text = graphdb.as_graph(network), nx.to_graph6_bytes(network, header=False).decode().strip()
+        assert graph6.encode(graph) == text
+        assert graph6.decode(text) == graph == graph6.decode(nx.to_sparse6_bytes(network).decode().strip())
+        assert Batch.from_graph6([text]).graph6() == [text]
+
+
+def test_canonical_form_ignores_labels_and_is_the_same_in_a_batch():
+    for seed, network in enumerate(random_graphs(2, 40, [5, 8, 10, 16, 70])):
+        graph, other = graphdb.as_graph(network), graphdb.as_graph(shuffled(network, seed))
+        name = canonical_graph6(graph)
+        assert Batch.from_graphs([graph, other]).canonical()[0].graph6() == [name, name]
+        assert nx.is_isomorphic(nx.from_graph6_bytes(name.encode()), network)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("star:6", nx.star_graph(5)),
+        ("complete:5", nx.complete_graph(5)),
+        ("cycle:7", nx.cycle_graph(7)),
+        ("path:2", nx.path_graph(2)),
+        ("path:6", nx.path_graph(6)),
+        ("bipartite:2,3", nx.complete_bipartite_graph(2, 3)),
+        ("bipartite:7", nx.complete_bipartite_graph(3, 4)),
+        ("ell:6", nx.from_graph6_bytes(b"E]yw")),
+        ("ell:2,3", nx.from_graph6_bytes(b"F]zlw")),
+    ],
+)
+def test_families(text, expected):
+    assert nx.is_isomorphic(graphdb.as_graph(text).to_networkx(), expected)
+
+
+@pytest.mark.parametrize(
+    "text", ["ell:7", "ell:0,3", "star:1", "star:2,3", "cycle:2", "path:", "path:x", "wheel:5", "star:999999999"]
+)
+def test_bad_families(text):
+    with pytest.raises(graphdb.InputError):
+        graphdb.as_graph(text)
+
+
+def test_the_atlas_and_geng_give_one_stream(geng):
+    for order, count in ((2, 1), (5, 21), (7, 853)):
+        atlas, nauty = (list(chain(*Enumerator(source).chunks(order, WHOLE, 100))) for source in (None, geng))
+        assert atlas == nauty and len(atlas) == count
+
+
+def test_stored_invariants_agree_with_networkx(tmp_path):
+    graphs = [*random_graphs(3, 40, [3, 5, 6, 8]), nx.path_graph(9), nx.cycle_graph(9), nx.wheel_graph(11)]
+    graphdb.build(tmp_path / "db", source=graphs, grid="2", solver="float", workers=1)
+    with graphdb.open(tmp_path / "db") as database:
+        for graph in graphs:
+            row, degrees = database.show(graph).row, sorted(dict(graph.degree).values(), reverse=True)
+            temperatures = [sum(1 / graph.degree[w] for w in graph[v]) for v in graph]
+            assert row.degree_sequence == ",".join(map(str, degrees))
+            assert (row.edges, row.min_degree, row.max_degree) == (graph.size(), degrees[-1], degrees[0])
+            assert row.degree_variance == pytest.approx(statistics.pvariance(degrees))
+            assert row.temperature_variance == pytest.approx(statistics.pvariance(temperatures))
+            assert row.triangles == sum(nx.triangles(graph).values()) // 3
+            assert (row.diameter, row.bipartite) == (nx.diameter(graph), nx.is_bipartite(graph))
+            assert row.automorphisms == len(list(nx.isomorphism.GraphMatcher(graph, graph).isomorphisms_iter()))

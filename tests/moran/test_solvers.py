@@ -1,0 +1,196 @@
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import graphdb
+from graphdb.graphs.batch import Batch
+from graphdb.moran import _kernels, pencil
+from graphdb.moran.chain import build_chain
+from graphdb.moran.evaluate import fill_by_floats, fill_by_pencil, fill_iteratively
+from graphdb.moran.fitness import DEFAULT_GRID, parse_values
+from graphdb.moran.rational import sign
+from graphdb.moran.strong import sign_from_series, strong_selection_signs
+from graphdb.moran.values import Values
+from tests.helpers import each_model, random_graphs, reference, shuffled
+from tests.plain import plain
+
+HARD_GRID = parse_values("0.001,0.25,0.999,1,1.000001,1.25,4/3,10,1000")
+
+
+@pytest.fixture(params=_kernels.instruction_sets())
+def instruction_set(request, monkeypatch):
+    monkeypatch.setenv("GRAPHDB_SIMD", request.param)
+
+
+def times_of(solution):
+    return solution.absorption_time, solution.fixation_time, solution.fixation_time_unweighted
+
+
+def test_floats_match_the_reference(instruction_set):
+    for row in reference("values.csv"):
+        (found,) = graphdb.solve(row["graph6"], row["r"])
+        assert found.solver == "float"
+        assert abs(found.phi - float(row["phi"])) <= found.error_bound <= 1e-12
+        assert found.phi == pytest.approx(float(row["phi"]), rel=1e-8, abs=0)
+        assert found.sign == sign(found.delta) == sign(float(row["delta"]))
+
+
+def test_exact_values_match_the_reference():
+    rows = reference("values.csv")
+    for name in {row["graph6"] for row in rows} - {"I?`cizenO"}:  # that one alone would take seconds
+        mine = [row for row in rows if row["graph6"] == name]
+        found = graphdb.solve(name, [row["r"] for row in mine], exact=True)
+        assert [(s.phi, s.delta) for s in found] == [(float(row["phi"]), float(row["delta"])) for row in mine]
+
+
+@each_model
+def test_orbit_reduction_and_floats_agree_with_the_plain_chain(rule, init):
+    symmetric = [nx.path_graph(2), nx.cycle_graph(6), nx.wheel_graph(6), nx.barbell_graph(3, 0), nx.star_graph(4)]
+    for graph in [*symmetric, *random_graphs(5, 8, [3, 4, 5, 6])]:
+        for r in (Fraction(2, 7), Fraction(1), Fraction(13, 5)):
+            truth, options = plain(graph, r, rule, init), {"rule": rule, "init": init}
+            (exact,) = graphdb.solve(graph, r, exact=True, per_vertex=True, times=True, **options)
+            assert (exact.phi_exact, exact.by_vertex_exact) == (truth.phi, truth.by_vertex)
+            assert times_of(exact) == tuple(map(float, truth.times))
+            (rounded,) = graphdb.solve(graph, r, per_vertex=True, times=True, **options)
+            assert abs(Fraction(rounded.phi) - truth.phi) <= rounded.error_bound
+            assert rounded.by_vertex == pytest.approx(truth.by_vertex, rel=1e-11)
+            assert times_of(rounded) == pytest.approx(truth.times, rel=1e-9)
+
+
+@each_model
+def test_each_float_solver_stays_within_its_bound(instruction_set, rule, init):
+    model = graphdb.Model(rule, init)
+    for n in (3, 5, 7):
+        graphs = [*map(graphdb.as_graph, random_graphs(n, 5, [n])), graphdb.star(n), graphdb.path(n)]
+        exact = [s.phi_exact for s in graphdb.solve(graphs, HARD_GRID, exact=True, rule=rule, init=init)]
+        fillers = [lambda values: fill_iteratively(values, ~values.by_theorem), fill_by_floats]
+        for fill in [*fillers, fill_by_pencil] if rule == "Bd" else fillers:
+            values = Values(Batch.from_graphs(graphs), HARD_GRID, model, times=False)
+            fill(values)
+            for phi, bound, truth in zip(values.phi.flat, values.bound.flat, exact, strict=True):
+                assert abs(Fraction(phi) - truth) <= bound
+                assert fill is fill_by_pencil or bound <= min(1e-12, 1e-8 * truth)
+
+
+@pytest.mark.parametrize("steps", [12, 25, 40])
+def test_the_bound_of_a_series_that_is_cut_short(monkeypatch, steps):
+    """Here truncation dominates, which a converged solve would not test."""
+    monkeypatch.setattr(pencil, "MAX_STEPS", steps)
+    monkeypatch.setattr(pencil, "_coefficients", pencil._coefficients.__wrapped__)
+    graphs = list(map(graphdb.as_graph, random_graphs(6, 8, [7])))
+    values = Values(Batch.from_graphs(graphs), DEFAULT_GRID, graphdb.Model(), times=False)
+    fill_by_pencil(values)
+    errors = np.abs(values.phi.ravel() - [s.phi for s in graphdb.solve(graphs, exact=True)])
+    assert (errors <= values.bound.ravel()).all()
+    assert (values.bound[np.isfinite(values.bound)] > 1e-11).any()
+
+
+@each_model
+def test_a_result_does_not_depend_on_its_batch(instruction_set, rule, init):
+    graphs = list(random_graphs(7, 11, [8]))
+    together = graphdb.solve(graphs, "0.25,1.25,3", rule=rule, init=init)
+    assert together == [s for graph in graphs for s in graphdb.solve(graph, "0.25,1.25,3", rule=rule, init=init)]
+
+
+@each_model
+def test_relabelling_changes_nothing(rule, init):
+    for seed, graph in enumerate(random_graphs(8, 6, [5, 9, 11])):
+        one, other = (graphdb.solve(g, "1.5", rule=rule, init=init)[0] for g in (graph, shuffled(graph, seed)))
+        assert one.graph6 == other.graph6
+        assert abs(one.phi - other.phi) <= one.error_bound + other.error_bound
+
+
+def test_duality_on_the_shortest_path():
+    """A lone resident at one end of a path of 3 leaves mutants on the other two vertices.
+
+    From {end}: the middle turns mutant at rate r, and the end resident at rate 1/2. So
+    x(end) (r + 1/2) = r x(end, middle), and by duality x(end, middle) at r is 1 - x(end) at 1/r.
+    """
+    for r in (Fraction(2), Fraction(3, 11)):
+        at_r, at_inverse = graphdb.solve("path:3", [r, 1 / r], exact=True, per_vertex=True)
+        assert at_r.by_vertex_exact[0] * (r + Fraction(1, 2)) == r * (1 - at_inverse.by_vertex_exact[0])
+
+
+@pytest.mark.parametrize("rule", ["Bd", "dB"])
+def test_values_from_duality_match_a_direct_solve(rule):
+    """The float solvers get r and 1/r from one solve; the plain chain solves each on its own."""
+    for graph in random_graphs(9, 5, [5, 6]):
+        for found in graphdb.solve(graph, "1/4,4,3/4,4/3", rule=rule):
+            assert abs(Fraction(found.phi) - plain(graph, found.r, rule).phi) <= found.error_bound
+
+
+def star_closed_form(order, r):
+    """By the martingale of Monk, Green and Paulin."""
+    leaves = order - 1
+    hub, leaf = (leaves * r + 1) / (r * (r + leaves)), (leaves + r) / (r * (leaves * r + 1))
+    return (1 - (hub + leaves * leaf) / order) / (1 - hub * leaf**leaves)
+
+
+def test_the_star_has_its_closed_form():
+    for order in (3, 10, 200):
+        assert graphdb.solve(f"star:{order}", "7/5", exact=True)[0].phi_exact == star_closed_form(order, Fraction(7, 5))
+    for order in (4, 10, 14):
+        for found in graphdb.solve(f"star:{order}", "0.001,0.25,1.000001,1000", solver="float"):
+            truth = star_closed_form(order, found.r)
+            assert found.solver == "float" and abs(Fraction(found.phi) - truth) <= min(found.error_bound, truth / 10**8)
+
+
+def test_delta_is_exactly_zero_where_a_theorem_says_so():
+    assert {s.delta for s in graphdb.solve([nx.petersen_graph(), "cycle:7", "complete:2"])} == {0}
+    assert {s.delta for s in graphdb.solve("complete:6", rule="dB")} == {0}
+    assert graphdb.solve("star:9", 1)[0].delta == 0
+    assert graphdb.solve("star:9", 1, init="temperature")[0].delta < 0
+    assert graphdb.solve("cycle:7", 2, rule="dB")[0].delta < 0
+
+
+def test_a_sign_inside_the_bound_goes_to_the_exact_solver():
+    (root,) = graphdb.prove("D]w").crossings
+    near = [Fraction(1) + Fraction(1, 10**18), root.low, root.high]
+    found = graphdb.solve("D]w", near)
+    assert [s.solver for s in found] == ["exact"] * 3
+    assert [s.sign for s in found] == [sign(s.delta) for s in found] == [-1, -1, 1]
+
+
+def test_a_sign_that_nothing_can_certify_is_said_to_be_so():
+    (graph,) = random_graphs(10, 1, [14])
+    with pytest.warns(UserWarning, match="sign of Δ is not certified"):
+        assert graphdb.solve(graph, "1.00000000000000000001")[0].sign is None
+
+
+@each_model
+def test_the_sign_under_strong_selection(rule, init):
+    model = graphdb.Model(rule, init)
+    for network in [nx.complete_graph(4), *random_graphs(11, 12, [4, 5, 6]), nx.from_graph6_bytes(b"FQhV_")]:
+        graph, r = graphdb.as_graph(network), Fraction(10**9)
+        values = Values(Batch.from_graphs([graph]), (r,), model, times=False)
+        expected = sign(plain(network, r, rule, init).phi - plain(nx.complete_graph(graph.n), r, rule).phi)
+        assert strong_selection_signs(values.batch, model, values.isothermal) == [expected]
+        assert sign_from_series(graph, model) == expected
+
+
+def test_orbit_counts():
+    counts = [len(build_chain(graphdb.ell(n), graphdb.Model())) + 2 for n in (6, 8, 10, 24, 40)]
+    assert counts == [21, 36, 55, 300, 820]
+
+
+@pytest.mark.parametrize(
+    ("graph", "options", "advice"),
+    [
+        (next(random_graphs(12, 1, [21])), {}, "simulate"),
+        (next(random_graphs(12, 1, [18])), {"exact": True}, "float solver takes it"),
+        (nx.hypercube_graph(7), {}, "simulate"),
+        ("cycle:5000", {}, "simulate"),
+    ],
+)
+def test_refusals_name_what_would_work(graph, options, advice):
+    with pytest.raises(graphdb.TooLargeError, match=advice):
+        graphdb.solve(graph, 2, **options)
+
+
+@pytest.mark.parametrize("r", ["0", "-1", "nan", "inf", "1/0", "two", "", "1e999999999", "2:1:1", "1:2", "1:9:1e-9", []])
+def test_bad_fitness(r):
+    with pytest.raises(graphdb.InputError):
+        graphdb.solve("Bw", r)

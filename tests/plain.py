@@ -1,0 +1,58 @@
+"""The process by its definition, step by step on all 2^N states. Every fast path is held against this."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mat
+
+
+def replacements(graph, mutants, r, rule):
+    """The chance of each (parent, replaced vertex) in one step."""
+    fitness = {v: r if v in mutants else Fraction(1) for v in graph}
+    for v in graph:
+        for w in graph[v]:
+            if rule == "Bd":
+                yield v, w, fitness[v] / sum(fitness.values()) / len(graph[v])
+            else:
+                yield w, v, fitness[w] / sum(fitness[u] for u in graph[v]) / len(graph)
+
+
+@dataclass
+class Plain:
+    phi: Fraction
+    by_vertex: dict
+    times: tuple
+
+
+def plain(graph, r, rule="Bd", init="uniform"):
+    r, vertices = Fraction(r), list(graph)
+    states = [frozenset(v for i, v in enumerate(vertices) if s >> i & 1) for s in range(2 ** len(graph))]
+    index = {state: i for i, state in enumerate(states[1:-1])}
+    matrix, to_fixation = fmpq_mat(len(index), len(index)), [Fraction(0)] * len(index)
+    for state, i in index.items():
+        matrix[i, i] += 1
+        for parent, replaced, chance in replacements(graph, state, r, rule):
+            after = state | {replaced} if parent in state else state - {replaced}
+            if after in index:
+                matrix[i, index[after]] -= fmpq(chance.numerator, chance.denominator)
+            elif after:
+                to_fixation[i] += chance
+
+    def solve(source):
+        column = fmpq_mat(len(source), 1, [fmpq(x.numerator, x.denominator) for x in source])
+        return [Fraction(int(x.p), int(x.q)) for x in matrix.solve(column).entries()]
+
+    start = defaultdict(Fraction)
+    for _, replaced, chance in replacements(graph, (), r, rule):
+        start[replaced] += chance
+
+    def mean(values):
+        weights = start if init == "temperature" else dict.fromkeys(graph, Fraction(1, len(graph)))
+        return sum(weights[v] * values[index[frozenset([v])]] for v in graph)
+
+    fixes = solve(to_fixation)
+    steps, weighted = solve([1] * len(index)), solve(fixes)
+    conditional = [time / chance for time, chance in zip(weighted, fixes, strict=True)]
+    times = mean(steps), mean(weighted) / mean(fixes), mean(conditional)
+    return Plain(mean(fixes), {v: fixes[index[frozenset([v])]] for v in graph}, times)

@@ -1,0 +1,46 @@
+import csv
+import re
+from fractions import Fraction
+from functools import partial
+from xml.etree import ElementTree
+
+import pytest
+
+import graphdb
+from graphdb.report import published
+from graphdb.report import reproduce as reproduce_module
+
+
+def svg_texts(path):
+    return ["".join(node.itertext()) for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
+
+
+@pytest.mark.parametrize(("name", "magic"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<?xml")])
+def test_formats(cli, tmp_path, name, magic):
+    assert cli("plot", "ell:6", "star:5", "-o", name).status == 0
+    assert (tmp_path / name).read_bytes().startswith(magic)
+
+
+def test_titles_stay_text(cli, tmp_path):
+    (tmp_path / r"$\bad{$<&.g6").write_text("E]yw")
+    assert cli("plot", r"$\bad{$<&.g6", "-o", "a.svg").status == 0
+    assert {graphdb.solve("ell:6", 2)[0].graph6, r"$\bad{$<&.g6, line 1"} <= set(svg_texts("a.svg"))
+
+
+def test_gallery_and_scatter(cli, copy7):
+    assert cli("plot", "--order", 7, "--proved-regime", "suppressor", "-o", "a.svg").status == 0
+    assert svg_texts("a.svg").count("suppressor (proved)") == 3
+    assert cli("plot", "--order", 7, "--scatter", "temperature_variance", "delta", "-r", 2, "-o", "b.svg").status == 0
+    assert {"suppressor (9)", "amplifier (801)", "temperature variance"} <= set(svg_texts("b.svg"))
+
+
+def test_reproduce_fails_on_exactly_the_figure_that_is_wrong(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(published.LEADING_DELTA_COEFFICIENT, 8, Fraction(-1, 305))
+    monkeypatch.setattr(reproduce_module, "reproduce", partial(reproduce_module.reproduce, trials=20_000))
+    assert cli("reproduce", "-o", "paper").status == 1
+    claims = list(csv.DictReader((tmp_path / "paper/claims.csv").read_text().splitlines()))
+    assert [claim["computed"] for claim in claims if claim["result"] == "MISMATCH"] == ["-1/304"]
+    page = (tmp_path / "paper/index.html").read_text()
+    assert "25.471" in page and "Δ &lt; 0" in page and f"1 of {len(claims)} checks failed" in page
+    assert set(re.findall(r'(?:src|href)="(\w*)', page)) == {"data"}
+    assert all((tmp_path / "paper" / name).exists() for name in re.findall(r"<code>(\w+\.csv)", page))
