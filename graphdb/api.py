@@ -54,9 +54,7 @@ def solve(
     Fraction(7, 12)
     """
     return list(
-        iter_solve(
-            graphs, r, exact=exact, solver=solver, per_vertex=per_vertex, rule=rule, init=init, times=times
-        )
+        iter_solve(graphs, r, exact=exact, solver=solver, per_vertex=per_vertex, rule=rule, init=init, times=times)
     )
 
 
@@ -72,9 +70,7 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform") -> Proof
         try:
             return prove_graph(found, model)
         except TooLargeError as error:
-            raise TooLargeError(
-                f"{error}; `graphdb solve` or `graphdb simulate` can still give values"
-            ) from None
+            raise TooLargeError(f"{error}; `graphdb solve` or `graphdb simulate` can still give values") from None
 
 
 def simulate(

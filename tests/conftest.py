@@ -12,7 +12,8 @@ from graphdb.graphs.geng import find_geng
 
 @pytest.fixture(scope="session")
 def geng():
-    assert (found := find_geng()), "the tests need geng; scripts/test installs it"
+    found = find_geng()
+    assert found, "the tests need geng; scripts/test installs it"
     return found
 
 

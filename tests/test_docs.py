@@ -31,7 +31,9 @@ def test_examples(page, copy7, geng, tmp_path):
             assert fetch(copy7, code), code
         elif language in ("sh", "python"):
             command = ["bash", "-e", "-o", "pipefail"] if language == "sh" else [sys.executable]
-            done = subprocess.run([*command, "-c", code], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+            done = subprocess.run(
+                [*command, "-c", code], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+            )
             assert done.returncode == 0, code + done.stderr
             output = done.stdout
         elif language == "output":
@@ -43,12 +45,17 @@ def test_every_command_and_option_is_documented():
     for name, parser in make_parser()._subparsers._group_actions[0].choices.items():
         assert f"graphdb {name}" in manual and parser.description
         for action in parser._actions[1:]:
-            assert action.help and (not action.option_strings or any(o in manual for o in action.option_strings)), action
+            assert action.help and (not action.option_strings or any(o in manual for o in action.option_strings)), (
+                action
+            )
 
 
 def test_every_table_and_column_is_documented(order7):
     manual = (ROOT / "docs/schema.md").read_text()
-    names = [name for (name,) in fetch(order7, "SELECT name FROM sqlite_master WHERE type != 'index' AND name NOT LIKE 'sqlite%'")]
+    names = [
+        name
+        for (name,) in fetch(order7, "SELECT name FROM sqlite_master WHERE type != 'index' AND name NOT LIKE 'sqlite%'")
+    ]
     for table in ("graphs", "fixation", "proofs", "crossings", "orders"):
         names += [row[1] for row in fetch(order7, f"PRAGMA table_info({table})")]
     assert [name for name in names if f"`{name}`" not in manual] == []

@@ -25,15 +25,13 @@ def _name_unusual_model(database: Database) -> None:
 def add_query(parser: Parser) -> None:
     options.add_db(parser)
     options.add_format(parser, "graph6")
-    parser.add_argument(
-        "--columns", metavar="A,B", help="the columns to print (default: a few in a table, else all)"
-    )
+    parser.add_argument("--columns", metavar="A,B", help="the columns to print (default: a few in a table, else all)")
     options.add_filters(parser)
 
 
 def query(args: Arguments) -> None:
     """list the graphs that pass some filters"""
-    columns = _TABLE_COLUMNS if args.format == "table" else GraphRow._fields
+    columns: tuple[str, ...] = _TABLE_COLUMNS if args.format == "table" else GraphRow._fields
     if args.format == "graph6":
         columns = ("graph6",)
     elif args.columns:
@@ -86,10 +84,7 @@ def show(args: Arguments) -> None:
     with Database(args.db) as database:
         stored = database.show(graph)
     row, edges = stored.row, stored.row.graph.edges()
-    values = [
-        {key: value for key, value in point._asdict().items() if value is not None}
-        for point in stored.fixation
-    ]
+    values = [{key: value for key, value in point._asdict().items() if value is not None} for point in stored.fixation]
     if args.format == "json":
         print_records(
             [{**row._asdict(), "crossings": stored.crossings, "edge_list": edges, "fixation": values}], "json"
@@ -121,7 +116,5 @@ def export(args: Arguments) -> None:
     """write graphs or their values as CSV, JSON Lines, graph6 or Parquet"""
     with Database(args.db) as database:
         options.selection(args, database)
-        count = database.export(
-            args.output, format=args.format, fixation=args.fixation, **options.filters(args)
-        )
+        count = database.export(args.output, format=args.format, fixation=args.fixation, **options.filters(args))
         say(f"{args.output}: {count:,} rows ({database.settings.model})")

@@ -27,9 +27,7 @@ def add_build(parser: Parser) -> None:
     )
     options.add_model(parser)
     options.add_times(parser)
-    parser.add_argument(
-        "--keep", choices=KEEPS, default="all", help="notable leaves out amplifier candidates"
-    )
+    parser.add_argument("--keep", choices=KEEPS, default="all", help="notable leaves out amplifier candidates")
     parser.add_argument("--shard", metavar="I/K", help="only share I of K, counted from 0")
     options.add_workers(parser, cluster=True)
 
@@ -66,13 +64,7 @@ def add_info(parser: Parser) -> None:
 def _state(status: OrderStatus) -> str:
     if status.complete:
         return "complete"
-    return (
-        "shard finished"
-        if status.stream_ended
-        else "from a file"
-        if status.enumerated is None
-        else "incomplete"
-    )
+    return "shard finished" if status.stream_ended else "from a file" if status.enumerated is None else "incomplete"
 
 
 def info(args: Arguments) -> None:
@@ -82,19 +74,12 @@ def info(args: Arguments) -> None:
         census, builders = database.census(), database.builders()
         about = {"format_version": int(database.metadata["format_version"]), **settings.as_text()}
     if args.format != "table":
-        rows = [
-            (row.n, row.grid_regime, row.graphs, orders[row.n].complete, *about.values()) for row in census
-        ]
+        rows = [(row.n, row.grid_regime, row.graphs, orders[row.n].complete, *about.values()) for row in census]
         print_rows(Rows(["n", "grid_regime", "graphs", "complete", *about], [rows]), args.format)
         return
     built_by = "; ".join(", ".join(builder) for builder in builders)
     print_fields(
-        {
-            "database": args.db,
-            "megabytes": round(database.path.stat().st_size / 1e6, 1),
-            **about,
-            "built_by": built_by,
-        }
+        {"database": args.db, "megabytes": round(database.path.stat().st_size / 1e6, 1), **about, "built_by": built_by}
     )
     print()
     columns = ["n", "graphs", "expected", "status", "proved", "exact_fallbacks", "max_error_bound"]
@@ -105,11 +90,7 @@ def info(args: Arguments) -> None:
     print_rows(Rows(columns, [progress]), "table")
     print()
     counts = [
-        (
-            row.n,
-            row.grid_regime,
-            row.graphs if settings.keeps(row.grid_regime) else f"{row.graphs} (not kept)",
-        )
+        (row.n, row.grid_regime, row.graphs if settings.keeps(row.grid_regime) else f"{row.graphs} (not kept)")
         for row in census
     ]
     print_rows(Rows(["n", "grid_regime", "graphs"], [counts]), "table")
@@ -117,20 +98,14 @@ def info(args: Arguments) -> None:
 
 def add_verify(parser: Parser) -> None:
     options.add_db(parser)
-    parser.add_argument(
-        "--sample", type=int, default=20, metavar="K", help="graphs to solve exactly (default: 20)"
-    )
-    parser.add_argument(
-        "--seed", type=int, metavar="S", help="fixes the sample (default: a new one each time)"
-    )
+    parser.add_argument("--sample", type=int, default=20, metavar="K", help="graphs to solve exactly (default: 20)")
+    parser.add_argument("--seed", type=int, metavar="S", help="fixes the sample (default: a new one each time)")
     options.add_workers(parser)
 
 
 def verify(args: Arguments) -> int:
     """check integrity, counts, flags and proofs, and solve a random sample again exactly"""
-    result = graphdb.verify(
-        args.db, sample=args.sample, seed=args.seed, workers=args.workers, progress=args.progress
-    )
+    result = graphdb.verify(args.db, sample=args.sample, seed=args.seed, workers=args.workers, progress=args.progress)
     for problem in result.problems:
         print(printable(problem))
     if not result.ok:

@@ -17,9 +17,7 @@ def add_plot(parser: Parser) -> None:
     options.add_fitness(parser, "a fine grid from 0.25 to 10")
     options.add_model(parser)
     options.add_db(parser, default=None)
-    parser.add_argument(
-        "--scatter", nargs="+", metavar="COLUMN", help="plot two columns, X Y, of the chosen graphs"
-    )
+    parser.add_argument("--scatter", nargs="+", metavar="COLUMN", help="plot two columns, X Y, of the chosen graphs")
     options.add_filters(parser)
 
 
@@ -39,21 +37,15 @@ def plot(args: Arguments) -> None:
             if args.scatter:
                 columns = ",".join(args.scatter).split(",")
                 if len(columns) != 2:
-                    raise InputError(
-                        "--scatter takes two columns, as in --scatter temperature_variance max_delta"
-                    )
-                graphdb.plot_scatter(
-                    database, *columns, output=args.output, r=args.r, **options.filters(args)
-                )
+                    raise InputError("--scatter takes two columns, as in --scatter temperature_variance max_delta")
+                graphdb.plot_scatter(database, columns[0], columns[1], args.output, r=args.r, **options.filters(args))
             else:
                 graphdb.plot_gallery(database, args.output, r=args.r, **options.filters(args))
     say(f"wrote {args.output}")
 
 
 def add_reproduce(parser: Parser) -> None:
-    parser.add_argument(
-        "-o", "--output", required=True, metavar="FOLDER", help="where the page and the CSV files go"
-    )
+    parser.add_argument("-o", "--output", required=True, metavar="FOLDER", help="where the page and the CSV files go")
     options.add_workers(parser)
 
 

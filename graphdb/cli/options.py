@@ -18,15 +18,11 @@ from graphdb.store.selection import Selection
 Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
 
-GRAPH_HELP = (
-    "a graph6 or sparse6 string, a file, - for stdin, or a family such as ell:6, star:10 or bipartite:2,3"
-)
+GRAPH_HELP = "a graph6 or sparse6 string, a file, - for stdin, or a family such as ell:6, star:10 or bipartite:2,3"
 
 
 def add_db(parser: Parser, default: str | None = DEFAULT_PATH) -> None:
-    parser.add_argument(
-        "--db", default=default, metavar="PATH", help=f"the database (default: {DEFAULT_PATH})"
-    )
+    parser.add_argument("--db", default=default, metavar="PATH", help=f"the database (default: {DEFAULT_PATH})")
 
 
 def add_format(parser: Parser, *extra: str) -> None:

@@ -25,10 +25,13 @@ def _column_texts(values: Sequence[Any]) -> Iterable[str]:
     """A column of one plain type, which is the usual case, is formatted without a Python call for each cell."""
     kinds = set(map(type, values))
     if kinds == {float}:
-        return map("{:.12g}".format, values)
+        return ("%.12g " * len(values) % tuple(values)).split()
+    if kinds <= {str, type(None)}:
+        texts = ["-" if value is None else value for value in values]
+        return texts if "".join(texts).isprintable() else map(printable, texts)
     if kinds == {int}:
         return map(str, values)
-    return values if kinds == {str} and "".join(values).isprintable() else map(cell_text, values)
+    return map(cell_text, values)
 
 
 def write_table(rows: Rows) -> None:
@@ -36,14 +39,14 @@ def write_table(rows: Rows) -> None:
     widths: list[int] = []
     for batch in chain(rows.batches, [[]]):
         columns = [list(_column_texts(values)) for values in zip(*batch, strict=True)]
-        lines: Iterable[Sequence[str]] = zip(*columns, strict=True)
+        lines: Iterable[tuple[str, ...]] = zip(*columns, strict=True)
         if not widths:
-            header = list(map(printable, rows.columns))
+            header = tuple(map(printable, rows.columns))
             widths, lines = list(map(len, header)), chain([header], lines)
         for index, texts in enumerate(columns):
             widths[index] = max(widths[index], min(_MAX_PADDING, max(map(len, texts))))
         template = "".join(f"%-{width}s  " for width in widths[:-1]) + "%s\n"
-        sys.stdout.write("".join([template % tuple(line) for line in lines]))
+        sys.stdout.write("".join([template % line for line in lines]))
 
 
 def print_rows(rows: Rows, kind: str) -> None:

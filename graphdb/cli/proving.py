@@ -57,18 +57,14 @@ def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
 
 def _prove_graphs(args: Arguments) -> None:
     if args.scheduler:
-        raise InputError(
-            "--scheduler goes with a database; store the graphs first with `graphdb build --from`"
-        )
+        raise InputError("--scheduler goes with a database; store the graphs first with `graphdb build --from`")
     proofs = (graphdb.prove(graph, **options.model(args)) for graph in options.graphs(args))
     if args.format not in ("text", "latex"):
         print_records((_record(proof, args.format) for proof in proofs), args.format, batch_size=20)
         return
     for proof in proofs:
         if args.format == "text":
-            print_fields(
-                _record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()}
-            )
+            print_fields(_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
         else:
             # graph6 is full of characters that TeX would act on, so it stays in a comment.
             print(f"% {proof.graph6} ({proof.model}): {proof.regime}")
@@ -83,11 +79,7 @@ def _prove_database(args: Arguments) -> None:
         options.check_model(args, database)
         selection = options.selection(args, database)
     run = graphdb.prove_database(
-        args.db,
-        workers=args.workers,
-        scheduler=args.scheduler,
-        progress=args.progress,
-        **options.filters(args),
+        args.db, workers=args.workers, scheduler=args.scheduler, progress=args.progress, **options.filters(args)
     )
     say(f"{args.db}: {run.proved:,} proved now, {run.already_proved:,} proved before")
     with Database(args.db) as database:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
 import graphdb
@@ -61,9 +61,7 @@ def solve(args: Arguments) -> None:
         times=args.times,
         **options.model(args),
     )
-    print_records(
-        (record for solution in solutions for record in _solution_records(solution, args)), args.format
-    )
+    print_records((record for solution in solutions for record in _solution_records(solution, args)), args.format)
 
 
 def _count(text: str) -> int:
@@ -71,7 +69,7 @@ def _count(text: str) -> int:
         value = Decimal(text)
         if abs(value) < 2**63 and value == int(value):
             return int(value)
-    except InvalidOperation:
+    except ArithmeticError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, such as 1000 or 1e8")
 
@@ -79,9 +77,7 @@ def _count(text: str) -> int:
 def add_simulate(parser: Parser) -> None:
     options.add_graphs(parser, 1)
     options.add_fitness(parser)
-    parser.add_argument(
-        "--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)"
-    )
+    parser.add_argument("--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)")
     parser.add_argument("--seed", type=int, metavar="S", help="default: a new one, which is printed")
     options.add_model(parser)
     options.add_workers(parser)
@@ -105,10 +101,7 @@ def simulate(args: Arguments) -> None:
             "graph6": e.graph6 if args.format != "table" or len(e.graph6) <= 48 else e.graph6[:20] + "...",
             "n": e.n,
             "r": float(e.r),
-            **{
-                name: getattr(e, name)
-                for name in ("trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")
-            },
+            **{name: getattr(e, name) for name in ("trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")},
             "rule": e.model.rule,
             "init": e.model.init,
         }

@@ -33,9 +33,7 @@ class Bar(Progress):
         from tqdm import tqdm
 
         scale = total is not None and total >= 100_000
-        self._bar = tqdm(
-            desc=label, total=total, initial=done, unit=f" {unit}", unit_scale=scale, smoothing=0.05
-        )
+        self._bar = tqdm(desc=label, total=total, initial=done, unit=f" {unit}", unit_scale=scale, smoothing=0.05)
 
     def advance(self, count: int) -> None:
         self._bar.update(count)

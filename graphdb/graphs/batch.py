@@ -55,7 +55,7 @@ class Batch:
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
-        return self.adjacency @ np.ones(self.n, np.int64)
+        return self.adjacency.sum(axis=2, dtype=np.int64)
 
     @cached_property
     def temperatures(self) -> NDArray[np.float64]:

@@ -15,6 +15,10 @@ _QUOTED = r'"(?:[^"]|"")*"'
 _QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|(?:(?<=\s)#|#(?=\s+[^\s,;]+\s+\S)).*|((?<![^\s,;])[0-9]+)#.*")
 _ATTRIBUTES = re.compile(r"""[\s,;](\{(?:\s*['"].*)?\})$""")
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+# A row of a list as Python prints it: "(0, 1)", "[[0, 1],", or "[0 1 1]]".
+_PRINTED_SEQUENCE = re.compile(r"[(\[]+([^()\[\]]*)[)\]]+,?")
+# Spaces split the row "a b 0,5", though elsewhere a comma wins over them.
+_DECIMAL_COMMA_ROW = re.compile(r"[^\s,;]+ +[^\s,;]+ +[0-9]+,[0-9]+|([0-9]+,[0-9]+ +)+[0-9]+,[0-9]+")
 _WORDS = {"true": 1.0, "false": 0.0}
 
 
@@ -60,6 +64,12 @@ def _row(line: Line) -> Row:
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             raise InputError(f"cannot read the attributes {found[1]!r}") from None
         text = text[: found.start()].rstrip()
+    if printed := _PRINTED_SEQUENCE.fullmatch(text):
+        text = printed[1]
+    elif len(re.findall(r"[()]", text)) > 2 and re.search(r"\)\s*,\s*\(", text):
+        raise InputError("give one edge on each line")
+    if _DECIMAL_COMMA_ROW.fullmatch(text):
+        return Row(line, text.split(), attributes)
     return Row(line, split(text), attributes)
 
 

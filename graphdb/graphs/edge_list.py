@@ -13,7 +13,7 @@ _END_NAME = re.compile(
     re.IGNORECASE,
 )
 # Any other extra column is taken for a weight, so that none is ignored by mistake.
-_DESCRIPTIVE_COLUMNS = ("", "id", "label", "name", "type", "interaction", "key", "note", "notes", "comment")
+_DESCRIPTIVE_COLUMNS = ("", "id", "label", "name", "type", "interaction", "key", "note", "notes", "comment", "directed")
 
 
 def _ends(header: list[str]) -> list[int]:
@@ -56,9 +56,7 @@ def _edge(row: Row, header: list[str] | None) -> tuple[str, str]:
         cells = cells[:1] + cells[2:]
     ends = _ends(header) if header else [0, 1]
     if len(cells) <= ends[1] or not (cells[ends[0]] and cells[ends[1]]):
-        raise InputError(
-            f"an edge needs two vertices, not {row.line.text[:60]!r}; start a comment or title with #"
-        )
+        raise InputError(f"an edge needs two vertices, not {row.line.text[:60]!r}; start a comment or title with #")
     a, b = cells[ends[0]], cells[ends[1]]
     if header is None and any(cells[3:]):
         raise InputError(f"an edge is two vertices and at most a weight, but this row has {len(cells)} cells")
@@ -67,7 +65,7 @@ def _edge(row: Row, header: list[str] | None) -> tuple[str, str]:
     check_weights(a, b, row.attributes)
     for column, cell in enumerate(cells):
         name = header[column].lower() if header and column < len(header) else "weight"
-        if name == "type" and cell.lower() == "directed":
+        if (name == "type" and cell.lower() == "directed") or (name == "directed" and cell and number(cell) != 0):
             raise InputError("the edge is directed; only undirected graphs are supported")
         if cell and column not in ends and name not in _DESCRIPTIVE_COLUMNS and number(cell) != 1:
             check_weights(a, b, {"weight": cell})
@@ -88,6 +86,8 @@ def read_edge_list(rows: list[Row], notes: list[str]) -> Graph:
     if repeats:
         notes.append(f"{repeats[0]}: a repeated edge counts once ({len(repeats)} in this file)")
     first, *others = edges
+    if header is None and first == (str(len({end for edge in others for end in edge})), str(len(others))):
+        notes.append(f"{rows[0].line.place}: taken for an edge; if it counts vertices and edges, start it with #")
     try:
         return Graph.from_edges(edges)
     except InputError as error:

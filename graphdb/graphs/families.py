@@ -90,7 +90,6 @@ def from_notation(name: str, sizes: str) -> Graph:
     takes_two = family in (ell, bipartite)
     _require(
         bool(re.fullmatch(r" *[0-9]{1,9} *(, *[0-9]{1,9} *)?", sizes)) and (takes_two or "," not in sizes),
-        f"{name} takes its order, as in {name}:6"
-        + (f", or two sizes, as in {name}:2,3" if takes_two else ""),
+        f"{name} takes its order, as in {name}:6" + (f", or two sizes, as in {name}:2,3" if takes_two else ""),
     )
     return family(*map(int, sizes.split(",")))

@@ -49,9 +49,7 @@ def _graph6_lines(first: Line, lines: Iterable[Line]) -> Iterator[Graph]:
             continue
         with located(line.place):
             text = (
-                re.sub(r"\s+#.*", "", line.text)
-                if column is None
-                else "".join(split(line.text)[column : column + 1])
+                re.sub(r"\s+#.*", "", line.text) if column is None else "".join(split(line.text)[column : column + 1])
             )
             graph = graph6.decode(text)
         yield graph.named(line.place)
@@ -77,9 +75,9 @@ def _either_table(rows: list[Row], notes: list[str]) -> Graph:
         notes.clear()
         if matrix is not None and (len(matrix.rows) > 3 or matrix.is_plausible() or not rows[0].cells[0]):
             return matrix.graph()
-        if matrix is None and len(rows[-1].cells) > 3 and {"0", "1"} & set(rows[-1].cells[3:]):
-            if {"0", "1"} & set(rows[-1].cells[1:3]):
-                raise not_a_matrix(rows) from None
+        last = rows[-1].cells
+        if matrix is None and all({"0", "1"} & set(cells) for cells in (last[1:3], last[3:])):
+            raise not_a_matrix(rows) from None
         raise
     if matrix is not None and matrix.is_plausible():
         raise InputError(

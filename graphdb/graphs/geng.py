@@ -55,9 +55,7 @@ def find_geng() -> str | None:
             return found
         raise InputError(f"GRAPHDB_GENG is {chosen!r}, which is not a program that can be run")
     wheel = importlib.util.find_spec("sage_wheels")
-    in_wheel = [
-        str(Path(folder, "bin", "geng")) for folder in wheel and wheel.submodule_search_locations or ()
-    ]
+    in_wheel = [str(Path(folder, "bin", "geng")) for folder in (wheel and wheel.submodule_search_locations) or ()]
     return next(filter(None, map(shutil.which, ["geng", "nauty-geng", *in_wheel])), None)
 
 
@@ -67,17 +65,13 @@ class Enumerator:
 
     def require(self, order: int) -> None:
         if self.geng is None and order > MAX_ATLAS_ORDER:
-            raise GraphdbError(
-                f"orders above {MAX_ATLAS_ORDER} need nauty's geng, which was not found: {INSTALL_HINT}"
-            )
+            raise GraphdbError(f"orders above {MAX_ATLAS_ORDER} need nauty's geng, which was not found: {INSTALL_HINT}")
 
     def describe(self) -> str:
         if self.geng is None:
             return "networkx atlas"
         try:
-            answer = subprocess.run(
-                [self.geng, "--version"], capture_output=True, timeout=10, check=False
-            ).stdout
+            answer = subprocess.run([self.geng, "--version"], capture_output=True, timeout=10, check=False).stdout
         except (OSError, subprocess.TimeoutExpired):
             answer = b""
         version = re.search(rb"version ([0-9.]+)", answer)
@@ -118,9 +112,7 @@ class Enumerator:
         with tempfile.TemporaryFile() as messages:
             command = [self.geng, "-cq", str(order), *arguments]
             try:
-                process = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages
-                )
+                process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages)
             except OSError as error:
                 raise GraphdbError(f"cannot run {self.geng}: {error.strerror}") from error
             with process:

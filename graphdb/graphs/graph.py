@@ -17,9 +17,7 @@ def check_order(order: int) -> None:
     if order > MAX_ORDER:
         raise TooLargeError(f"the graph has {order:,} vertices, and graphdb takes at most {MAX_ORDER:,}")
     if order < 2:
-        raise InputError(
-            f"the graph has {'one vertex' if order == 1 else 'no vertex'}; it needs at least two"
-        )
+        raise InputError(f"the graph has {'one vertex' if order == 1 else 'no vertex'}; it needs at least two")
 
 
 def check_weights(a: Hashable, b: Hashable, attributes: Mapping[Any, Any]) -> None:
@@ -54,9 +52,7 @@ class Graph:
         reached = sum(self.layers(0))
         if reached.bit_count() != self.n:
             stranded = next(members(~reached))
-            raise InputError(
-                f"the graph is disconnected: no path joins {self.label(0)!r} to {self.label(stranded)!r}"
-            )
+            raise InputError(f"the graph is disconnected: no path joins {self.label(0)!r} to {self.label(stranded)!r}")
 
     @classmethod
     def from_edges(cls, edges: Iterable[Sequence[Hashable]], vertices: Iterable[Hashable] = ()) -> Graph:

@@ -26,7 +26,9 @@ class Matrix:
         """The layout in which the table is square and numeric, if there is one."""
         if all(len(row.cells) == 1 and set(row.cells[0]) <= set("01") for row in rows):
             rows = [row._replace(cells=list(row.cells[0])) for row in rows]
-        for has_header, has_row_labels in ((False, False), (True, True), (True, False), (False, True)):
+        # Under an empty corner, numbers are labels before they are entries.
+        square = [(False, False), (True, True)] if rows[0].cells[0] else [(True, True), (False, False)]
+        for has_header, has_row_labels in (*square, (True, False), (False, True)):
             body = rows[has_header:]
             size = len(body)
             if not body or any(len(row.cells) != size + has_row_labels for row in body):
@@ -36,9 +38,7 @@ class Matrix:
             if header is not None and len(header) == size + has_row_labels:
                 header = header[has_row_labels:]
             labels = [row.cells[0] for row in body] if has_row_labels else header
-            if any(
-                names is not None and not len(set(names)) == len(names) == size for names in (header, labels)
-            ):
+            if any(names is not None and not len(set(names)) == len(names) == size for names in (header, labels)):
                 continue
             body = [row._replace(cells=row.cells[has_row_labels:]) for row in body]
             if any(_value(cell) is None for row in body for cell in set(row.cells)):
@@ -67,9 +67,7 @@ class Matrix:
                     raise InputError(f"the matrix has the weight {bad[0]}; every entry must be 0 or 1")
                 masks.append(sum(1 << j for j, cell in enumerate(row.cells) if values[cell]))
                 if masks[i] >> i & 1:
-                    raise InputError(
-                        f"the graph has a loop at {labels[i]!r}; only simple graphs are supported"
-                    )
+                    raise InputError(f"the graph has a loop at {labels[i]!r}; only simple graphs are supported")
                 if uneven := [j for j in range(i) if (masks[i] >> j ^ masks[j] >> i) & 1]:
                     raise InputError(
                         f"the matrix is not symmetric between {labels[uneven[0]]!r} and {labels[i]!r}, "
@@ -85,13 +83,7 @@ def not_a_matrix(rows: list[Row]) -> InputError:
     usual = max(set(widths), key=widths.count)
     for index, row in enumerate(rows):
         if len(row.cells) != usual and (index or len(row.cells) != usual - 1):
-            return InputError(
-                f"{row.line.place}: this row has {len(row.cells)} cells, where others have {usual}"
-            )
+            return InputError(f"{row.line.place}: this row has {len(row.cells)} cells, where others have {usual}")
         if index and (words := [cell for cell in row.cells[1:] if _value(cell) is None]):
-            return InputError(
-                f"{row.line.place}: {words[0]!r} is no entry of a matrix; every entry must be 0 or 1"
-            )
-    return InputError(
-        f"{rows[0].line.source}: {len(rows)} rows of {usual} cells are not a square matrix of 0 and 1"
-    )
+            return InputError(f"{row.line.place}: {words[0]!r} is no entry of a matrix; every entry must be 0 or 1")
+    return InputError(f"{rows[0].line.source}: {len(rows)} rows of {usual} cells are not a square matrix of 0 and 1")

@@ -68,9 +68,7 @@ def read_graphs(source: GraphLike | Iterable[GraphLike], input_format: str | Non
         elif not os.path.exists(source) or (os.path.isdir(source) and _is_graph_string(source)):
             yield _from_string(source.strip())
         elif _is_graph_string(source):
-            raise InputError(
-                f"{source} is both a file and a graph; write ./{source} for the file, or rename it"
-            )
+            raise InputError(f"{source} is both a file and a graph; write ./{source} for the file, or rename it")
         else:
             yield from _from_file(source, input_format)
     elif hasattr(source, "is_directed"):

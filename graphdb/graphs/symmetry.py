@@ -15,6 +15,8 @@ MAX_CANONICAL_ORDER = 400
 
 # pynauty keeps the graph at hand in a global.
 _nauty_lock = threading.Lock()
+# pynauty never releases an empty colouring, so a new list for each graph would leak 64 bytes.
+_NO_COLOURS: list[set[int]] = []
 
 
 class NautyGraph(pynauty.Graph):
@@ -24,7 +26,7 @@ class NautyGraph(pynauty.Graph):
         self.number_of_vertices = len(neighbours)
         self.directed = False
         self._adjacency_dict = dict(enumerate(neighbours))
-        self._vertex_coloring = list(cells)
+        self._vertex_coloring = list(cells) or _NO_COLOURS
 
     def canonical_order(self) -> list[int]:
         """The vertices, in the order of their canonical labels."""

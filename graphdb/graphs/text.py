@@ -74,9 +74,7 @@ def read_lines(stream: IO[bytes] | gzip.GzipFile, source: str) -> Iterator[Line]
             head = stream.read(4)
         if head in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
             raise InputError(f"{source}: this is a workbook or an archive; save the sheet as CSV")
-        text = io.TextIOWrapper(
-            io.BufferedReader(_Rejoined(head, stream)), _encoding(head), "surrogateescape"
-        )
+        text = io.TextIOWrapper(io.BufferedReader(_Rejoined(head, stream)), _encoding(head), "surrogateescape")
         for number, raw in enumerate(text, 1):
             line = Line(source, number, raw.translate(_INVISIBLE).strip())
             if "\0" in line.text:

@@ -43,9 +43,7 @@ def modular_sweeps(
     recorded: NDArray[np.uint64],
     /,
 ) -> int: ...
-def shortest_recurrence(
-    prime: int, sequence: NDArray[np.uint64], connection: NDArray[np.uint64], /
-) -> int: ...
+def shortest_recurrence(prime: int, sequence: NDArray[np.uint64], connection: NDArray[np.uint64], /) -> int: ...
 def simulate(
     size: NDArray[np.int64],
     offset: NDArray[np.int64],

@@ -66,9 +66,7 @@ class _Orbits:
         self._by_key: dict[Hashable, int] = {}
         self._is_rigid = self._coloured(empty)[0].group_order() == 1
         self._work = 0
-        self._work_of_key = (
-            100 + 12 * len(empty) + sum(map(len, classes.neighbours)) // 4 + len(empty) ** 2 // 16
-        )
+        self._work_of_key = 100 + 12 * len(empty) + sum(map(len, classes.neighbours)) // 4 + len(empty) ** 2 // 16
 
     def _coloured(self, counts: Counts) -> tuple[NautyGraph, Hashable]:
         cells: dict[tuple[int, bool, int], set[int]] = defaultdict(set)
@@ -124,9 +122,7 @@ def build_chain(graph: Graph, model: Model, max_states: int = MAX_STATES) -> Cha
         for c in each_class:
             a = sum([exerted[k] for k in classes.neighbours[c]]) + own_weights[c] * counts[c]
             if a and counts[c] < sizes[c]:
-                row.append(
-                    Move(orbits.index(_changed(counts, c, 1)), True, sizes[c] - counts[c], a, totals[c] - a)
-                )
+                row.append(Move(orbits.index(_changed(counts, c, 1)), True, sizes[c] - counts[c], a, totals[c] - a))
             a -= own_weights[c]  # a mutant is not its own neighbour
             if counts[c] and a < totals[c]:
                 row.append(Move(orbits.index(_changed(counts, c, -1)), False, counts[c], a, totals[c] - a))

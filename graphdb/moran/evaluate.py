@@ -11,7 +11,7 @@ from graphdb.moran.chain import build_chain
 from graphdb.moran.exact import exact_phi, solve_directly
 from graphdb.moran.fitness import Grid
 from graphdb.moran.model import Model
-from graphdb.moran.simd import ROUNDOFF
+from graphdb.moran.simd import RELATIVE_ACCURACY, ROUNDOFF
 from graphdb.moran.values import Values
 
 # Outside this range the smallest probabilities of order 20 come near underflow.
@@ -50,12 +50,10 @@ def fill_iteratively(values: Values, wanted: NDArray[np.bool_]) -> iterative.Ver
     values.bound[cells] = 1.01 * mean(found.bound) + (2 * values.batch.n + 4) * ROUNDOFF * np.abs(phi)
     if values.times is not None:
         values.times[cells] = np.column_stack(
-            [
-                mean(found.absorption_time),
-                mean(found.weighted_time) / phi,
-                mean(found.weighted_time / found.phi),
-            ]
+            [mean(found.absorption_time), mean(found.weighted_time) / phi, mean(found.weighted_time / found.phi)]
         )
+    accurate = found.bound <= RELATIVE_ACCURACY * found.phi
+    values.unconverged[cells] = ~(accurate & np.isfinite(found.absorption_time + found.weighted_time)).all(axis=1)
     values.apply_theorems()
     return found
 
@@ -81,7 +79,7 @@ def fill_by_floats(values: Values) -> NDArray[np.bool_]:
         return everything
     if values.times is not None:
         fill_iteratively(values, everything)
-        return values.doubtful() | values.inside_graph_bound() | ~in_float_range(values.grid)
+        return values.doubtful() | values.inside_graph_bound() | values.unconverged | ~in_float_range(values.grid)
     if values.model.law.is_linear and order <= pencil.MAX_ORDER:
         fill_by_pencil(values)
         fill_iteratively(values, values.doubtful())

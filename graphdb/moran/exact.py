@@ -27,11 +27,7 @@ def solve_directly(chain: Chain, fitness: Fraction, times: bool = False) -> Exac
     steps = [rule.steps_per_unit_time(chain.order, mutants, r) for mutants in chain.mutants]
     for state, moves in enumerate(chain.moves):
         for target, gains, ways, a, b in moves:
-            rate = (
-                ways
-                * (r * a if gains else fmpq(b))
-                / (rule.base * chain.unit + rule.competition * (r * a + b))
-            )
+            rate = ways * (r * a if gains else fmpq(b)) / (rule.base * chain.unit + rule.competition * (r * a + b))
             matrix[state, state] += rate
             if target == FIXED:
                 sources[state, 0] += rate
@@ -47,15 +43,13 @@ def solve_directly(chain: Chain, fitness: Fraction, times: bool = False) -> Exac
     fixes = [solution[state, 0] for state in chain.alone]
     durations = []
     if times:
-        weighted = matrix.solve(
-            fmpq_mat(size, 1, [steps[state] * solution[state, 0] for state in range(size)])
-        )
+        weighted = matrix.solve(fmpq_mat(size, 1, [steps[state] * solution[state, 0] for state in range(size)]))
         durations = [
             mean([solution[state, 1] for state in chain.alone]),
             mean([weighted[state, 0] for state in chain.alone]) / mean(fixes),
             mean([weighted[state, 0] / solution[state, 0] for state in chain.alone]),
         ]
-    by_vertex = {}
+    by_vertex: dict[int, Fraction] = {}
     for vertices, value in zip(chain.classes.vertices, map(to_fraction, fixes), strict=True):
         by_vertex |= dict.fromkeys(vertices, value)
     return ExactValue(

@@ -29,9 +29,7 @@ def parse_fitness(value: Number) -> Fraction:
                 raise ValueError
             fitness = Fraction(text)
         except (ValueError, ZeroDivisionError):
-            raise InputError(
-                f"r must be a finite decimal or fraction, such as 1.25 or 4/3, not {text!r}"
-            ) from None
+            raise InputError(f"r must be a finite decimal or fraction, such as 1.25 or 4/3, not {text!r}") from None
     if fitness <= 0:
         raise InputError(f"r must be greater than 0, not {value}")
     if not 1 / _LIMIT <= fitness <= _LIMIT:
@@ -43,9 +41,7 @@ def _parse_range(text: str) -> list[Fraction]:
     try:
         start, stop, step = map(parse_fitness, text.split(":"))
     except ValueError:
-        raise InputError(
-            f"a range of r is START:STOP:STEP, all positive, as in 0.25:10:0.25, not {text!r}"
-        ) from None
+        raise InputError(f"a range of r is START:STOP:STEP, all positive, as in 0.25:10:0.25, not {text!r}") from None
     if stop < start:
         raise InputError(f"the range {text!r} ends before it starts")
     count = (stop - start) // step + 1

@@ -108,7 +108,6 @@ class Model:
         if self.starts_uniformly:
             return chances
         return [
-            chance
-            * sum(count * self.law.influence(classes.degrees[k]) for k, count in classes.neighbour_counts(c))
+            chance * sum(count * self.law.influence(classes.degrees[k]) for k, count in classes.neighbour_counts(c))
             for c, chance in enumerate(chances)
         ]

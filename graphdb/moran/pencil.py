@@ -81,12 +81,8 @@ def solve_pencil(batch: Batch, start: Floats, grid: Grid) -> tuple[Floats, Float
     groups = np.split(by_difficulty, np.searchsorted(variance[by_difficulty], _VARIANCE_STEPS))
     for graphs, (inset, right) in zip(groups, _FOCI, strict=True):
         if len(graphs):
-            cells = np.ix_(graphs, points)
+            cells = np.ix_(graphs, np.array(points))
             phi[cells], bound[cells] = _series(
-                batch.select(graphs),
-                start[graphs],
-                tuple(grid[p] for p in points),
-                well_mixed_edge + inset,
-                right,
+                batch.select(graphs), start[graphs], tuple(grid[p] for p in points), well_mixed_edge + inset, right
             )
     return phi, bound

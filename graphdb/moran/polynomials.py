@@ -72,9 +72,7 @@ class RationalFunction:
 
     def slope_at_one(self) -> Fraction:
         top, bottom = self.top, self.bottom
-        return to_fraction(
-            fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2)
-        )
+        return to_fraction(fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2))
 
 
 def _terms(polynomial: fmpz_poly, times: str, power: str) -> str:

@@ -67,8 +67,7 @@ def prove_graph(graph: Graph, model: Model) -> Proof:
     # The denominator divides a polynomial with no negative coefficient, so it is positive for r > 0.
     above, below = sign_pattern(delta.top), sign_pattern(reverse(delta.top))
     touches_below, crossings_below = (
-        [Root(1 / high, 1 / low) for low, high in reversed(roots)]
-        for roots in (below.touches, below.crossings)
+        [Root(1 / high, 1 / low) for low, high in reversed(roots)] for roots in (below.touches, below.crossings)
     )
     return Proof(
         graph6=canonical_graph6(graph),

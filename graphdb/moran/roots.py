@@ -13,7 +13,7 @@ WIDTH = Fraction(1, 2**40)
 
 Interval = tuple[Fraction, Fraction]
 
-_UPPER_HALF = fmpz_poly([1, 2])
+_SHIFT, _UPPER_HALF = fmpz_poly([1, 1]), fmpz_poly([1, 2])
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,9 @@ def _isolate(polynomial: fmpz_poly, shifted: fmpz_poly) -> Iterator[Interval]:
             if mapped(1) == 0:
                 yield middle, middle
             pending.append((mapped(_UPPER_HALF), middle, high))
-            pending.append((reverse(reverse(mapped)(_UPPER_HALF)), low, middle))
+            # The unbounded interval is r = low (1 + x), and a bounded one r = (low + high x) / (1 + x).
+            lower_half = _SHIFT if high is None else _UPPER_HALF
+            pending.append((reverse(reverse(mapped)(lower_half)), low, middle))
 
 
 def sign_pattern(polynomial: fmpz_poly) -> SignPattern:
@@ -84,13 +86,12 @@ def sign_pattern(polynomial: fmpz_poly) -> SignPattern:
     """
     if polynomial.is_zero():
         return SignPattern(0, [], [])
-    shift = fmpz_poly([1, 1])
-    shifted = polynomial(shift)
+    shifted = polynomial(_SHIFT)
     signs = _signs(shifted)
     if _variations(signs) <= 1:
         return SignPattern(signs[0], list(_isolate(polynomial, shifted)), [])
     parts = [fmpz_poly([1]), fmpz_poly([1])]
     for factor, multiplicity in polynomial.factor_squarefree()[1]:
         parts[multiplicity % 2] *= factor
-    touches, crossings = (sorted(_isolate(part, part(shift))) for part in parts)
+    touches, crossings = (sorted(_isolate(part, part(_SHIFT))) for part in parts)
     return SignPattern(signs[0], crossings, touches)

@@ -91,11 +91,11 @@ def _split_rates(moves: list[Move], is_linear: bool) -> tuple[Terms, dict[Pole, 
 def _bound_row(recurrence: Recurrence, steady: Terms, transient: dict[Pole, Terms]) -> None:
     """Add one row to the bounds on the determinant. An M-matrix has at most the product of its diagonal."""
     content = gcd(*(int(rate.p) for terms in (steady, *transient.values()) for rate in terms.values()))
-    at_zero = sum(steady.values())
-    at_one = at_zero + sum(sum(terms.values()) / sum(pole) for pole, terms in transient.items())
+    at_zero: fmpq = sum(steady.values())
+    at_one: fmpq = at_zero + sum(sum(terms.values()) / sum(pole) for pole, terms in transient.items())
     recurrence.degree += len(transient)
-    recurrence.constant *= int((at_zero * prod(pole[0] for pole in transient) / content).p)
-    recurrence.height *= int((at_one * prod(map(sum, transient)) / content).p)
+    recurrence.constant *= int(at_zero / content) * prod(pole[0] for pole in transient)
+    recurrence.height *= int(at_one * prod(map(sum, transient)) / content)
 
 
 def series_recurrence(chain: Chain) -> Recurrence:
@@ -115,9 +115,7 @@ def series_recurrence(chain: Chain) -> Recurrence:
             # The flow y solves pole(ε) y = ε Σ rate (x_target - x_state), so it reads the previous sweep.
             flow = {fixed_before if target == FIXED else target: rate for target, rate in by_target.items()}
             flow[state] = -sum(by_target.values())
-            if pole == _NO_POLE and all(
-                position.get(source, len(chain)) >= position[state] for source in flow
-            ):
+            if pole == _NO_POLE and all(position.get(source, len(chain)) >= position[state] for source in flow):
                 terms |= flow  # nothing that it reads has been overwritten yet
             else:
                 entry = recurrence.new_entry()

@@ -53,13 +53,7 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
 
 
 def simulate_graph(
-    graph: Graph,
-    grid: Grid,
-    model: Model,
-    trials: int,
-    seed: int,
-    workers: int,
-    advance: Callable[[int], None],
+    graph: Graph, grid: Grid, model: Model, trials: int, seed: int, workers: int, advance: Callable[[int], None]
 ) -> Iterator[Estimate]:
     rule, classes = model.law, twin_classes(graph, twin_groups(graph))
     lists = [[k for k, _ in classes.neighbour_counts(c)] for c in range(len(classes.sizes))]
@@ -76,9 +70,7 @@ def simulate_graph(
         stream = int.from_bytes(hashlib.sha256(f"{seed} {r}".encode()).digest()[:8])
         count = min(block, trials - first)
         chain = size, offset, neighbour, influence, start
-        return count, _kernels.simulate(
-            *chain, rule.base, rule.competition, float(r), stream, first, count, stop
-        )
+        return count, _kernels.simulate(*chain, rule.base, rule.competition, float(r), stream, first, count, stop)
 
     with ThreadPoolExecutor(workers) as pool:
         try:
@@ -90,8 +82,6 @@ def simulate_graph(
                     advance(count)
                 low, high = wilson_interval(fixations, trials)
                 phi0 = float(rule.well_mixed(graph.n, r))
-                yield Estimate(
-                    graph6, graph.n, model, r, seed, trials, fixations, fixations / trials, low, high, phi0
-                )
+                yield Estimate(graph6, graph.n, model, r, seed, trials, fixations, fixations / trials, low, high, phi0)
         finally:
             stop[0] = 1

@@ -11,7 +11,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from graphdb.errors import InputError, TooLargeError
+from graphdb.errors import GraphdbError, InputError, TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
@@ -62,9 +62,7 @@ class Solution:
 
     def with_times(self, times: Iterable[float | Fraction]) -> Solution:
         absorption, weighted, unweighted = map(float, times)
-        return replace(
-            self, absorption_time=absorption, fixation_time=weighted, fixation_time_unweighted=unweighted
-        )
+        return replace(self, absorption_time=absorption, fixation_time=weighted, fixation_time_unweighted=unweighted)
 
 
 @dataclass(frozen=True)
@@ -101,9 +99,7 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
         )
         if request.per_vertex:
             exact = {graph.label(vertex): phi for vertex, phi in enumerate(value.by_vertex)}
-            solution = replace(
-                solution, by_vertex_exact=exact, by_vertex={k: float(v) for k, v in exact.items()}
-            )
+            solution = replace(solution, by_vertex_exact=exact, by_vertex={k: float(v) for k, v in exact.items()})
         yield solution.with_times(value.times) if request.times else solution
 
 
@@ -114,14 +110,14 @@ def _settle(graph: Graph, solutions: list[Solution], points: list[int], request:
     except TooLargeError as error:
         for point in points:
             found = solutions[point]
-            if not found.error_bound < 1e-9:
+            if not in_float_range((found.r,))[0]:
                 raise TooLargeError(f"the float solver takes r from 1e-6 to 1e6, and {error}") from None
+            if not found.error_bound < 1e-9:
+                raise GraphdbError(f"the float solver did not converge at r = {found.r}, and {error}") from None
             certain = abs(found.delta) > found.error_bound
             solutions[point] = replace(found, sign=found.sign if certain else None)
             what = "the usual accuracy" if certain else "the sign of Δ"
-            warnings.warn(
-                f"{graph.name or found.graph6}: {what} is not certified at r = {found.r}", stacklevel=2
-            )
+            warnings.warn(f"{graph.name or found.graph6}: {what} is not certified at r = {found.r}", stacklevel=2)
         return
     exact = _solve_exactly(graph, chain, tuple(request.grid[point] for point in points), request)
     for point, solution in zip(points, exact, strict=True):
@@ -133,10 +129,8 @@ def _solve_in_floats(graphs: list[Graph], request: Request) -> Iterator[Solution
     if request.per_vertex:
         everything = np.ones(values.phi.shape, bool)
         by_vertex = np.zeros((*values.phi.shape, values.batch.n))
-        by_vertex[everything & (in_range := in_float_range(request.grid))] = fill_iteratively(
-            values, everything
-        ).phi
-        left = values.doubtful() | ~in_range
+        by_vertex[everything & (in_range := in_float_range(request.grid))] = fill_iteratively(values, everything).phi
+        left = values.doubtful() | values.unconverged | ~in_range
     else:
         left = fill_by_floats(values)
     rows = np.stack(np.broadcast_arrays(values.phi, values.phi0, values.delta, values.error), axis=2).tolist()
@@ -150,9 +144,7 @@ def _solve_in_floats(graphs: list[Graph], request: Request) -> Iterator[Solution
             if request.per_vertex:
                 labelled = {graph.label(v): value for v, value in enumerate(by_vertex[index, point].tolist())}
                 solution = replace(solution, by_vertex=labelled)
-            solutions.append(
-                solution if values.times is None else solution.with_times(values.times[index, point])
-            )
+            solutions.append(solution if values.times is None else solution.with_times(values.times[index, point]))
         if left[index].any():
             with located(graph.name):
                 _settle(graph, solutions, np.flatnonzero(left[index]).tolist(), request)

@@ -35,10 +35,9 @@ class Values:
             batch.n, batch.degrees.min(axis=1), batch.degrees.max(axis=1)
         )
         self.phi, self.bound = np.zeros(shape), np.full(shape, np.inf)
-        self.by_theorem = self.isothermal[:, None] | np.array(
-            [r == 1 and model.starts_uniformly for r in grid]
-        )
+        self.by_theorem = self.isothermal[:, None] | np.array([r == 1 and model.starts_uniformly for r in grid])
         self.by_exact_solver = np.zeros(shape, bool)
+        self.unconverged = np.zeros(shape, bool)  # its times and its values by vertex are of no use
         self.times = np.zeros((*shape, 3)) if times else None
         self.apply_theorems()
 
@@ -52,7 +51,7 @@ class Values:
         true_sign = sign(phi - self.model.law.well_mixed(self.batch.n, self.grid[point]))
         rounded = float(phi)
         if true_sign and rounded == self.phi0[point]:
-            rounded = math.nextafter(rounded, true_sign)
+            rounded = math.nextafter(rounded, true_sign * math.inf)
         self.phi[graph, point] = rounded
         self.bound[graph, point] = 2 * math.ulp(rounded)
         self.by_exact_solver[graph, point] = True

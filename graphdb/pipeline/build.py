@@ -15,8 +15,8 @@ from graphdb.errors import GraphdbError, InputError, TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.geng import CONNECTED_GRAPHS, WHOLE, Enumerator, Shard, check_count, find_geng
 from graphdb.graphs.sources import GraphLike, read_graphs
-from graphdb.graphs.text import located
 from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER, canonical_graph6
+from graphdb.graphs.text import located
 from graphdb.moran import iterative
 from graphdb.moran.chain import MAX_STATES, build_chain
 from graphdb.moran.fitness import Number, parse_values
@@ -121,19 +121,16 @@ class Run:
         shard = writer.settings.shard
         left = [n for n in orders if n not in statuses or not statuses[n].stream_ended]
         if not left:
+            writer.restore_graph6_index()  # a stopped build of a higher order may have dropped it
             return
         fingerprints = {n: enumerator.split_fingerprint(n, shard) for n in left}
         begun = [statuses[n] for n in left if n in statuses]
         for status in begun:
             if merged_shards(writer, status.n):
-                raise InputError(
-                    f"order {status.n} of {writer.path} is partly merged; run `graphdb merge` again"
-                )
+                raise InputError(f"order {status.n} of {writer.path} is partly merged; run `graphdb merge` again")
             if status.enumerated is not None and status.split_fingerprint != fingerprints[status.n]:
                 raise self._other_geng(status.n)
-        graphs = sum(CONNECTED_GRAPHS[n] for n in left) // shard.parts - sum(
-            status.graphs for status in begun
-        )
+        graphs = sum(CONNECTED_GRAPHS[n] for n in left) // shard.parts - sum(status.graphs for status in begun)
         check_disk(writer.path, _estimated_bytes(writer.settings, graphs))
         writer.record_run(enumerator.describe(), self.solver, instruction_set())
         writer.plan_enumeration(fingerprints)
@@ -144,9 +141,7 @@ class Run:
 
     def import_graphs(self, staged: NameSet) -> None:
         writer, statuses = self.writer, self.writer.orders()
-        counts = {
-            n: count for n, count in staged.counts().items() if not (n in statuses and statuses[n].complete)
-        }
+        counts = {n: count for n, count in staged.counts().items() if not (n in statuses and statuses[n].complete)}
         for n in counts:
             # Neither the graphs that were not kept nor those of a shard yet to come can be looked up.
             if n in statuses and (
@@ -160,12 +155,8 @@ class Run:
             known = sum(map(writer.is_evaluated, staged.names(order))) if order in statuses else 0
             self.progress.start(f"order {order}", count, known)
             new = (name for name in staged.names(order) if not (known and writer.is_evaluated(name)))
-            chunks = (
-                (names, names) for names in in_chunks(new, chunk_size(order, writer.settings, self.solver))
-            )
-            for names, records in self.executor.map(
-                partial(evaluate_chunk, writer.settings, self.solver), chunks
-            ):
+            chunks = ((names, names) for names in in_chunks(new, chunk_size(order, writer.settings, self.solver)))
+            for names, records in self.executor.map(partial(evaluate_chunk, writer.settings, self.solver), chunks):
                 assert records is not None
                 writer.add_imported(records, names)
                 self.progress.advance(len(names))
@@ -187,9 +178,7 @@ def _checked_names(
 def _orders(max_order: int | None, order: int | None) -> range:
     top = next(value for value in (order, max_order, DEFAULT_MAX_ORDER) if value is not None)
     if top not in CONNECTED_GRAPHS:
-        raise InputError(
-            f"the order must be from {min(CONNECTED_GRAPHS)} to {max(CONNECTED_GRAPHS)}, not {top}"
-        )
+        raise InputError(f"the order must be from {min(CONNECTED_GRAPHS)} to {max(CONNECTED_GRAPHS)}, not {top}")
     return range(order or 2, top + 1)
 
 

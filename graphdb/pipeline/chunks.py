@@ -125,11 +125,7 @@ def describe(names: list[str]) -> tuple[Batch, dict[str, list[Any]]]:
     batch, automorphisms = Batch.from_graph6(names).canonical()
     columns = invariants(batch)
     columns["degree_sequence"] = list(map(pack_degrees, columns["degree_sequence"]))
-    return batch, columns | {
-        "graph6": batch.graph6(),
-        "n": [batch.n] * len(batch),
-        "automorphisms": automorphisms,
-    }
+    return batch, columns | {"graph6": batch.graph6(), "n": [batch.n] * len(batch), "automorphisms": automorphisms}
 
 
 def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRecords | None:

@@ -53,9 +53,7 @@ class DaskExecutor(Executor):
         try:
             self._client = self._distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError) as error:
-            raise InputError(
-                f"{address!r} is no scheduler address, such as tcp://HOST:8786: {error}"
-            ) from error
+            raise InputError(f"{address!r} is no scheduler address, such as tcp://HOST:8786: {error}") from error
         except (OSError, RuntimeError) as error:
             raise GraphdbError(f"cannot reach a Dask scheduler at {address}: {error}") from error
         self._run = _remote_runner()
@@ -68,9 +66,7 @@ class DaskExecutor(Executor):
         self._client.close()
 
     def _lost(self) -> GraphdbError:
-        return GraphdbError(
-            f"the Dask scheduler at {self._address} was lost; run the same command again to resume"
-        )
+        return GraphdbError(f"the Dask scheduler at {self._address} was lost; run the same command again to resume")
 
     def capacity(self) -> int:
         if time.monotonic() - self._counted_at > 2:

@@ -54,9 +54,7 @@ class Executor(ABC):
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
         """Start a chunk, and return what waits for its result."""
 
-    def map(
-        self, function: Callable[[Any], Result], chunks: Iterable[tuple[Tag, Any]]
-    ) -> Iterator[tuple[Tag, Result]]:
+    def map(self, function: Callable[[Any], Result], chunks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Result]]:
         """Each chunk comes with a tag, which stays in this process."""
         pending: deque[tuple[Tag, Callable[[], Result]]] = deque()
         try:

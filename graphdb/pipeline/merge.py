@@ -31,12 +31,7 @@ class _ShardFile:
     def read(cls, path: str | os.PathLike[str]) -> _ShardFile:
         with Database(path) as database, database.snapshot():
             database.require_same_labelling()
-            return cls(
-                database.path,
-                database.settings,
-                database.orders(),
-                next(audit.count_problems(database), None),
-            )
+            return cls(database.path, database.settings, database.orders(), next(audit.count_problems(database), None))
 
 
 def _problems(shards: list[_ShardFile]) -> Iterator[str]:
@@ -52,9 +47,7 @@ def _problems(shards: list[_ShardFile]) -> Iterator[str]:
             yield f"{shard.path} was built with other settings than {first.path}: {differences}"
         elif shard.damage:
             yield f"{shard.path} is damaged: {shard.damage}"
-        elif not orders or (
-            left := [n for n in orders if not (n in shard.orders and shard.orders[n].stream_ended)]
-        ):
+        elif not orders or (left := [n for n in orders if not (n in shard.orders and shard.orders[n].stream_ended)]):
             yield f"{shard.path} (shard {share}) is unfinished" + (f" at order {left[0]}" if orders else "")
         elif any(status.imported for status in shard.orders.values()):
             yield f"{shard.path} holds graphs from a file, so it is no shard"
@@ -76,16 +69,11 @@ def _check_target(writer: Writer, order: int, example: _ShardFile) -> None:
         return
     same_split = status.split_fingerprint == example.orders[order].split_fingerprint
     if not (merged and same_split and all(share.parts == example.settings.shard.parts for share in merged)):
-        raise InputError(
-            f"{writer.path} holds a part of order {order} from elsewhere; merge into another --db"
-        )
+        raise InputError(f"{writer.path} holds a part of order {order} from elsewhere; merge into another --db")
 
 
 def merge(
-    shards: Iterable[str | os.PathLike[str]],
-    db: str | os.PathLike[str] = DEFAULT_PATH,
-    *,
-    progress: Progress = SILENT,
+    shards: Iterable[str | os.PathLike[str]], db: str | os.PathLike[str] = DEFAULT_PATH, *, progress: Progress = SILENT
 ) -> dict[int, OrderStatus]:
     """Copy a full set of finished shards into `db`. The same call resumes a stopped merge."""
     files, target = list(map(_ShardFile.read, shards)), Path(db)

@@ -49,10 +49,7 @@ def prove_database(
 ) -> ProofRun:
     """Fill `proofs` and `crossings` for the graphs that pass the filters of `Database.query`."""
     selection, run = Selection(**filters), ProofRun()
-    with (
-        open_executor(workers, scheduler, progress) as executor,
-        open_writer(Path(db), None, progress.warn) as writer,
-    ):
+    with open_executor(workers, scheduler, progress) as executor, open_writer(Path(db), None, progress.warn) as writer:
 
         def unproved() -> Iterator[tuple[int, str]]:
             for order, name, regime in writer.select(selection, ("n", "graph6", "regime")):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-import itertools
 from typing import Any
 
 import numpy as np
@@ -65,10 +65,8 @@ def _flag_problems(database: Database, result: Verification, progress: Progress)
             (ids, regimes, least, greatest, min_degree, max_degree), phi = table[:, :6].T, table[:, 6:]
             isothermal = settings.model.law.is_isothermal(order, min_degree, max_degree)
             delta = (phi - phi0)[:, above_one]
-            wrong = regimes != [
-                NO_REGIME if code is None else code for code in grid_regime_codes(delta, isothermal)
-            ]
-            wrong |= ~((phi >= 0) & (phi <= 1)).all(axis=1) | isothermal & (phi != phi0).any(axis=1)
+            wrong = regimes != [NO_REGIME if code is None else code for code in grid_regime_codes(delta, isothermal)]
+            wrong |= ~((phi >= -SMALLEST_DOUBLE) & (phi <= 1)).all(axis=1) | isothermal & (phi != phi0).any(axis=1)
             if delta.size:
                 wrong |= (least != delta.min(axis=1)) | (greatest != delta.max(axis=1))
             for graph_id in ids[wrong]:
@@ -92,9 +90,7 @@ def _proof_problems(database: Database, result: Verification) -> Iterator[str]:
         result.proofs += 1
 
 
-def _solve_again(
-    settings: Settings, stored: tuple[dict[str, Any], list[float], list[float]]
-) -> list[str] | None:
+def _solve_again(settings: Settings, stored: tuple[dict[str, Any], list[float], list[float]]) -> list[str] | None:
     """What is wrong with one stored graph; None if it is too large to tell."""
     (row, phi, times), model = stored, settings.model
     try:
@@ -109,13 +105,10 @@ def _solve_again(
     problems = [
         f"{name} is {row[name]}, not {value}"
         for name, (value,) in columns.items()
-        if row[name] != value
-        and not (isinstance(value, float) and math.isclose(row[name], value, rel_tol=1e-9))
+        if row[name] != value and not (isinstance(value, float) and math.isclose(row[name], value, rel_tol=1e-9))
     ]
     phi0 = well_mixed_values(model.law, graph.n, settings.grid)
-    for r, value, value0, exact in zip(
-        settings.grid, phi, phi0, exact_phi(chain, settings.grid), strict=True
-    ):
+    for r, value, value0, exact in zip(settings.grid, phi, phi0, exact_phi(chain, settings.grid), strict=True):
         allowed = min(row["error_bound"], ABSOLUTE_ACCURACY, RELATIVE_ACCURACY * exact + 2 * SMALLEST_DOUBLE)
         if not math.isfinite(value) or abs(Fraction(value) - exact) > allowed:
             problems.append(f"Φ({r}) is {value!r}, not {float(exact)!r}")
@@ -123,9 +116,7 @@ def _solve_again(
             problems.append(f"Δ({r}) has the wrong sign")
     for point, r in enumerate(settings.grid if settings.times else ()):
         exact_times = solve_directly(chain, r, times=True).times
-        if not np.allclose(
-            times[3 * point : 3 * point + 3], np.array(exact_times, float), RELATIVE_ACCURACY, 0
-        ):
+        if not np.allclose(times[3 * point : 3 * point + 3], np.array(exact_times, float), RELATIVE_ACCURACY, 0):
             problems.append(f"the times at r = {r} are wrong")
     return problems
 

@@ -74,7 +74,9 @@ def draw_line(axes: Any, index: int, x: Sequence[float], y: Sequence[float], lab
 def _positions(graph: Graph) -> dict[int, Any]:
     network = Graph(graph.rows).to_networkx()
     # networkx needs SciPy for a spring layout from 500 vertices on.
-    layout = networkx.spring_layout(network, seed=1, iterations=300) if graph.n < 500 else networkx.circular_layout(network)
+    layout = (
+        networkx.spring_layout(network, seed=1, iterations=300) if graph.n < 500 else networkx.circular_layout(network)
+    )
     if network.number_of_edges() < 1.4 * graph.n:
         return layout
     # On a circle no edge passes through a vertex, which in a dense drawing would hide edges.
@@ -87,7 +89,14 @@ def draw_graph(axes: Any, graph: Graph, title: str) -> None:
     segments = [(at[a], at[b]) for a, b in graph.edges()]
     collections = import_extra("matplotlib.collections", "plot")
     axes.add_collection(collections.LineCollection(segments, colors=GREY, linewidths=max(0.2, 1.1 * scale)))
-    axes.scatter(*zip(*at.values(), strict=True), s=max(4, 90 * scale), color=BLACK, edgecolors="white", linewidths=scale, zorder=3)
+    axes.scatter(
+        *zip(*at.values(), strict=True),
+        s=max(4, 90 * scale),
+        color=BLACK,
+        edgecolors="white",
+        linewidths=scale,
+        zorder=3,
+    )
     axes.set(xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), aspect="equal")
     axes.set_axis_off()
     # graph6 is full of characters that would otherwise be read as mathematics.

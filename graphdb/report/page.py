@@ -81,7 +81,9 @@ def _section(section: Section) -> str:
     parts += [_claims(section.claims)] if section.claims else []
     for svg, caption in section.figures:
         source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-        parts.append(f'<figure><img alt="{escape(caption)}" src="{source}"><figcaption>{escape(caption)}</figcaption></figure>')
+        parts.append(
+            f'<figure><img alt="{escape(caption)}" src="{source}"><figcaption>{escape(caption)}</figcaption></figure>'
+        )
     parts += [_table(table) for table in section.tables if table.shown]
     parts += [
         f"<details><summary>{escape(name)}</summary><pre>{escape(formula)}</pre></details>"

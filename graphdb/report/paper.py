@@ -58,7 +58,12 @@ def search(scratch: Path, workers: int | None) -> Section:
             ),
             Claim("That graph is ℓ6.", "isomorphic" if is_ell == [True] else "not isomorphic", is_ell == [True]),
         ],
-        [(drawing.render(figure, "svg"), "The graph that was found, and Δ of every graph, whole and near zero. Its curve is the thick one.")],
+        [
+            (
+                drawing.render(figure, "svg"),
+                "The graph that was found, and Δ of every graph, whole and near zero. Its curve is the thick one.",
+            )
+        ],
         [Table("order6", columns, [tuple(getattr(row, name) for name in columns) for row in rows], shown=False)],
     )
 
@@ -72,7 +77,11 @@ def _function_claims(n: int, proof: Proof) -> Iterator[Claim]:
     for what, figures, computed in (
         ("the number of orbits", published.ORBITS, proof.orbits),
         ("the degree of Φ", published.DEGREE, proof.phi.degree),
-        ("the second coefficient of Φ's denominator", published.SECOND_DENOMINATOR_COEFFICIENT, proof.phi.denominator[-2]),
+        (
+            "the second coefficient of Φ's denominator",
+            published.SECOND_DENOMINATOR_COEFFICIENT,
+            proof.phi.denominator[-2],
+        ),
         ("the leading coefficient of Δ's numerator", published.LEADING_DELTA_COEFFICIENT, proof.delta.numerator[-1]),
     ):
         if n in figures:
@@ -103,7 +112,12 @@ def exact_functions(ells: dict[int, Proof]) -> Section:
         "arithmetic. Coefficients are quoted with a monic denominator, from the highest power down.",
         claims,
         [(drawing.render(figure, "svg"), "The three graphs and their exact Δ.")],
-        [curves, Table("ell_6_8_10_coefficients", ["graph", "function", "part", "power", "coefficient"], coefficients, False)],
+        [
+            curves,
+            Table(
+                "ell_6_8_10_coefficients", ["graph", "function", "part", "power", "coefficient"], coefficients, False
+            ),
+        ],
         {f"{'Φ' if name == 'phi' else 'Δ'}(r) of {label}": f.text() for (name, label), f in functions.items()},
     )
 
@@ -121,11 +135,19 @@ def larger_orders(ells: dict[int, Proof], trials: int, workers: int | None) -> S
         pairs = list(zip(estimates, exact, strict=True))
         worst = max(abs(e.phi - phi) / math.sqrt(phi * (1 - phi) / trials) for e, phi in pairs)
         simulated += [(f"ℓ{n}", float(e.r), trials, e.phi, e.ci_low, e.ci_high, phi) for e, phi in pairs]
-        r, gap, below, above = zip(*((float(e.r), e.phi0 - e.phi, e.ci_high - e.phi, e.phi - e.ci_low) for e in estimates), strict=True)
-        axes[str(n)].errorbar(r, gap, [below, above], fmt="o", color=drawing.VERMILION, capsize=3, markersize=4, label="simulated")
+        r, gap, below, above = zip(
+            *((float(e.r), e.phi0 - e.phi, e.ci_high - e.phi, e.phi - e.ci_low) for e in estimates), strict=True
+        )
+        axes[str(n)].errorbar(
+            r, gap, [below, above], fmt="o", color=drawing.VERMILION, capsize=3, markersize=4, label="simulated"
+        )
         draw_curves(axes[str(n)], curves, [f"ℓ{n}"], negate=True)
         claims += [
-            Claim(f"ℓ{n} suppresses (the paper could only simulate it).", f"proved: {ells[n].regime}", ells[n].regime == SUPPRESSOR),
+            Claim(
+                f"ℓ{n} suppresses (the paper could only simulate it).",
+                f"proved: {ells[n].regime}",
+                ells[n].regime == SUPPRESSOR,
+            ),
             Claim(
                 f"Simulation of ℓ{n} matches its exact curve.",
                 f"the farthest of {len(estimates)} points is {worst:.1f} standard errors away",
@@ -133,13 +155,28 @@ def larger_orders(ells: dict[int, Proof], trials: int, workers: int | None) -> S
             ),
         ]
     count = sum(proof.regime == SUPPRESSOR for proof in ells.values())
-    claims.append(Claim(f"Every ℓ-graph suppresses (a conjecture; checked to order {max(ells)}).", f"proved for {count} of {len(ells)}", count == len(ells)))
-    peaks = [(label, p.orbits, p.regime, abs(delta), r) for label, p in proofs.items() for r, delta in [p.largest_deviation()]]
+    claims.append(
+        Claim(
+            f"Every ℓ-graph suppresses (a conjecture; checked to order {max(ells)}).",
+            f"proved for {count} of {len(ells)}",
+            count == len(ells),
+        )
+    )
+    peaks = [
+        (label, p.orbits, p.regime, abs(delta), r)
+        for label, p in proofs.items()
+        for r, delta in [p.largest_deviation()]
+    ]
     return Section(
         f"3. Φ0 - Φ for ℓ6 to ℓ{max(ells)}",
         "The supremum of |Δ| over r ≥ 1 is the exact function's value at a turning point that is isolated exactly.",
         claims,
-        [(drawing.render(figure, "svg"), f"Exact curves. Below, {trials:,} trials for each point, with 95% Wilson intervals.")],
+        [
+            (
+                drawing.render(figure, "svg"),
+                f"Exact curves. Below, {trials:,} trials for each point, with 95% Wilson intervals.",
+            )
+        ],
         [
             Table("ell_suprema", ["graph", "orbits", "regime", "sup_abs_delta", "at_r"], peaks),
             curves,
@@ -180,7 +217,7 @@ def unbalanced() -> Section:
         "4. Unbalanced ℓ-graphs",
         "ell:a,b has halves of a and b vertices, so its order is a + b + 2.",
         claims,
-        [(drawing.render(figure, "svg"), "Exact Δ of the unbalanced ℓ-graphs. The table gives the crossings, those past r = 10 too.")],
+        [(drawing.render(figure, "svg"), "Exact Δ. The table also gives the crossings past r = 10.")],
         [regime_table("unbalanced", proofs), curves],
     )
 

@@ -105,7 +105,9 @@ def plot_gallery(
     if not rows[:limit]:
         raise InputError("no graph passes the filters")
     if len(rows) > limit and selection.limit != limit:
-        warnings.warn(f"only the first {limit} graphs are drawn; see --sort and --limit (at most {MAX_PANELS})", stacklevel=2)
+        warnings.warn(
+            f"only the first {limit} graphs are drawn; see --sort and --limit (at most {MAX_PANELS})", stacklevel=2
+        )
     grid, panels = None if r is None else parse_values(r), []
     for row in rows[:limit]:
         caption = f"{row.regime} (proved)" if row.regime else f"{row.grid_regime or 'no regime'} on the grid"
@@ -135,7 +137,15 @@ def draw_by_regime(axes: Any, batches: Iterable[list[Any]], title: str = "regime
             x, y = np.concatenate(parts.pop(regime)).T
             label = f"{regime} ({len(x):,})"
             axes.plot(x, y, marker, color=colour, markersize=size, label=label, rasterized=total > 5000)
-    axes.legend(title=title, frameon=False, fontsize=8, title_fontsize=8, markerscale=5 / size, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(
+        title=title,
+        frameon=False,
+        fontsize=8,
+        title_fontsize=8,
+        markerscale=5 / size,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+    )
 
 
 def plot_scatter(

@@ -53,9 +53,7 @@ def stored_grid(database: Database) -> list[float]:
 
 
 def stored_phi0(database: Database, order: int) -> tuple[float, ...]:
-    return tuple(
-        phi0 for (phi0,) in database.fetch("SELECT phi0 FROM well_mixed WHERE n = ? ORDER BY point", [order])
-    )
+    return tuple(phi0 for (phi0,) in database.fetch("SELECT phi0 FROM well_mixed WHERE n = ? ORDER BY point", [order]))
 
 
 def _with_phi0(stored: Sequence[float | None], phi0: Sequence[float]) -> list[float]:
@@ -88,11 +86,7 @@ def stored_record(database: Database, graph_id: int) -> tuple[dict[str, Any], li
     """A graph's columns, values and times, as they are stored; None if any is missing."""
     found = database.sql("SELECT * FROM graph_rows WHERE id = ?", [graph_id])
     rows, values = list(found), database.fetch("SELECT * FROM phi_rows WHERE id = ?", [graph_id])
-    times = (
-        database.fetch("SELECT * FROM time_rows WHERE id = ?", [graph_id])
-        if database.settings.times
-        else [()]
-    )
+    times = database.fetch("SELECT * FROM time_rows WHERE id = ?", [graph_id]) if database.settings.times else [()]
     if not (rows and values and times):
         return None
     row = dict(zip(found.columns, rows[0], strict=True))
@@ -107,8 +101,6 @@ def proofs_with_values(database: Database) -> Iterator[tuple[str, str, int | Non
     )
     phi0 = {order: stored_phi0(database, order) for order in database.orders()}
     for name, regime, strong_sign, order, _, *phi in database.sql(statement):
-        crossings = database.fetch(
-            "SELECT r_low, r, r_high FROM crossings WHERE graph6 = ? ORDER BY r", [name]
-        )
+        crossings = database.fetch("SELECT r_low, r, r_high FROM crossings WHERE graph6 = ? ORDER BY r", [name])
         pairs = zip(_with_phi0(phi, phi0[order]), phi0[order], strict=True)
         yield name, regime, strong_sign, crossings, [value - well_mixed for value, well_mixed in pairs]

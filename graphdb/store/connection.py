@@ -28,9 +28,7 @@ def explained(path: Path) -> Iterator[None]:
         elif name.startswith("SQLITE_BUSY"):
             advice = "; another program is using it, so try again when that is done"
         elif name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
-            advice = (
-                "; check its permissions (a build that was killed needs a writable folder, even to be read)"
-            )
+            advice = "; check its permissions (a build that was killed needs a writable folder, even to be read)"
         raise GraphdbError(f"{path}: {error}{advice}") from error
 
 

@@ -95,21 +95,15 @@ class Database:
 
     def require_same_labelling(self) -> None:
         if self.metadata.get("labelling") != labelling_fingerprint():
-            raise InputError(
-                f"{self.path} was built with a nauty that labels graphs differently; reinstall graphdb"
-            )
+            raise InputError(f"{self.path} was built with a nauty that labels graphs differently; reinstall graphdb")
 
     def orders(self) -> dict[int, OrderStatus]:
         statuses = (OrderStatus(*row) for row in self.fetch("SELECT * FROM orders ORDER BY n"))
-        return {
-            s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses
-        }
+        return {s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses}
 
     def census(self) -> list[CensusRow]:
         """Every graph that was evaluated, whether kept or not."""
-        return [
-            CensusRow(*row) for row in self.fetch("SELECT * FROM census ORDER BY n, graphs DESC, grid_regime")
-        ]
+        return [CensusRow(*row) for row in self.fetch("SELECT * FROM census ORDER BY n, graphs DESC, grid_regime")]
 
     def proof_counts(self) -> dict[int, int]:
         return dict(self.fetch("SELECT n, count(*) FROM proofs GROUP BY n"))
@@ -141,9 +135,7 @@ class Database:
             except (sqlite3.Error, UnicodeEncodeError) as error:
                 name = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
                 if name == "SQLITE_READONLY" or "too many attached" in str(error):
-                    raise InputError(
-                        "the database is open read-only, and this statement would write"
-                    ) from error
+                    raise InputError("the database is open read-only, and this statement would write") from error
                 if name in ("SQLITE_ERROR", "SQLITE_MISMATCH", "SQLITE_TOOBIG"):
                     raise InputError(f"SQL error: {error}") from error
                 raise
@@ -178,9 +170,7 @@ class Database:
     def select_fixation(self, selection: Selection) -> Rows:
         """The values of the selected graphs: a row for each graph and r."""
         graphs, values = selection.statement(("graph6", "rule", "init"))
-        return self.sql(
-            f"SELECT fixation.*, rule, init FROM ({graphs}) CROSS JOIN fixation USING (graph6)", values
-        )
+        return self.sql(f"SELECT fixation.*, rule, init FROM ({graphs}) CROSS JOIN fixation USING (graph6)", values)
 
     def select_at(self, selection: Selection, r: Fraction, columns: Sequence[str]) -> Rows:
         """Columns of the selected graphs, together with those of `fixation` at one point of the grid."""
@@ -188,26 +178,19 @@ class Database:
             raise InputError(f"r = {r} is not on the grid of {self.path}")
         check_columns(columns, (*GraphRow._fields, *FixationRow._fields[1 : None if self.settings.times else 4]))
         graphs, values = selection.statement(GraphRow._fields)
+        names = ", ".join("fixation.n" if column == "n" else column for column in columns)
         return self.sql(
-            f"SELECT {', '.join(columns)} FROM ({graphs}) CROSS JOIN fixation USING (graph6, n) WHERE r = ?",
-            [*values, float(r)],
+            f"SELECT {names} FROM ({graphs}) CROSS JOIN fixation USING (graph6) WHERE r = ?", [*values, float(r)]
         )
 
     def export(
-        self,
-        path: str | os.PathLike[str],
-        *,
-        format: str | None = None,
-        fixation: bool = False,
-        **filters: Any,
+        self, path: str | os.PathLike[str], *, format: str | None = None, fixation: bool = False, **filters: Any
     ) -> int:
         """Write the graphs that pass the filters, or their values, to a file. Returns the number of rows."""
         target, selection = Path(path), Selection(**filters)
         self.refuse_to_overwrite(target)
         with self.snapshot():
-            return export_rows(
-                self.select_fixation(selection) if fixation else self.select(selection), target, format
-            )
+            return export_rows(self.select_fixation(selection) if fixation else self.select(selection), target, format)
 
     def refuse_to_overwrite(self, target: Path) -> None:
         if target.exists() and target.samefile(self.path):

@@ -1,10 +1,10 @@
 """Streams of rows as CSV, JSON, JSON Lines, graph6 and Parquet."""
 
 import csv
+import io
 import json
-import math
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -14,42 +14,53 @@ from graphdb.store.results import GraphRow, Rows
 
 _SUFFIXES = {".ndjson": "jsonl", ".g6": "graph6", ".pq": "parquet"}
 _PARQUET_GROUP = 65_536
+_NOT_JSON = {"NaN", "Infinity", "-Infinity"}
+
+
+def _write_pieces(pieces: Iterator[str], out: TextIO) -> None:
+    """In blocks, since stdout may be unbuffered."""
+    while block := "".join(islice(pieces, 500)):
+        out.write(block)
 
 
 def write_csv(rows: Rows, out: TextIO) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(rows.columns)
-    writer.writerows(rows)
+    for batch in chain([[rows.columns]], rows.batches):
+        csv.writer(block := io.StringIO(), lineterminator="\n").writerows(batch)
+        out.write(block.getvalue())
 
 
 def _json_objects(rows: Rows) -> Iterator[str]:
     keys: list[str] = []
     for column in rows.columns:  # SQL allows a name twice, and an object does not
         keys.append(f"{column}:{len(keys)}" if column in keys else column)
-    encode = json.JSONEncoder(allow_nan=False, default=bytes.hex).encode
-    for row in rows:
-        try:
-            yield encode(dict(zip(keys, row, strict=True)))
-        except ValueError:  # JSON has no infinity
-            finite = (
-                None if isinstance(value, float) and not math.isfinite(value) else value for value in row
-            )
-            yield encode(dict(zip(keys, finite, strict=True)))
+    template = "{" + ", ".join(json.dumps(key).replace("%", "%%") + ": %s" for key in keys) + "}"
+    for batch in rows.batches:
+        columns = map(_json_column, zip(*batch, strict=True))
+        yield from (template % texts for texts in zip(*columns, strict=True))
+
+
+def _json_column(values: Sequence[Any]) -> list[str]:
+    """One call of the encoder for a whole column is several times faster than one for each row."""
+    if set(map(type, values)) & {list, tuple, dict}:
+        return list(map(json.dumps, values))
+    # An encoded scalar never holds a line break.
+    texts = json.dumps(values, separators=("\n", ":"), default=bytes.hex)[1:-1].split("\n")
+    return [("null" if text in _NOT_JSON else text) for text in texts] if _NOT_JSON.intersection(texts) else texts
 
 
 def write_json(rows: Rows, out: TextIO) -> None:
     out.write("[")
-    out.writelines(f"{',' if index else ''}\n{text}" for index, text in enumerate(_json_objects(rows)))
+    _write_pieces((f"{',' if index else ''}\n{text}" for index, text in enumerate(_json_objects(rows))), out)
     out.write("\n]\n")
 
 
 def write_json_lines(rows: Rows, out: TextIO) -> None:
-    out.writelines(f"{text}\n" for text in _json_objects(rows))
+    _write_pieces((f"{text}\n" for text in _json_objects(rows)), out)
 
 
 def write_graph6(rows: Rows, out: TextIO) -> None:
     column = rows.columns.index("graph6")
-    out.writelines(f"{row[column]}\n" for row in rows)
+    _write_pieces((f"{row[column]}\n" for row in rows), out)
 
 
 TEXT_WRITERS: dict[str, Callable[[Rows, TextIO], None]] = {

@@ -12,9 +12,7 @@ from graphdb.store.writer import Writer
 
 
 def merged_shards(database: Database, order: int) -> set[Shard]:
-    return {
-        Shard(*row) for row in database.fetch("SELECT part, parts FROM merged_shards WHERE n = ?", [order])
-    }
+    return {Shard(*row) for row in database.fetch("SELECT part, parts FROM merged_shards WHERE n = ?", [order])}
 
 
 @contextmanager
@@ -59,6 +57,4 @@ def copy_proofs_and_runs(writer: Writer) -> None:
                 f"INSERT INTO main.{table} SELECT * FROM shard.{table}"
                 " WHERE graph6 NOT IN (SELECT graph6 FROM main.proofs)"
             )
-        writer.fetch(
-            f"INSERT INTO main.runs ({run}) SELECT {run} FROM shard.runs EXCEPT SELECT {run} FROM main.runs"
-        )
+        writer.fetch(f"INSERT INTO main.runs ({run}) SELECT {run} FROM shard.runs EXCEPT SELECT {run} FROM main.runs")

@@ -46,9 +46,7 @@ def tables(settings: Settings) -> sa.MetaData:
         return Column("id", Integer, ForeignKey("graph_rows.id"), primary_key=True)
 
     table("metadata", _key("key", Text), *_required(Text, "value"))
-    table(
-        "runs", _key("id"), *_required(Text, "started", "program", "enumerator", "solver", "instruction_set")
-    )
+    table("runs", _key("id"), *_required(Text, "started", "program", "enumerator", "solver", "instruction_set"))
     table("grid", _key("point"), *_required(REAL, "r"), *_required(Text, "r_exact"))
     table("well_mixed", _key("n"), _key("point"), *_required(REAL, "phi0"), sqlite_with_rowid=False)
     table(
@@ -89,11 +87,7 @@ def tables(settings: Settings) -> sa.MetaData:
     # NULL stands for Φ = Φ0, which holds for every graph at r = 1 and would cost 2% of the file.
     table("phi_rows", graph_key(), *(Column(f"phi_{point}", REAL) for point in points))
     if settings.times:
-        table(
-            "time_rows",
-            graph_key(),
-            *_required(REAL, *(f"{name}_{p}" for p in points for name in TIME_NAMES)),
-        )
+        table("time_rows", graph_key(), *_required(REAL, *(f"{name}_{p}" for p in points for name in TIME_NAMES)))
     table(
         "proofs",
         _key("graph6", Text),
@@ -154,9 +148,7 @@ FROM graph_rows JOIN regimes ON regimes.id = regime_id
 
 
 def graph6_index_statement(settings: Settings) -> str:
-    (index,) = (
-        index for index in tables(settings).tables["graph_rows"].indexes if index.name == GRAPH6_INDEX
-    )
+    (index,) = (index for index in tables(settings).tables["graph_rows"].indexes if index.name == GRAPH6_INDEX)
     return str(sa.schema.CreateIndex(index, if_not_exists=True).compile(sa.create_engine("sqlite://")))
 
 
@@ -172,9 +164,7 @@ def create(path: Path, settings: Settings) -> None:
         with engine.begin() as connection:
             # A row of values is 360 bytes, so the default page of 4096 would waste several per cent.
             pragmas = {"page_size": 16384, "journal_mode": "MEMORY", "synchronous": "OFF"}
-            for name, value in (
-                pragmas | {"application_id": APPLICATION_ID, "user_version": FORMAT_VERSION}
-            ).items():
+            for name, value in (pragmas | {"application_id": APPLICATION_ID, "user_version": FORMAT_VERSION}).items():
                 connection.exec_driver_sql(f"PRAGMA {name} = {value}")
             schema.create_all(connection)
             for name, select in views(settings).items():
@@ -182,8 +172,7 @@ def create(path: Path, settings: Settings) -> None:
             connection.exec_driver_sql("ANALYZE")
             connection.exec_driver_sql("INSERT INTO sqlite_stat1 VALUES (?, ?, ?)", _STATISTICS)
             connection.execute(
-                schema.tables["metadata"].insert(),
-                [{"key": key, "value": value} for key, value in metadata.items()],
+                schema.tables["metadata"].insert(), [{"key": key, "value": value} for key, value in metadata.items()]
             )
             connection.execute(
                 schema.tables["grid"].insert(),

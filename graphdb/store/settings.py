@@ -40,9 +40,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if len(self.grid) > MAX_GRID_POINTS:
-            raise InputError(
-                f"the grid has {len(self.grid):,} points; a database holds at most {MAX_GRID_POINTS}"
-            )
+            raise InputError(f"the grid has {len(self.grid):,} points; a database holds at most {MAX_GRID_POINTS}")
+        if self.grid[-1] > 10**15:  # Φ would round to 1, and Δ would have no room for its sign
+            raise InputError("a database takes r up to 1e15")
         if self.keep not in KEEPS:
             raise InputError(f"keep must be {' or '.join(KEEPS)}, not {self.keep!r}")
 

@@ -15,9 +15,7 @@ class NameSet:
         try:
             with explained(Path("the temporary folder")), self._connection:
                 self._connection.execute("PRAGMA cache_size = -65536")
-                self._connection.execute(
-                    "CREATE TABLE names (n, graph6, PRIMARY KEY (n, graph6)) WITHOUT ROWID"
-                )
+                self._connection.execute("CREATE TABLE names (n, graph6, PRIMARY KEY (n, graph6)) WITHOUT ROWID")
                 self._connection.executemany("INSERT OR IGNORE INTO names VALUES (?, ?)", named)
         except BaseException:
             self._connection.close()

@@ -48,9 +48,7 @@ class Writer(Database):
     def record_run(self, enumerator: str, solver: str, instruction_set: str) -> None:
         started = datetime.now(UTC).isoformat(timespec="seconds")
         with self.transaction():
-            self._insert(
-                "runs", 6, [(None, started, f"graphdb {__version__}", enumerator, solver, instruction_set)]
-            )
+            self._insert("runs", 6, [(None, started, f"graphdb {__version__}", enumerator, solver, instruction_set)])
 
     def add_order(self, order: int) -> None:
         """Inside a transaction."""
@@ -88,9 +86,7 @@ class Writer(Database):
         import numpy as np
 
         self.count(records.order, records.census, records.exact_fallbacks, records.error_bound)
-        self._insert(
-            "well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE"
-        )
+        self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")
         first = self.next_id()
         ids = range(first, first + len(records.phi))
         self._insert(
@@ -109,9 +105,7 @@ class Writer(Database):
         with self.transaction():
             if records is not None:
                 self._add_graphs(records)
-            self.fetch(
-                "UPDATE orders SET enumerated = ?, stream_digest = ? WHERE n = ?", [position, digest, order]
-            )
+            self.fetch("UPDATE orders SET enumerated = ?, stream_digest = ? WHERE n = ?", [position, digest, order])
 
     def add_imported(self, records: GraphRecords, names: list[str]) -> None:
         with self.transaction():
@@ -146,9 +140,7 @@ class Writer(Database):
     def end_enumeration(self, order: int) -> None:
         self.restore_graph6_index()
         with self.transaction():
-            self.fetch(
-                "UPDATE orders SET stream_ended = 1, complete = (graphs = expected) WHERE n = ?", [order]
-            )
+            self.fetch("UPDATE orders SET stream_ended = 1, complete = (graphs = expected) WHERE n = ?", [order])
 
     def make_single_file(self, patience: float) -> bool:
         """Leave WAL mode, which only works while nobody else has the file open."""
@@ -181,9 +173,7 @@ def _create(path: Path, settings: Settings) -> None:
 
 def _check(database: Database, settings: Settings | None) -> None:
     if settings is not None and (differences := database.settings.differences(settings)):
-        raise InputError(
-            f"{database.path} was built with {differences}; give the same options, or another --db"
-        )
+        raise InputError(f"{database.path} was built with {differences}; give the same options, or another --db")
     database.require_same_labelling()
 
 

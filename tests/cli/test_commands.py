@@ -38,8 +38,13 @@ def test_solve_exactly(cli):
 
 def test_solve_from_stdin_with_labels_that_look_like_formulas(cli):
     edges = b"=1+1,-2\n-2,\x1b[31m\n"
-    rows = list(csv.DictReader(cli("solve", "-", "-r", 1, "--per-vertex", "--format", "csv", stdin=edges).out.splitlines()))
-    assert [(row["vertex"], float(row["vertex_phi"])) for row in rows][:2] == [("'=1+1", pytest.approx(0.4)), ("-2", pytest.approx(0.2))]
+    rows = list(
+        csv.DictReader(cli("solve", "-", "-r", 1, "--per-vertex", "--format", "csv", stdin=edges).out.splitlines())
+    )
+    assert [(row["vertex"], float(row["vertex_phi"])) for row in rows][:2] == [
+        ("'=1+1", pytest.approx(0.4)),
+        ("-2", pytest.approx(0.2)),
+    ]
     assert "\x1b" not in cli("solve", "-", "-r", 1, "--per-vertex", stdin=edges).out
 
 

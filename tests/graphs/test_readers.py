@@ -35,6 +35,8 @@ FORMS = {
     "pandas index": ",source,target\n0,a,b\n1,b,c\n2,c,a\n3,c,d",
     "Gephi": "Source,Target,Type,Id,Weight\n" + "\n".join(f"{a},{b},Undirected,7,1" for a, b in PAW.edges),
     "networkx": "a b {}\nb c {'weight': 1, 'colour': 'red'}\nc a {}\nc d {}",
+    "printed tuples": "(0, 1)\n(1, 2)\n(2, 0)\n(2, 3)",
+    "printed matrix": str([row.split() for row in ROWS]).replace("'", "").replace("], ", "],\n"),
     "both directions": "a b\nb a\nb c\nc a\nc d",
     "decimal comma": "sep=;\na;b;1,0\nb;c;1,0\nc;a;1,0\nc;d;1,0",
     "matrix": MATRIX,
@@ -113,6 +115,9 @@ def test_labels_are_kept():
         (b"v1 v2\nv3 v4", "disconnected"),
         (b"a b\nb b", "line 2: .*loop"),
         (b"a b\nc", "line 2: an edge needs two"),
+        (b"0 1 0,5\n1 2 0,5", "weight '0,5'"),
+        (b"[(0, 1), (1, 2)]", "one edge on each line"),
+        (b"from,to,directed\na,b,TRUE", "directed"),
         (b"a -> b", "directed"),
         (b"a b 1\nb c 2", "line 2: .*weight '2'"),
         (b"a b {'weight': 0.5}", "weight 0.5"),
@@ -143,7 +148,10 @@ def test_an_ambiguous_table_needs_a_format():
     assert read(b"0 1 1\n1 0 1\n1 1 0")[0].degrees == read(b"0 1 1\n1 2 1\n2 0 1")[0].degrees == (2, 2, 2)
 
 
-@pytest.mark.parametrize(("data", "note"), [(b"left right\n1 2\n2 3", "header"), (b"1 2\n2 3\n1 2", "repeated")])
+@pytest.mark.parametrize(
+    ("data", "note"),
+    [(b"left right\n1 2\n2 3", "header"), (b"1 2\n2 3\n1 2", "repeated"), (b"3 2\n1 2\n1 3", "counts vertices")],
+)
 def test_a_judgement_is_never_silent(data, note):
     with pytest.warns(graphdb.InputWarning, match=note):
         assert read(data)[0].n == 3

@@ -59,7 +59,9 @@ def test_the_published_functions():
 def test_orders_3_to_7_match_the_reference(order7):
     statement = "SELECT graph6, regime, r FROM proofs LEFT JOIN crossings USING (graph6) WHERE n > 2"
     found = {name: (regime, r) for name, regime, r in fetch(order7, statement + " AND regime != 'amplifier'")}
-    assert fetch(order7, "SELECT count(*), max(r_high - r_low) <= 1e-9 FROM proofs LEFT JOIN crossings USING (graph6)") == [(995, 1)]
+    assert fetch(
+        order7, "SELECT count(*), max(r_high - r_low) <= 1e-9 FROM proofs LEFT JOIN crossings USING (graph6)"
+    ) == [(995, 1)]
     for row in reference("proved_regimes.csv"):
         crossing = pytest.approx(float(row["crossing"]), abs=1e-9) if row["crossing"] else None
         assert found.pop(canonical(row["graph6"])) == (row["regime"], crossing)
@@ -94,6 +96,11 @@ def test_roots_on_bisection_points():
     roots = ["5/4", "3/2", 2, "2.1", 3, 4, 1024]
     assert encloses(sign_pattern(with_roots(*roots)).crossings, roots)
     assert sign_pattern(with_roots(2)).crossings == [(2, 2)]
+
+
+def test_two_roots_in_one_octave():
+    for roots in (["1.2", "1.4"], ["4/3", "1.9"], ["4.1", "5.5", "7.9"]):
+        assert encloses(sign_pattern(with_roots(*roots)).crossings, roots)
 
 
 def test_random_and_close_roots():

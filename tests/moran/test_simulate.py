@@ -25,6 +25,14 @@ def test_simulation_agrees_with_both_solvers(rule, init):
             assert estimate.ci_low <= estimate.phi <= estimate.ci_high
 
 
+@pytest.mark.parametrize("r", [1.2, 10])
+def test_leaving_the_loop_of_a_hub_by_a_distant_move(r):
+    broom = nx.star_graph(20)
+    nx.add_path(broom, [0, 21, 22, 23])
+    (estimate,) = graphdb.simulate(broom, r, trials=300_000, seed=1)
+    assert is_consistent(estimate, graphdb.solve(broom, r, exact=True)[0].phi)
+
+
 def test_a_seed_fixes_the_result_whatever_the_workers():
     def run(seed, workers):
         return graphdb.simulate("ell:8", 2, trials=20_011, seed=seed, workers=workers)[0].fixations

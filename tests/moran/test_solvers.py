@@ -190,7 +190,9 @@ def test_refusals_name_what_would_work(graph, options, advice):
         graphdb.solve(graph, 2, **options)
 
 
-@pytest.mark.parametrize("r", ["0", "-1", "nan", "inf", "1/0", "two", "", "1e999999999", "2:1:1", "1:2", "1:9:1e-9", []])
+@pytest.mark.parametrize(
+    "r", ["0", "-1", "nan", "inf", "1/0", "two", "", "1e999999999", "2:1:1", "1:2", "1:9:1e-9", []]
+)
 def test_bad_fitness(r):
     with pytest.raises(graphdb.InputError):
         graphdb.solve("Bw", r)

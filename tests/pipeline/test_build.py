@@ -17,7 +17,9 @@ def test_the_default_build(order7):
     assert set(fetch(order7, "SELECT * FROM census")) == reference_census(7)
     assert fetch(order7, "SELECT n, count(*) FROM suppressor_candidates GROUP BY n") == [(6, 1), (7, 9)]
     assert fetch(order7, "SELECT DISTINCT solver FROM graphs") == [("exact",)]
-    assert fetch(order7, "SELECT count(*) FROM suppressor_candidates WHERE n = 7 AND strong_selection_sign = 1") == [(6,)]
+    assert fetch(order7, "SELECT count(*) FROM suppressor_candidates WHERE n = 7 AND strong_selection_sign = 1") == [
+        (6,)
+    ]
     zeros = "SELECT DISTINCT (delta = 0) = (r = 1 OR isothermal) FROM fixation JOIN graphs USING (graph6)"
     assert fetch(order7, zeros) == [(1,)]
     assert os.listdir(order7.parent) == [order7.name]
@@ -87,7 +89,10 @@ def test_a_sign_below_the_precision_of_a_double_is_still_stored(tmp_path):
 
 @pytest.mark.parametrize("keep", ["all", "notable"])
 def test_graphs_from_a_file_count_once_and_complete_nothing(tmp_path, keep):
-    graphs, options = [g for g in nx.graph_atlas_g() if len(g) == 5 and nx.is_connected(g)], {"keep": keep, "workers": 1}
+    graphs, options = (
+        [g for g in nx.graph_atlas_g() if len(g) == 5 and nx.is_connected(g)],
+        {"keep": keep, "workers": 1},
+    )
     graphdb.build(tmp_path / "db", source=graphs[:9] + [shuffled(graph, 1) for graph in graphs[:9]], **options)
     status = graphdb.build(tmp_path / "db", source=graphs, **options)[5]
     assert (status.graphs, status.complete) == (21, False)

@@ -46,7 +46,9 @@ def test_a_build_survives_a_dead_worker_and_equals_the_local_one(scheduler, orde
                 victim.kill()
                 scheduler.add_worker()
 
-    graphdb.build(tmp_path / "db", order=8, grid="2", scheduler=scheduler.scheduler_address, progress=(watch := Saboteur()))
+    graphdb.build(
+        tmp_path / "db", order=8, grid="2", scheduler=scheduler.scheduler_address, progress=(watch := Saboteur())
+    )
     assert victim.poll() == -9 and watch.most_in_flight < 50  # of 112
     assert contents(tmp_path / "db") == contents(order8)
     graphdb.prove_database(tmp_path / "db", where="isothermal", scheduler=scheduler.scheduler_address)

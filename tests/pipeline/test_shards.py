@@ -90,5 +90,7 @@ def test_the_slurm_script(tmp_path):
     for task in "01":
         slurm = {"SLURM_ARRAY_TASK_ID": task, "SLURM_ARRAY_TASK_COUNT": "2", "ORDER": "5"}
         path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-        subprocess.run([ROOT / "scripts/slurm-array.sh"], cwd=tmp_path, env=os.environ | slurm | {"PATH": path}, check=True)
+        subprocess.run(
+            [ROOT / "scripts/slurm-array.sh"], cwd=tmp_path, env=os.environ | slurm | {"PATH": path}, check=True
+        )
     assert graphdb.merge((tmp_path / "shards").iterdir(), tmp_path / "db")[5].complete

@@ -57,8 +57,9 @@ INLINE vec drift(const jump_chain *chain, size_t s, const vec *high, const vec *
 static inline double drift_rounding(int order) { return (3 * order + 16) * ROUNDOFF; }
 
 /* Iterative refinement of x = source + P x, with x = top on the full state and 0 on the empty one.
- * It leaves the residual in `defect`, and a weight with 1 / weight >= variation. */
-static TARGET void refine(iterative_work *work, const vec *source, double top, double tolerance) {
+ * It leaves the residual in `defect`, and a weight with 1 / weight >= variation.
+ * Returns the lanes that did not converge. */
+static TARGET mask refine(iterative_work *work, const vec *source, double top, double tolerance) {
     const jump_chain *chain = &work->chain;
     const size_t last = chain->last;
     vec *high = work->high, *low = work->low;
@@ -76,7 +77,7 @@ static TARGET void refine(iterative_work *work, const vec *source, double top, d
             worst = larger(worst, magnitude(work->defect[s]) * chain->weight[s]);
         }
         mask active = worst > tolerance;
-        if (!any(active) || round == MAX_ROUNDS) return;
+        if (!any(active) || round == MAX_ROUNDS) return active;
         bicgstab(chain, work->defect, work->correction, active, tolerance / 8, 1e-9);
         for (size_t s = 1; s < last; s++) {
             vec small = low[s] + work->correction[s], sum = high[s] + small, taken = sum - high[s];
@@ -123,19 +124,24 @@ static TARGET void report(const iterative_job *job, size_t first, int output, co
             job->output[(task * ITERATIVE_OUTPUTS + output) * n + i] = values[flip ^ (size_t)1 << i][task - first];
 }
 
+/* A time has no bound, so a failure shows as NaN. */
+static TARGET void solve_time(iterative_work *work, const vec *source) {
+    mask failed = refine(work, source, 0, 1e-12);
+    for (size_t s = 1; s < work->chain.last; s++) work->high[s] = pick(failed, splat(NAN), work->high[s]);
+}
+
 /* The weighted time is the mean of (steps, if the lone type fixes; else 0). */
 static TARGET void solve_times(const iterative_job *job, size_t first, iterative_work *work) {
     const size_t last = work->chain.last;
-    const double tolerance = 1e-12;
     memcpy(work->fixation, work->high, (last + 1) * sizeof(vec));
-    refine(work, work->stay, 0, tolerance);
+    solve_time(work, work->stay);
     report(job, first, ABSORPTION_ALONE, work->high);
     report(job, first, ABSORPTION_ALL_BUT, work->high);
     for (size_t s = 1; s < last; s++) work->source[s] = work->stay[s] * work->fixation[s];
-    refine(work, work->source, 0, tolerance);
+    solve_time(work, work->source);
     report(job, first, WEIGHTED_TIME_ALONE, work->high);
     for (size_t s = 1; s < last; s++) work->source[s] = work->stay[s] * (1 - work->fixation[s]);
-    refine(work, work->source, 0, tolerance);
+    solve_time(work, work->source);
     report(job, first, WEIGHTED_TIME_ALL_BUT, work->high);
 }
 

@@ -105,7 +105,9 @@ static size_t leave_loop(process *p, size_t move, int64_t order) {
         apply(p, move ^ 1);
         forbid(p, move);
     }
-    return draw_move(p);
+    size_t way_out = draw_move(p);
+    refresh(p, move / 2, 1); /* the ban was for this one draw */
+    return way_out;
 }
 
 static size_t draw_start(process *p, const double *cumulative) {
