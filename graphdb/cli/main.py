@@ -83,22 +83,24 @@ def _discard_stdout() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if arguments is None:
+    owns_process = arguments is None
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if owns_process:
         # Job schedulers stop a program with SIGTERM.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _run(sys.argv[1:] if arguments is None else arguments)
+        return _run(arguments)
     except BrokenPipeError:
         _discard_stdout()
         return 0
     except KeyboardInterrupt:
-        say("graphdb: interrupted; whatever was stored is kept, and the same command resumes")
+        say("graphdb: interrupted" + ("; the same command resumes" if arguments[:1] in (["build"], ["merge"]) else ""))
         return 130
     except (GraphdbError, OSError, MemoryError) as error:
         say(f"graphdb: error: {str(error) or 'out of memory'}")
-        if isinstance(error, OSError) and arguments is None:
+        if isinstance(error, OSError) and owns_process:
             _discard_stdout()
         return 2 if isinstance(error, InputError) else 1

@@ -11,6 +11,7 @@ from graphdb.store.export import TEXT_WRITERS
 from graphdb.store.results import Rows
 
 _MAX_PADDING = 48
+_MAX_TABLE_GRAPH6 = 150  # order 42
 
 
 def cell_text(value: Any) -> str:
@@ -65,12 +66,18 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if is_formula and not re.fullmatch(r"[-+]?[0-9./]+", value) else value
 
 
+def _abridged(graph6: str) -> str:
+    return graph6 if len(graph6) <= _MAX_TABLE_GRAPH6 else graph6[:20] + "..."
+
+
 def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int = 200) -> None:
     """Rows that all have the keys of the first."""
     remaining = iter(records)
     first = next(remaining)
     rows = (list(record.values()) for record in chain([first], remaining))
-    if kind == "csv":
+    if kind == "table" and next(iter(first)) == "graph6":
+        rows = ([_abridged(row[0]), *row[1:]] for row in rows)
+    elif kind == "csv":
         rows = ([" ".join(map(str, v)) if isinstance(v, list) else _inert(v) for v in row] for row in rows)
     print_rows(Rows(list(first), iter(lambda: list(islice(rows, batch_size)), [])), kind)
 

@@ -98,7 +98,7 @@ def simulate(args: Arguments) -> None:
     )
     records = (
         {
-            "graph6": e.graph6 if args.format != "table" or len(e.graph6) <= 48 else e.graph6[:20] + "...",
+            "graph6": e.graph6,
             "n": e.n,
             "r": float(e.r),
             **{name: getattr(e, name) for name in ("trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")},

@@ -17,7 +17,7 @@ table { border-collapse: collapse; margin: 1rem 0; font-size: 0.9rem; font-varia
 th, td { text-align: left; vertical-align: top; padding: 0.25rem 0.8rem 0.25rem 0; border-bottom: 1px solid #e2e2e2; }
 .claims { width: 100%; table-layout: fixed; overflow-wrap: anywhere; }
 .claims th:last-child { width: 6.5rem; }
-.agrees, .holds { color: #0072B2; } .corrected { color: #8a5a00; font-weight: 600; }
+.agrees { color: #0072B2; } .corrected { color: #8a5a00; font-weight: 600; }
 .mismatch { color: #fff; background: #D55E00; font-weight: 600; }
 img { max-width: 100%; } figure { margin: 1rem 0; } figcaption { color: #555; font-size: 0.9rem; }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: 0.8rem; }

@@ -192,7 +192,7 @@ def _outcome(proof: Proof) -> str:
 def unbalanced() -> Section:
     names = [f"ell:{a},{n - 2 - a}" for n in range(6, 11) for a in range(1, (n - 1) // 2)]
     proofs = {name: prove(name) for name in names}
-    curves = curve_table("unbalanced_curves", proofs, steps(Fraction(1, 10), 10, 10))
+    curves = curve_table("unbalanced_curves", proofs, steps(Fraction(1, 20), 10, 20))
     figure = drawing.new_figure(9.5, 6)
     for axes, orders in zip(figure.subplots(2, 2).flat, ((6, 7), (8,), (9,), (10,)), strict=True):
         draw_curves(axes, curves, [name for name in names if proofs[name].n in orders])
@@ -207,15 +207,17 @@ def unbalanced() -> Section:
     ]
     claims.append(
         Claim(
-            "ell:2,3 is a suppressor for high fitness (the paper looked up to r = 10).",
-            f"True up to r = 10, but not beyond: it turns amplifier. {_outcome(proofs['ell:2,3']).capitalize()}",
+            "ell:2,3 is a suppressor for high fitness, says the paper, which looked up to r = 10. "
+            "In fact it turns amplifier at r = 25.471.",
+            _outcome(proofs["ell:2,3"]),
             turns_amplifier("ell:2,3", 25.4705, 25.4715),
             "corrected",
         )
     )
     return Section(
         "4. Unbalanced ℓ-graphs",
-        "ell:a,b has halves of a and b vertices, so its order is a + b + 2.",
+        "ell:a,b has halves of a and b vertices, so its order is a + b + 2. Those that suppress for all r > 1 "
+        f"in spite of the imbalance: {' and '.join(name for name in names if proofs[name].regime == SUPPRESSOR)}.",
         claims,
         [(drawing.render(figure, "svg"), "Exact Δ. The table also gives the crossings past r = 10.")],
         [regime_table("unbalanced", proofs), curves],
@@ -239,7 +241,7 @@ def bipartite_graphs() -> Section:
     table = regime_table("bipartite", proofs)
     return Section(
         "5. Stars and complete bipartite graphs",
-        f"All {len(names)} complete bipartite graphs with unequal sides and at most 12 vertices. bipartite:1,b is a star.",
+        f"All {len(names)} complete bipartite graphs with unequal sides, up to order 12. bipartite:1,b is a star.",
         [
             Claim("They amplify for all r > 1.", f"proved for {amplify} of {len(names)}", amplify == len(names)),
             Claim("They stay under Φ0(r²) for all r > 1.", f"proved for {under} of {len(names)}", under == len(names)),
