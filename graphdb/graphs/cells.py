@@ -74,7 +74,7 @@ def _row(line: Line) -> Row:
 
 
 def read_rows(lines: Iterable[Line]) -> list[Row]:
-    """Without comments, empty rows, and the empty columns at either side."""
+    """Without comments, empty rows, and empty columns."""
     rows = []
     for line in lines:
         if not line.is_comment and not re.fullmatch(r'"?sep=.?"?', line.text):
@@ -83,5 +83,4 @@ def read_rows(lines: Iterable[Line]) -> list[Row]:
             if any(row.cells) and not row.cells[0].startswith("# "):  # a comment that a spreadsheet quoted
                 rows.append(row)
     filled = {column for row in rows for column, cell in enumerate(row.cells) if cell}
-    first, last = min(filled, default=0), max(filled, default=0)
-    return [row._replace(cells=row.cells[first : last + 1]) for row in rows]
+    return [row._replace(cells=[cell for column, cell in enumerate(row.cells) if column in filled]) for row in rows]

@@ -1,6 +1,8 @@
 """Edge lists."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
 from graphdb.errors import InputError
 from graphdb.graphs.cells import Row, number
@@ -12,7 +14,7 @@ _END_NAME = re.compile(
     r"|(node|vertex|id|v|n|x)[ _.-]?[012abuv]|[uvij]|node|vertex|neighbou?r",
     re.IGNORECASE,
 )
-# Any other extra column is taken for a weight, so that none is ignored by mistake.
+# Any other extra column of numbers is taken for a weight, so that none is ignored by mistake.
 _DESCRIPTIVE_COLUMNS = ("", "id", "label", "name", "type", "interaction", "key", "note", "notes", "comment", "directed")
 
 
@@ -67,14 +69,29 @@ def _edge(row: Row, header: list[str] | None) -> tuple[str, str]:
         name = header[column].lower() if header and column < len(header) else "weight"
         if (name == "type" and cell.lower() == "directed") or (name == "directed" and cell and number(cell) != 0):
             raise InputError("the edge is directed; only undirected graphs are supported")
-        if cell and column not in ends and name not in _DESCRIPTIVE_COLUMNS and number(cell) != 1:
+        is_weight = "weight" in name or (name not in _DESCRIPTIVE_COLUMNS and re.search(r"^[-+.,0-9]", cell))
+        if cell and column not in ends and is_weight and number(cell) != 1:
             check_weights(a, b, {"weight": cell})
     return a, b
+
+
+def _lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:
+    """Two labels that are probably one, spelt differently."""
+    seen: dict[object, str] = {}
+    for label in dict.fromkeys(labels):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        value = number(plain)
+        other = seen.setdefault(plain if value is None or not value.is_integer() else value, label)
+        if other != label:
+            return other, label
+    return None
 
 
 def read_edge_list(rows: list[Row], notes: list[str]) -> Graph:
     """Adds to `notes` what the author should be told."""
     header = _header(rows, notes)
+    if len(rows) == 1 and all(name.isalpha() and name[1:] and _END_NAME.fullmatch(name) for name in rows[0].cells[:2]):
+        raise InputError(f"{rows[0].line.place}: the input is empty apart from this header")
     edges: dict[tuple[str, str], None] = {}
     repeats = []
     for row in rows[header is not None :]:
@@ -85,6 +102,8 @@ def read_edge_list(rows: list[Row], notes: list[str]) -> Graph:
         edges[edge] = None
     if repeats:
         notes.append(f"{repeats[0]}: a repeated edge counts once ({len(repeats)} in this file)")
+    if lookalikes := _lookalikes(end for edge in edges for end in edge):
+        notes.append(f"{rows[0].line.source}: {lookalikes[0]!r} and {lookalikes[1]!r} are taken for two vertices")
     first, *others = edges
     if header is None and first == (str(len({end for edge in others for end in edge})), str(len(others))):
         notes.append(f"{rows[0].line.place}: taken for an edge; if it counts vertices and edges, start it with #")

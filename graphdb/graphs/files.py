@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from pathlib import PurePath
 from typing import IO
 
@@ -21,7 +21,11 @@ _SUFFIXES = {".g6": "graph6", ".s6": "graph6", ".graph6": "graph6", ".graphml": 
 _GML_START = re.compile(r'graph\s*(\[.*)?|Creator\s+".*|Version\s+[0-9".]+')
 
 
-def _sniff(first: Line) -> str | None:
+def _has_cells(text: str) -> bool:
+    return bool(re.search(r"[\s,;]", re.sub(r"\s+#.*", "", text)))
+
+
+def _sniff(first: Line, later: list[Line]) -> str | None:
     """None for a table of either kind."""
     text = first.text
     if re.match(r"<(\?xml|!|graphml)", text):
@@ -30,8 +34,10 @@ def _sniff(first: Line) -> str | None:
         return "gml"
     if text.startswith(">>") or _graph6_column(first) is not None:
         return "graph6"
-    if re.fullmatch(r'[01]+|"?sep=.?"?', text) or re.search(r"[\s,;]", re.sub(r"\s+#.*", "", text)):
+    if re.fullmatch(r'[01]+|"?sep=.?"?', text) or _has_cells(text):
         return None
+    if len(later) > 1 and all(_has_cells(line.text) and not line.is_comment for line in later):
+        return None  # a table under a title of one word
     return "graph6"
 
 
@@ -103,8 +109,9 @@ def _graphs(lines: Iterator[Line], source: str, kind: str | None) -> Iterator[Gr
     first = next((line for line in lines if not line.is_comment), None)
     if first is None:
         return
-    everything = chain([first], lines)
-    kind = kind or _SUFFIXES.get(PurePath(source).suffix.lower()) or _sniff(first)
+    later = list(islice(lines, 2))
+    everything = chain([first], later, lines)
+    kind = kind or _SUFFIXES.get(PurePath(source).suffix.lower()) or _sniff(first, later)
     if kind in ("graph6", "sparse6"):
         yield from _graph6_lines(first, everything)
     elif kind in ("graphml", "gml"):

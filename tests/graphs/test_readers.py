@@ -37,6 +37,7 @@ FORMS = {
     "networkx": "a b {}\nb c {'weight': 1, 'colour': 'red'}\nc a {}\nc d {}",
     "printed tuples": "(0, 1)\n(1, 2)\n(2, 0)\n(2, 3)",
     "printed matrix": str([row.split() for row in ROWS]).replace("'", "").replace("], ", "],\n"),
+    "notes and an empty column": "from,,to,remark\na,,b,checked\nb,,c,\nc,,a,\nc,,d,new",
     "both directions": "a b\nb a\nb c\nc a\nc d",
     "decimal comma": "sep=;\na;b;1,0\nb;c;1,0\nc;a;1,0\nc;d;1,0",
     "matrix": MATRIX,
@@ -118,6 +119,8 @@ def test_labels_are_kept():
         (b"0 1 0,5\n1 2 0,5", "weight '0,5'"),
         (b"[(0, 1), (1, 2)]", "one edge on each line"),
         (b"from,to,directed\na,b,TRUE", "directed"),
+        (b"source,target\n", "empty apart from this header"),
+        (b"Edges\na b\nb c", "line 1: .*title with #"),
         (b"a -> b", "directed"),
         (b"a b 1\nb c 2", "line 2: .*weight '2'"),
         (b"a b {'weight': 0.5}", "weight 0.5"),
@@ -150,7 +153,12 @@ def test_an_ambiguous_table_needs_a_format():
 
 @pytest.mark.parametrize(
     ("data", "note"),
-    [(b"left right\n1 2\n2 3", "header"), (b"1 2\n2 3\n1 2", "repeated"), (b"3 2\n1 2\n1 3", "counts vertices")],
+    [
+        (b"left right\n1 2\n2 3", "header"),
+        (b"1 2\n2 3\n1 2", "repeated"),
+        (b"Ana bo\nbo ana", "two vertices"),
+        (b"3 2\n1 2\n1 3", "counts vertices"),
+    ],
 )
 def test_a_judgement_is_never_silent(data, note):
     with pytest.warns(graphdb.InputWarning, match=note):
