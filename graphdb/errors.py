@@ -1,7 +1,9 @@
 """The errors that graphdb raises on purpose. Each message is one line meant for the user."""
 
 import importlib
+import operator
 from types import ModuleType
+from typing import Any
 
 
 class GraphdbError(Exception):
@@ -18,6 +20,14 @@ class TooLargeError(InputError):
 
 class InputWarning(UserWarning):
     """A file was read in a way that its author should know of."""
+
+
+def whole_number(value: Any, what: str) -> int:
+    """A Python int, also from NumPy's, which overflow in shifts and which SQLite would bind as bytes."""
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be a whole number, not {value!r}") from None
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

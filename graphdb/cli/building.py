@@ -35,7 +35,8 @@ def add_build(parser: Parser) -> None:
 def _summarise(path: str) -> None:
     with Database(path) as database:
         total = sum(status.graphs for status in database.orders().values())
-        say(f"{path}: {total:,} graphs ({database.settings.model})")
+        kept = sum(row.graphs for row in database.census() if database.settings.keeps(row.grid_regime))
+        say(f"{path}: {total:,} graphs{f', {kept:,} kept' if kept < total else ''} ({database.settings.model})")
 
 
 def build(args: Arguments) -> None:

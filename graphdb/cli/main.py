@@ -64,7 +64,9 @@ def _join_negative_fitness(arguments: Sequence[str]) -> list[str]:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    args = make_parser().parse_args(_join_negative_fitness(arguments))
+    args, unknown = make_parser().parse_known_args(_join_negative_fitness(arguments))
+    if unknown:
+        raise InputError(f"unrecognised arguments: {' '.join(unknown)} (see `graphdb {args.command} --help`)")
     args.progress = terminal_progress()
     try:
         with warnings.catch_warnings():
@@ -88,6 +90,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if owns_process:
         # Job schedulers stop a program with SIGTERM.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if arguments[:1] == ["solve"]:
+            # One linear solve can keep Python from its handlers for minutes, and there is nothing to save.
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.SIG_DFL)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")

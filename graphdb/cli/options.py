@@ -53,9 +53,16 @@ def model(args: Arguments) -> dict[str, Any]:
     return {name: value for name in ("rule", "init") if (value := getattr(args, name))}
 
 
+class _JoinValues(argparse.Action):
+    """-r 2 -r 3 means -r 2,3."""
+
+    def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
+        namespace.r = value if namespace.r is None else f"{namespace.r},{value}"
+
+
 def add_fitness(parser: Parser, default: str = "0.25:10:0.25") -> None:
     help_text = f"decimals, fractions or START:STOP:STEP, joined by commas (default: {default})"
-    parser.add_argument("-r", metavar="R", help=help_text)
+    parser.add_argument("-r", action=_JoinValues, metavar="R", help=help_text)
 
 
 def add_times(parser: Parser) -> None:
@@ -91,6 +98,8 @@ def selection(args: Arguments, database: Database) -> Selection:
     chosen = Selection(**filters(args))
     for gap in database.gaps([chosen.order] if chosen.order else [], chosen.may_match_amplifiers):
         warn(gap)
+    if chosen.proved_regime and (count := database.unproved(chosen.order)):
+        warn(f"{count:,} graphs have no proof, so --proved-regime leaves them out; see `graphdb prove`")
     return chosen
 
 

@@ -66,8 +66,8 @@ def _row(line: Line) -> Row:
         text = text[: found.start()].rstrip()
     if printed := _PRINTED_SEQUENCE.fullmatch(text):
         text = printed[1]
-    elif len(re.findall(r"[()]", text)) > 2 and re.search(r"\)\s*,\s*\(", text):
-        raise InputError("give one edge on each line")
+    elif re.search(r"\)[ ,]*\(", re.sub(_QUOTED, "_", text)):
+        raise InputError("give one edge on each line, and put a tab between labels such as (0, 1)")
     if _DECIMAL_COMMA_ROW.fullmatch(text):
         return Row(line, text.split(), attributes)
     return Row(line, split(text), attributes)

@@ -26,6 +26,12 @@ def _ends(header: list[str]) -> list[int]:
 def _header(rows: list[Row], notes: list[str]) -> list[str] | None:
     """The first row, if it names columns. Its names must not recur, or look like the labels below."""
     first, rest = rows[0].cells, rows[1:]
+    if rest and first == ["", "0", "1"]:  # pandas, with its index and no names
+        return first
+    # R leaves out the name of the column of row numbers.
+    numbered = all(len(row.cells) == len(first) + 1 and row.cells[0] == str(k) for k, row in enumerate(rest, 1))
+    if rest and numbered and not any(number(name) is not None or name in row.cells for name in first for row in rest):
+        return ["", *first] if len(first) > 1 else None
     ends = _ends(first)
     if not rest or len(first) <= ends[1] or first[1] in ("--", "->", "<-"):
         return None

@@ -3,12 +3,17 @@
 import re
 from collections.abc import Callable
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, whole_number
 from graphdb.graphs.graph import Graph, check_order
 
 
 def _span(start: int, stop: int) -> int:
     return (1 << stop) - (1 << start)
+
+
+def _order(value: int) -> int:
+    check_order(order := whole_number(value, "the order"))
+    return order
 
 
 def _require(condition: bool, message: str) -> None:
@@ -18,28 +23,28 @@ def _require(condition: bool, message: str) -> None:
 
 def complete(order: int) -> Graph:
     """Every two vertices are adjacent."""
-    check_order(order)
+    order = _order(order)
     return Graph(tuple(_span(0, order) ^ 1 << i for i in range(order)), name=f"complete:{order}")
 
 
 def path(order: int) -> Graph:
     """The vertices in a line."""
-    check_order(order)
+    order = _order(order)
     return Graph(tuple((5 << i >> 1) & _span(0, order) for i in range(order)), name=f"path:{order}")
 
 
 def cycle(order: int) -> Graph:
     """The vertices in a ring."""
+    order = _order(order)
     _require(order >= 3, "a cycle needs at least 3 vertices")
-    check_order(order)
     rows = tuple(1 << (i + 1) % order | 1 << (i - 1) % order for i in range(order))
     return Graph(rows, name=f"cycle:{order}")
 
 
 def bipartite(left: int, right: int | None = None) -> Graph:
     """The complete bipartite graph with these sides. A single number is the order, split evenly."""
-    if right is None:
-        left, right = left // 2, left - left // 2
+    left = whole_number(left, "a size")
+    left, right = (left // 2, left - left // 2) if right is None else (left, whole_number(right, "a size"))
     _require(min(left, right) >= 1, "each side of a bipartite graph needs a vertex")
     check_order(left + right)
     rows = (_span(left, left + right),) * left + (_span(0, left),) * right
@@ -48,7 +53,7 @@ def bipartite(left: int, right: int | None = None) -> Graph:
 
 def star(order: int) -> Graph:
     """Vertex 0 joined to ``order - 1`` leaves."""
-    check_order(order)
+    order = _order(order)
     return Graph(bipartite(1, order - 1).rows, name=f"star:{order}")
 
 
@@ -60,15 +65,16 @@ def ell(size: int, other_half: int | None = None) -> Graph:
     >>> ell(6) == ell(2, 2), ell(2, 3).n
     (True, 7)
     """
+    size = whole_number(size, "a size")
     if other_half is None:
         _require(
             size >= 4 and size % 2 == 0,
-            f"ell:{size} needs an even order of at least 4; for unequal halves give both, as in ell:2,3",
+            "an ell graph needs an even order of at least 4; for unequal halves give both, as in ell:2,3",
         )
         left = right = size // 2 - 1
         name = f"ell:{size}"
     else:
-        left, right, name = size, other_half, f"ell:{size},{other_half}"
+        left, right, name = size, whole_number(other_half, "a size"), f"ell:{size},{other_half}"
     _require(min(left, right) >= 1, "each half of an ell graph needs a vertex")
     clique = left + right
     check_order(clique + 2)

@@ -106,8 +106,12 @@ def _table(rows: list[Row], kind: str | None) -> Graph:
 
 
 def _graphs(lines: Iterator[Line], source: str, kind: str | None) -> Iterator[Graph]:
-    first = next((line for line in lines if not line.is_comment), None)
-    if first is None:
+    for first in lines:
+        if first.text.startswith("%%MatrixMarket"):
+            raise InputError(f"{first.place}: Matrix Market is not supported; save an edge list or GraphML")
+        if not first.is_comment:
+            break
+    else:
         return
     later = list(islice(lines, 2))
     everything = chain([first], later, lines)

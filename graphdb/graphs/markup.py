@@ -41,5 +41,5 @@ def read_markup(text: str, kind: str) -> list[Graph]:
     except Exception as error:  # networkx lets many kinds through for a damaged file
         raise InputError(f"not valid {'GraphML' if kind == 'graphml' else 'GML'}: {error}") from error
     if not graphs:
-        raise InputError("the GraphML file holds no graph")
+        raise InputError("no GraphML graph was found; other kinds of XML, such as GEXF, are not supported")
     return list(map(Graph.from_networkx, graphs))

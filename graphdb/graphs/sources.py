@@ -35,7 +35,7 @@ def _from_string(text: str) -> Graph:
         with located(name):
             return families.from_notation(family[1], family[2])
     if "." in text or "/" in text:
-        raise InputError(f"{text}: no such file, and '.' and '/' are outside the range 63..126 of graph6")
+        raise InputError(f"{text}: no such file (and no graph6, whose characters are 63..126)")
     with located(f"{name!r} is no file, and no usable graph6 string"):
         return graph6.decode(text).named(name)
 
@@ -71,13 +71,16 @@ def read_graphs(source: GraphLike | Iterable[GraphLike], input_format: str | Non
             raise InputError(f"{source} is both a file and a graph; write ./{source} for the file, or rename it")
         else:
             yield from _from_file(source, input_format)
-    elif hasattr(source, "is_directed"):
+    elif hasattr(source, "is_multigraph") and hasattr(source, "nodes"):
         yield Graph.from_networkx(source)
-    elif isinstance(source, Iterable):
+    elif isinstance(source, Iterable) and getattr(source, "ndim", 1) == 1:
         for item in source:
             yield from read_graphs(item, input_format)
     else:
-        raise InputError(f"a graph is a networkx graph, a graphdb.Graph, a string or a path, not {source!r}")
+        raise InputError(
+            f"a graph is a networkx graph, a graphdb.Graph, a string or a path, not {type(source).__name__}; "
+            "convert edges with networkx.Graph, and a matrix with networkx.from_numpy_array"
+        )
 
 
 def as_graph(source: GraphLike, input_format: str | None = None) -> Graph:

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpz_poly
 
+from graphdb.moran.fitness import Number, parse_fitness
 from graphdb.moran.model import Rule
 from graphdb.moran.rational import to_fmpq, to_fraction
 
@@ -29,8 +30,9 @@ class RationalFunction:
     def __reduce__(self) -> tuple[object, ...]:
         return _from_integers, (list(map(int, self.top.coeffs())), list(map(int, self.bottom.coeffs())))
 
-    def __call__(self, r: Fraction | int) -> Fraction:
-        point = to_fmpq(Fraction(r))
+    def __call__(self, r: Number) -> Fraction:
+        """The exact value at one r > 0, which is read as everywhere else."""
+        point = to_fmpq(parse_fitness(r))
         return to_fraction(self.top(point) / self.bottom(point))
 
     def __sub__(self, other: RationalFunction) -> RationalFunction:

@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -101,6 +102,8 @@ class ProcessExecutor(Executor):
         # The processes that tidy up semaphores would warn of each one that a killed build leaves to them.
         if _QUIET_TRACKER not in sys.warnoptions:
             sys.warnoptions.append(_QUIET_TRACKER)
+        # Large proofs make loky renew a worker, which loses nothing.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
         resource_tracker.ensure_running()  # it resets the signal mask, so it must not start inside submit
         self._workers = workers
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -76,6 +76,8 @@ def merge(
     shards: Iterable[str | os.PathLike[str]], db: str | os.PathLike[str] = DEFAULT_PATH, *, progress: Progress = SILENT
 ) -> dict[int, OrderStatus]:
     """Copy a full set of finished shards into `db`. The same call resumes a stopped merge."""
+    if isinstance(shards, str | os.PathLike):
+        raise InputError("give the shards as a list, and then the database to merge them into")
     files, target = list(map(_ShardFile.read, shards)), Path(db)
     if not files:
         raise InputError("give the shards to merge")

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
 
@@ -127,6 +128,11 @@ class Database:
             notes.append("amplifier candidates are not kept in this database; only `census` counts them")
         return notes
 
+    def unproved(self, order: int | None = None) -> int:
+        """How many stored graphs, of one order or of all, have no proof."""
+        stored = sum(r.graphs for r in self.census() if order in (None, r.n) and self.settings.keeps(r.grid_regime))
+        return stored - sum(count for n, count in self.proof_counts().items() if order in (None, n))
+
     @contextmanager
     def _users_sql(self) -> Iterator[None]:
         with explained(self.path):
@@ -142,6 +148,8 @@ class Database:
 
     def sql(self, statement: str, values: Sequence[Any] = ()) -> Rows:
         """Run one read-only statement. The rows are streamed."""
+        # SQLite would bind a NumPy integer as bytes, which equal no number.
+        values = [int(value) if isinstance(value, Integral) else value for value in values]
         with self._users_sql():
             cursor = self.connection.execute(statement, values)
 

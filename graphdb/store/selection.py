@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, whole_number
 from graphdb.moran.regimes import AMPLIFIER, check_regime
 from graphdb.store.results import GraphRow
 
@@ -35,6 +35,9 @@ class Selection:
     limit: int | None = None
 
     def __post_init__(self) -> None:
+        for name in ("order", "limit"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole_number(value, f"the {name}"))
         if self.suppressors and self.amplifiers:
             raise InputError("no graph is both a suppressor and an amplifier candidate")
         if self.order is not None and not 2 <= self.order < 2**31:

@@ -27,7 +27,8 @@ def test_missing_orders_get_a_warning(cli, copy7):
         assert outcome.status == 0 and outcome.err.count("\n") == 1 and "order 9 is missing" in outcome.err
     cli("build", "--from", "ell:8", "--workers", 1)
     assert "order 8 is incomplete: 1 of 11,117" in cli("sql", "SELECT count(*) FROM graphs").err
-    assert cli("query", "--order", 7).err == ""
+    assert "1 graphs have no proof" in cli("query", "--proved-regime", "suppressor").err
+    assert cli("query", "--order", 7, "--proved-regime", "suppressor").err == ""
 
 
 def test_solve_exactly(cli):
@@ -46,6 +47,11 @@ def test_solve_from_stdin_with_labels_that_look_like_formulas(cli):
         ("-2", pytest.approx(0.2)),
     ]
     assert "\x1b" not in cli("solve", "-", "-r", 1, "--per-vertex", stdin=edges).out
+
+
+def test_repeated_values_of_r_add_up(cli):
+    assert [row["r"] for row in cli("solve", "Bw", "-r", 3, "-r", "1/2,2", "--format", "json").json] == [3, 0.5, 2]
+    assert graphdb.prove("Bw").phi(1.1) == Fraction(121, 331)
 
 
 def test_prove_formats(cli):

@@ -38,6 +38,8 @@ FORMS = {
     "printed tuples": "(0, 1)\n(1, 2)\n(2, 0)\n(2, 3)",
     "printed matrix": str([row.split() for row in ROWS]).replace("'", "").replace("], ", "],\n"),
     "notes and an empty column": "from,,to,remark\na,,b,checked\nb,,c,\nc,,a,\nc,,d,new",
+    "pandas without names": ",0,1\n0,5,6\n1,6,7\n2,7,5\n3,7,8",
+    "R": '"V1" "V2"\n"1" 2 1\n"2" 3 1\n"3" 4 1\n"4" 2 3',
     "both directions": "a b\nb a\nb c\nc a\nc d",
     "decimal comma": "sep=;\na;b;1,0\nb;c;1,0\nc;a;1,0\nc;d;1,0",
     "matrix": MATRIX,

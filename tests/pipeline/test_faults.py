@@ -109,3 +109,9 @@ def test_a_reader_that_leaves_early(order7):
         assert process.stdout.readline().startswith(b"graph6")
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_build_needs_no_other_program(tmp_path):
+    environment = {key: value for key, value in os.environ.items() if key != "GRAPHDB_GENG"} | {"PATH": ""}
+    done = run_command("build", "--order", 5, "--workers", 2, cwd=tmp_path, env=environment, timeout=120)
+    assert done.returncode == 0 and stored(tmp_path / "graphs.sqlite") == 21

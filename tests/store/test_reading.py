@@ -4,6 +4,7 @@ import os
 import shutil
 
 import networkx as nx
+import numpy
 import pyarrow.parquet
 import pytest
 
@@ -107,3 +108,12 @@ def test_a_failed_export_leaves_the_old_file(tmp_path, suffix):
     with pytest.raises(KeyboardInterrupt):
         export_rows(Rows(["graph6"], batches()), path, None)
     assert os.listdir(tmp_path) == [path.name] and path.read_text() == "old"
+
+
+def test_numpy_integers_are_numbers(database):
+    six = numpy.int64(6)
+    assert len(list(database.query(order=six, limit=numpy.int32(200)))) == 112
+    assert list(database.sql("SELECT count(*) FROM graphs WHERE n = ?", [six])) == [(112,)]
+    assert database.show(graphdb.ell(six)).row.regime == "suppressor"
+    with pytest.raises(graphdb.InputError, match="whole number"):
+        database.query(order="6")
