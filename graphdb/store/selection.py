@@ -35,9 +35,9 @@ class Selection:
     limit: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("order", "limit"):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, whole_number(value, f"the {name}"))
+        for field in ("order", "limit"):
+            if (value := getattr(self, field)) is not None:
+                object.__setattr__(self, field, whole_number(value, f"the {field}"))
         if self.suppressors and self.amplifiers:
             raise InputError("no graph is both a suppressor and an amplifier candidate")
         if self.order is not None and not 2 <= self.order < 2**31:
