@@ -37,6 +37,11 @@ class NautyGraph(pynauty.Graph):
         with _nauty_lock:
             return pynauty.certificate(self)
 
+    def generator_count(self) -> int:
+        """0 if the only automorphism is the identity."""
+        with _nauty_lock:
+            return len(pynauty.autgrp(self)[0])
+
     def group_order(self) -> int | float:
         """Exact below 10^15; past that it is rounded, and past 10^308 infinite."""
         with _nauty_lock:

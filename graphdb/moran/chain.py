@@ -64,9 +64,12 @@ class _Orbits:
         empty = (0,) * len(classes.sizes)
         self._by_counts: dict[Counts, int] = {empty: EXTINCT, tuple(classes.sizes): FIXED}
         self._by_key: dict[Hashable, int] = {}
-        self._is_rigid = self._coloured(empty)[0].group_order() == 1
+        generators, size = self._coloured(empty)[0].generator_count(), len(empty)
+        self._is_rigid = generators == 0
         self._work = 0
-        self._work_of_key = 100 + 12 * len(empty) + sum(map(len, classes.neighbours)) // 4 + len(empty) ** 2 // 16
+        # Python's share, then nauty's refinement, then its search, which grows with the symmetry.
+        arcs = sum(map(len, classes.neighbours))
+        self._work_of_key = 100 + 12 * size + arcs // 4 + size**2 // 16 + generators**2 * size // 30
 
     def _coloured(self, counts: Counts) -> tuple[NautyGraph, Hashable]:
         cells: dict[tuple[int, bool, int], set[int]] = defaultdict(set)
