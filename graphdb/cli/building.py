@@ -5,6 +5,7 @@ from graphdb.cli import options
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_fields, print_rows
 from graphdb.cli.terminal import printable, say, warn
+from graphdb.moran.model import SOLVER_CHOICES
 from graphdb.store.database import Database
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import Rows
@@ -21,7 +22,7 @@ def add_build(parser: Parser) -> None:
     parser.add_argument("--grid", help="the values of r, as in 1.1,4/3,2 (default: 0.25:10:0.25)")
     parser.add_argument(
         "--solver",
-        choices=("auto", "exact", "float"),
+        choices=SOLVER_CHOICES,
         default="auto",
         help="auto, the default, proves the small orders and uses certified floats above",
     )
@@ -35,7 +36,7 @@ def add_build(parser: Parser) -> None:
 def _summarise(path: str) -> None:
     with Database(path) as database:
         total = sum(status.graphs for status in database.orders().values())
-        kept = sum(row.graphs for row in database.census() if database.settings.keeps(row.grid_regime))
+        kept = database.stored()
         say(f"{path}: {total:,} graphs{f', {kept:,} kept' if kept < total else ''} ({database.settings.model})")
 
 

@@ -12,6 +12,7 @@ from graphdb.cli import options
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_records
 from graphdb.graphs.sources import as_graph
+from graphdb.moran.model import SOLVER_CHOICES
 from graphdb.store.records import TIME_NAMES
 
 
@@ -19,7 +20,7 @@ def add_solve(parser: Parser) -> None:
     options.add_graphs(parser, "+")
     options.add_fitness(parser)
     parser.add_argument("--exact", action="store_true", help="solve in rational arithmetic, and print p/q")
-    parser.add_argument("--solver", choices=("auto", "exact", "float"), default="auto", help="default: auto")
+    parser.add_argument("--solver", choices=SOLVER_CHOICES, default="auto", help="default: auto")
     parser.add_argument("--per-vertex", action="store_true", help="a row for each starting vertex")
     options.add_model(parser)
     options.add_times(parser)

@@ -74,6 +74,7 @@ DEATH_BIRTH = Rule(
 )
 RULES = {rule.name: rule for rule in (BIRTH_DEATH, DEATH_BIRTH)}
 INITS = ("uniform", "temperature")
+SOLVER_CHOICES = ("auto", "exact", "float")
 
 
 @dataclass(frozen=True)

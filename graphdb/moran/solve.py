@@ -21,12 +21,11 @@ from graphdb.moran.chain import Chain, build_chain
 from graphdb.moran.evaluate import fill_by_floats, fill_iteratively, in_float_range
 from graphdb.moran.exact import ExactValue, exact_phi, solve_directly
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import Model
+from graphdb.moran.model import SOLVER_CHOICES, Model
 from graphdb.moran.rational import sign
 from graphdb.moran.simd import ROUNDOFF
 from graphdb.moran.values import SMALLEST_DOUBLE, Values
 
-SOLVER_CHOICES = ("auto", "exact", "float")
 # Above the pencil's orders, a chain this small is solved faster exactly than over all 2^N states.
 _SMALL_CHAIN = 600
 # The most that is spent on a sign that floating point leaves open.

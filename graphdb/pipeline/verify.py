@@ -55,7 +55,7 @@ def _flag_problems(database: Database, result: Verification, progress: Progress)
         yield "the values of r differ from the grid"
     above_one = np.array([r > 1 for r in settings.grid])
     orders = database.orders()
-    progress.start("flags", sum(row.graphs for row in database.census() if settings.keeps(row.grid_regime)))
+    progress.start("flags", database.stored())
     for order, status in orders.items():
         phi0 = well_mixed_values(settings.model.law, order, settings.grid)
         if status.graphs and audit.stored_phi0(database, order) != phi0:

@@ -22,7 +22,7 @@ from graphdb.moran.model import Model
 from graphdb.moran.regimes import AMPLIFIER, ISOTHERMAL, SUPPRESSOR
 from graphdb.report import drawing
 from graphdb.store.database import Database
-from graphdb.store.results import FixationRow, GraphRow
+from graphdb.store.results import FixationRow, GraphRow, column_type
 from graphdb.store.selection import Selection
 
 MAX_PANELS = 60
@@ -156,8 +156,7 @@ def plot_scatter(
     selection, columns, model = Selection(**filters), (x, y, "grid_regime"), database.settings.model
     title = f"rule {model.rule}, {model.init} initialisation"
     for column in (x, y):
-        declared = GraphRow.__annotations__.get(column)
-        if str in getattr(declared, "__args__", (declared,)):
+        if column_type(column) is str:
             raise InputError(f"the column {column} holds text, and a scatter needs numbers")
     if r is None:
         if {x, y} & set(FixationRow._fields):

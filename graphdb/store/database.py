@@ -128,10 +128,13 @@ class Database:
             notes.append("amplifier candidates are not kept in this database; only `census` counts them")
         return notes
 
+    def stored(self, order: int | None = None) -> int:
+        """How many graphs, of one order or of all, were kept."""
+        return sum(r.graphs for r in self.census() if order in (None, r.n) and self.settings.keeps(r.grid_regime))
+
     def unproved(self, order: int | None = None) -> int:
         """How many stored graphs, of one order or of all, have no proof."""
-        stored = sum(r.graphs for r in self.census() if order in (None, r.n) and self.settings.keeps(r.grid_regime))
-        return stored - sum(count for n, count in self.proof_counts().items() if order in (None, n))
+        return self.stored(order) - sum(count for n, count in self.proof_counts().items() if order in (None, n))
 
     @contextmanager
     def _users_sql(self) -> Iterator[None]:

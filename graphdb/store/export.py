@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 from graphdb.errors import InputError, import_extra
 from graphdb.store.atomic import replacing
-from graphdb.store.results import GraphRow, Rows
+from graphdb.store.results import Rows, column_type
 
 _SUFFIXES = {".ndjson": "jsonl", ".g6": "graph6", ".pq": "parquet"}
 _PARQUET_GROUP = 65_536
@@ -75,13 +75,9 @@ FORMATS = (*TEXT_WRITERS, "parquet")
 def _write_parquet(rows: Rows, path: Path) -> None:
     arrow, parquet = import_extra("pyarrow", "parquet"), import_extra("pyarrow.parquet", "parquet")
 
-    def arrow_type(column: str) -> Any:
-        # Types come from the declaration, since a whole batch of a column can be NULL.
-        declared = GraphRow.__annotations__.get(column, float)
-        kinds = getattr(declared, "__args__", (declared,))
-        return arrow.string() if str in kinds else arrow.float64() if float in kinds else arrow.int64()
-
-    schema, remaining = arrow.schema([(column, arrow_type(column)) for column in rows.columns]), iter(rows)
+    # Types come from the declaration, since a whole batch of a column can be NULL.
+    types = {str: arrow.string(), float: arrow.float64(), int: arrow.int64()}
+    schema, remaining = arrow.schema([(column, types[column_type(column)]) for column in rows.columns]), iter(rows)
     with parquet.ParquetWriter(path, schema) as writer:
         while group := list(islice(remaining, _PARQUET_GROUP)):
             writer.write_table(arrow.table(list(zip(*group, strict=True)), schema=schema))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from graphdb.graphs import graph6
 from graphdb.graphs.graph import Graph
@@ -51,6 +51,13 @@ class GraphRow(NamedTuple):
     @property
     def graph(self) -> Graph:
         return graph6.decode(self.graph6)
+
+
+def column_type(column: str) -> type:
+    """str, float or int. The columns that `fixation` adds are all float."""
+    declared = GraphRow.__annotations__.get(column, float)
+    kinds = get_args(declared) or (declared,)
+    return str if str in kinds else float if float in kinds else int
 
 
 class FixationRow(NamedTuple):
