@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -36,6 +36,11 @@ class CensusRow:
     n: int
     grid_regime: str | None
     graphs: int
+
+
+def _bindable(value: Any) -> Any:
+    """SQLite would bind a NumPy integer as bytes, which equal no number."""
+    return int(value) if isinstance(value, Integral) else value
 
 
 class Database:
@@ -149,10 +154,12 @@ class Database:
                     raise InputError(f"SQL error: {error}") from error
                 raise
 
-    def sql(self, statement: str, values: Sequence[Any] = ()) -> Rows:
+    def sql(self, statement: str, values: Sequence[Any] | Mapping[str, Any] = ()) -> Rows:
         """Run one read-only statement. The rows are streamed."""
-        # SQLite would bind a NumPy integer as bytes, which equal no number.
-        values = [int(value) if isinstance(value, Integral) else value for value in values]
+        if isinstance(values, Mapping):
+            values = {name: _bindable(value) for name, value in values.items()}
+        else:
+            values = list(map(_bindable, values))
         with self._users_sql():
             cursor = self.connection.execute(statement, values)
 

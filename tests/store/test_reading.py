@@ -114,6 +114,7 @@ def test_numpy_integers_are_numbers(database):
     six = numpy.int64(6)
     assert len(list(database.query(order=six, limit=numpy.int32(200)))) == 112
     assert list(database.sql("SELECT count(*) FROM graphs WHERE n = ?", [six])) == [(112,)]
+    assert list(database.sql("SELECT count(*) FROM graphs WHERE n = :n", {"n": six})) == [(112,)]
     assert database.show(graphdb.ell(six)).row.regime == "suppressor"
     with pytest.raises(graphdb.InputError, match="whole number"):
         database.query(order="6")
