@@ -1,0 +1,105 @@
+"""The second promise: a released database opens, whole. The expected rows are what the file's own views give."""
+
+import lzma
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+import graphdb
+from tests.helpers import ROOT, contents, fetch, reference_census
+from tests.release.surface import sql_columns
+
+FOLDER = ROOT / "tests/data/format1"
+NAMES = sorted(path.name.removesuffix(".sqlite.xz") for path in FOLDER.glob("*.sqlite.xz"))
+RESULTS = ("graphs", "fixation", "census", "proofs", "crossings")
+
+
+def unpack(name, folder):
+    folder.mkdir(exist_ok=True)
+    for packed in FOLDER.glob(f"{name}.sqlite*.xz"):
+        (folder / packed.stem).write_bytes(lzma.decompress(packed.read_bytes()))
+    return folder / f"{name}.sqlite"
+
+
+def released_rows(name, folder):
+    """For each statement that selects the released columns of a view, its rows."""
+    with closing(sqlite3.connect(unpack(name, folder / "pristine"))) as connection:
+        columns = sql_columns(connection)
+        statements = [f"SELECT {', '.join(columns[view])} FROM {view}" for view in RESULTS]
+        return {statement: set(connection.execute(statement)) for statement in statements}
+
+
+def assert_nothing_is_lost(path, released):
+    """The census is left out, since it grows with the file."""
+    with graphdb.open(path) as database:
+        for statement, rows in released.items():
+            assert "census" in statement or rows <= set(database.sql(statement)), statement
+    assert graphdb.verify(path, sample=3, seed=1, workers=1).problems == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_reading_gives_every_row_and_changes_nothing(cli, tmp_path, name):
+    path, released = unpack(name, tmp_path), released_rows(name, tmp_path)
+    before = path.read_bytes()
+    with graphdb.open(path) as database:
+        assert {statement: set(database.sql(statement)) for statement in released} == released
+        rows = list(database.query())
+        assert len(rows) == len(next(iter(released.values()))) > 0
+        assert database.show(rows[-1].graph).row == rows[-1]
+    for command in ("info", "query --proved-regime suppressor", "export -o out.parquet", "verify --sample 3"):
+        assert cli(*command.split(), "--db", path).status == 0, command
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("plain", {"source": "ell:10"}),
+        ("death_birth_times", {"order": 6, "rule": "dB", "times": True, "grid": "0.5,1,1.25,2", "solver": "float"}),
+        ("notable", {"source": ["ell:8", "star:8"], "keep": "notable"}),
+    ],
+)
+def test_a_file_can_be_extended(tmp_path, name, options):
+    path, released = unpack(name, tmp_path), released_rows(name, tmp_path)
+    (before,) = fetch(path, "SELECT count(*) FROM graphs")
+    graphdb.build(path, workers=1, **options)
+    assert fetch(path, "SELECT count(*) FROM graphs") > [before]
+    assert_nothing_is_lost(path, released)
+
+
+def test_a_file_can_be_proved(tmp_path):
+    path, released = unpack("plain", tmp_path), released_rows("plain", tmp_path)
+    run = graphdb.prove_database(path, suppressors=True, workers=1)
+    assert (run.proved, run.already_proved) == (1, 2)
+    assert fetch(path, "SELECT n FROM proofs WHERE regime = 'suppressor' ORDER BY n") == [(6,), (8,), (9,)]
+    assert_nothing_is_lost(path, released)
+
+
+def test_a_killed_build_resumes(tmp_path, order8):
+    path, released = unpack("unfinished", tmp_path), released_rows("unfinished", tmp_path)
+    assert graphdb.build(path, order=8, grid="2", workers=1)[8].complete
+    assert_nothing_is_lost(path, released)
+    statement = "SELECT graph6, grid_regime, strong_selection_sign FROM graphs WHERE n = 8 ORDER BY graph6"
+    assert fetch(path, statement) == fetch(order8, statement)
+
+
+def test_a_shard_merges_with_new_ones(tmp_path):
+    old, released = unpack("shard", tmp_path), released_rows("shard", tmp_path)
+    before, options = old.read_bytes(), {"max_order": 7, "grid": "1.25,2"}
+    for part in (0, 2):
+        graphdb.build(tmp_path / f"{part}", shard=(part, 3), **options)
+    graphdb.merge([tmp_path / "0", old, tmp_path / "2"], tmp_path / "merged")
+    graphdb.build(tmp_path / "local", **options)
+    assert contents(tmp_path / "merged") == contents(tmp_path / "local")
+    assert_nothing_is_lost(tmp_path / "merged", released)
+    assert old.read_bytes() == before
+
+
+def test_a_notable_shard_merges_with_new_ones(tmp_path):
+    old, released = unpack("notable_shard", tmp_path), released_rows("notable_shard", tmp_path)
+    for part in (0, 2):
+        graphdb.build(tmp_path / f"{part}", order=7, shard=(part, 3), keep="notable", solver="float", workers=1)
+    graphdb.merge([tmp_path / "0", old, tmp_path / "2"], tmp_path / "merged")
+    assert set(fetch(tmp_path / "merged", "SELECT * FROM census")) == reference_census(7) - reference_census(6)
+    assert_nothing_is_lost(tmp_path / "merged", released)
