@@ -13,10 +13,11 @@ _EXPORTS = {
     "errors": "GraphdbError InputError InputWarning TooLargeError",
     "graphs.families": "bipartite complete cycle ell path star",
     "graphs.graph": "Graph",
-    "graphs.sources": "as_graph read_graphs",
+    "graphs.formats.sources": "as_graph read_graphs",
     "moran.model": "Model",
-    "moran.polynomials": "RationalFunction",
-    "moran.proof": "Proof Root",
+    "moran.exact.polynomials": "RationalFunction",
+    "moran.exact.proof": "Proof",
+    "moran.regimes": "Root",
     "moran.simulate": "Estimate",
     "moran.solve": "Solution",
     "pipeline.build": "build",
@@ -37,11 +38,12 @@ if TYPE_CHECKING:
     from graphdb.api import iter_solve, prove, simulate, solve
     from graphdb.errors import GraphdbError, InputError, InputWarning, TooLargeError
     from graphdb.graphs.families import bipartite, complete, cycle, ell, path, star
+    from graphdb.graphs.formats.sources import as_graph, read_graphs
     from graphdb.graphs.graph import Graph
-    from graphdb.graphs.sources import as_graph, read_graphs
+    from graphdb.moran.exact.polynomials import RationalFunction
+    from graphdb.moran.exact.proof import Proof
     from graphdb.moran.model import Model
-    from graphdb.moran.polynomials import RationalFunction
-    from graphdb.moran.proof import Proof, Root
+    from graphdb.moran.regimes import Root
     from graphdb.moran.simulate import Estimate
     from graphdb.moran.solve import Solution
     from graphdb.pipeline.build import build

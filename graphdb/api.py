@@ -5,16 +5,15 @@ from __future__ import annotations
 import secrets
 from collections.abc import Iterable, Iterator
 
-from graphdb.errors import InputError, TooLargeError
-from graphdb.graphs.sources import GraphLike, as_graph, read_graphs
-from graphdb.graphs.text import located
+from graphdb.errors import InputError, TooLargeError, located
+from graphdb.graphs.formats.sources import GraphLike, as_graph, read_graphs
+from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.model import Model
-from graphdb.moran.proof import Proof, prove_graph
 from graphdb.moran.simulate import Estimate, simulate_graph
 from graphdb.moran.solve import Request, Solution, solve_graphs
-from graphdb.pipeline.executors import worker_count
 from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.pipeline.workers import worker_count
 
 DEFAULT_TRIALS = 100_000
 
@@ -30,7 +29,17 @@ def iter_solve(
     init: str = "uniform",
     times: bool = False,
 ) -> Iterator[Solution]:
-    """`solve` as a stream, for any number of graphs."""
+    """`solve` as a stream, for any number of graphs.
+
+    Args:
+        graphs, r, exact, solver, per_vertex, rule, init, times: as for `solve`.
+
+    Returns:
+        The Solutions. Graphs are read and solved as they are asked for.
+
+    >>> next(iter_solve(["complete:3", "star:4"], 2)).phi == 4 / 7
+    True
+    """
     if exact and solver == "float":
         raise InputError("the float solver cannot give exact values")
     request = Request(parse_values(r), Model(rule, init), "exact" if exact else solver, per_vertex, times)
@@ -48,7 +57,20 @@ def solve(
     init: str = "uniform",
     times: bool = False,
 ) -> list[Solution]:
-    """The chance Φ(r) that one mutant of fitness r takes over: a Solution for each graph and r.
+    """The chance Φ(r) that one mutant of fitness r takes over.
+
+    Args:
+        graphs: a graph, or several; anything that `read_graphs` takes.
+        r: a number, a string such as "1.1,4/3,2:3:0.5", or several; read exactly. By default 0.25, 0.5, ..., 10.
+        exact: solve in rational arithmetic, and fill `phi_exact`.
+        solver: "auto", "float" or "exact". Signs that floats leave open are solved exactly in any case.
+        per_vertex: also give Φ from each starting vertex.
+        rule: "Bd" for Birth-death, or "dB" for death-Birth.
+        init: where the mutant starts, "uniform" or "temperature".
+        times: also give the absorption and fixation times.
+
+    Returns:
+        A Solution for each graph, and within a graph for each r.
 
     >>> solve("star:3", 2, exact=True)[0].phi_exact
     Fraction(7, 12)
@@ -60,6 +82,14 @@ def solve(
 
 def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform") -> Proof:
     """Φ as an exact rational function of r, and the sign of Δ = Φ - Φ0 for every r.
+
+    Args:
+        graph: anything that `as_graph` takes.
+        rule: "Bd" for Birth-death, or "dB" for death-Birth.
+        init: where the mutant starts, "uniform" or "temperature".
+
+    Returns:
+        The Proof. A graph past the exact solver's limits raises TooLargeError.
 
     >>> proof = prove("ell:2,3")
     >>> proof.regime, round(proof.crossings[0].r, 3)
@@ -84,7 +114,20 @@ def simulate(
     workers: int | None = None,
     progress: Progress = SILENT,
 ) -> list[Estimate]:
-    """Estimate Φ at each r. A seed gives the same result with any number of workers.
+    """Estimate Φ by running the process.
+
+    Args:
+        graph: anything that `as_graph` takes.
+        r: a number, a string such as "1.1,4/3,2:3:0.5", or several; read exactly. By default 0.25, 0.5, ..., 10.
+        trials: runs for each r.
+        seed: gives the same result with any number of workers. By default a new one, which the result holds.
+        rule: "Bd" for Birth-death, or "dB" for death-Birth.
+        init: where the mutant starts, "uniform" or "temperature".
+        workers: cores to use; all by default.
+        progress: is told how far the work is.
+
+    Returns:
+        An Estimate for each r.
 
     >>> (estimate,) = simulate("complete:3", 2, seed=1)
     >>> abs(estimate.phi - 4 / 7) < 0.01

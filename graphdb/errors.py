@@ -2,6 +2,8 @@
 
 import importlib
 import operator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
 
@@ -20,6 +22,17 @@ class TooLargeError(InputError):
 
 class InputWarning(UserWarning):
     """A file was read in a way that its author should know of."""
+
+
+@contextmanager
+def located(place: str | None) -> Iterator[None]:
+    """Puts a file and line, or the name of a graph, before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        if place is None:
+            raise
+        raise type(error)(f"{place}: {error}") from None
 
 
 def whole_number(value: Any, what: str) -> int:

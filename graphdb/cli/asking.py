@@ -7,7 +7,7 @@ from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_fields, print_records, print_rows
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
-from graphdb.graphs.sources import as_graph
+from graphdb.graphs.formats.sources import as_graph
 from graphdb.moran.model import Model
 from graphdb.store.database import Database
 from graphdb.store.export import FORMATS

@@ -7,9 +7,9 @@ from typing import Any
 
 from graphdb.cli.terminal import warn
 from graphdb.errors import InputError
-from graphdb.graphs.files import FORMATS
+from graphdb.graphs.formats.recognise import FORMATS
+from graphdb.graphs.formats.sources import read_graphs
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.sources import read_graphs
 from graphdb.moran.model import INITS, RULES
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database

@@ -11,7 +11,7 @@ import graphdb
 from graphdb.cli import options
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_records
-from graphdb.graphs.sources import as_graph
+from graphdb.graphs.formats.sources import as_graph
 from graphdb.moran.model import SOLVER_CHOICES
 from graphdb.store.records import TIME_NAMES
 

@@ -22,19 +22,49 @@ def _require(condition: bool, message: str) -> None:
 
 
 def complete(order: int) -> Graph:
-    """Every two vertices are adjacent."""
+    """Every two vertices are adjacent.
+
+    Args:
+        order: the number of vertices.
+
+    Returns:
+        The Graph.
+
+    >>> complete(4).degrees
+    (3, 3, 3, 3)
+    """
     order = _order(order)
     return Graph(tuple(_span(0, order) ^ 1 << i for i in range(order)), name=f"complete:{order}")
 
 
 def path(order: int) -> Graph:
-    """The vertices in a line."""
+    """The vertices in a line.
+
+    Args:
+        order: the number of vertices.
+
+    Returns:
+        The Graph.
+
+    >>> path(4).degrees
+    (1, 2, 2, 1)
+    """
     order = _order(order)
     return Graph(tuple((5 << i >> 1) & _span(0, order) for i in range(order)), name=f"path:{order}")
 
 
 def cycle(order: int) -> Graph:
-    """The vertices in a ring."""
+    """The vertices in a ring.
+
+    Args:
+        order: the number of vertices.
+
+    Returns:
+        The Graph.
+
+    >>> cycle(4).degrees
+    (2, 2, 2, 2)
+    """
     order = _order(order)
     _require(order >= 3, "a cycle needs at least 3 vertices")
     rows = tuple(1 << (i + 1) % order | 1 << (i - 1) % order for i in range(order))
@@ -42,7 +72,17 @@ def cycle(order: int) -> Graph:
 
 
 def bipartite(left: int, right: int | None = None) -> Graph:
-    """The complete bipartite graph with these sides. A single number is the order, split evenly."""
+    """Two sides, with every edge between them.
+
+    Args:
+        left, right: the sizes of the sides. A single number is the order, split evenly.
+
+    Returns:
+        The Graph, with the left side first.
+
+    >>> bipartite(2, 3).degrees
+    (3, 3, 2, 2, 2)
+    """
     left = whole_number(left, "a size")
     left, right = (left // 2, left - left // 2) if right is None else (left, whole_number(right, "a size"))
     _require(min(left, right) >= 1, "each side of a bipartite graph needs a vertex")
@@ -52,7 +92,17 @@ def bipartite(left: int, right: int | None = None) -> Graph:
 
 
 def star(order: int) -> Graph:
-    """Vertex 0 joined to ``order - 1`` leaves."""
+    """Vertex 0 joined to each of the others.
+
+    Args:
+        order: the number of vertices.
+
+    Returns:
+        The Graph.
+
+    >>> star(4).degrees
+    (3, 1, 1, 1)
+    """
     order = _order(order)
     return Graph(bipartite(1, order - 1).rows, name=f"star:{order}")
 
@@ -60,7 +110,11 @@ def star(order: int) -> Graph:
 def ell(size: int, other_half: int | None = None) -> Graph:
     """A clique in two halves, and two adjacent vertices, each joined to one half.
 
-    One number is the order, which must be even. Two numbers are the sizes of the halves.
+    Args:
+        size, other_half: the sizes of the halves. A single number is the order, which must be even.
+
+    Returns:
+        The Graph, with the clique first.
 
     >>> ell(6) == ell(2, 2), ell(2, 3).n
     (True, 7)

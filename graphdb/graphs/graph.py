@@ -71,6 +71,7 @@ class Graph:
 
     @classmethod
     def from_networkx(cls, graph: Any) -> Graph:
+        """The same graph, with the nodes of the networkx `graph` as its labels."""
         if graph.is_directed():
             raise InputError("the graph is directed; only undirected graphs are supported")
         defaults = graph.graph.get("edge_default")  # from GraphML
@@ -81,6 +82,7 @@ class Graph:
         return cls.from_edges(graph.edges(), graph.nodes)
 
     def to_networkx(self) -> Any:
+        """The same graph in networkx, with the labels as its nodes."""
         import networkx
 
         graph = networkx.Graph()
@@ -90,10 +92,12 @@ class Graph:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.rows)
 
     @cached_property
     def degrees(self) -> tuple[int, ...]:
+        """The number of neighbours of each vertex."""
         return tuple(row.bit_count() for row in self.rows)
 
     def named(self, name: str) -> Graph:
@@ -103,9 +107,11 @@ class Graph:
         return graph
 
     def label(self, vertex: int) -> Hashable:
+        """What the input called this vertex."""
         return vertex if self.labels is None else self.labels[vertex]
 
     def edges(self) -> list[tuple[int, int]]:
+        """The pairs of adjacent vertices, by number."""
         return [(a, b) for a, row in enumerate(self.rows) for b in members(row >> a << a)]
 
     def layers(self, source: int) -> Iterator[int]:

@@ -1,11 +1,25 @@
 """Regimes: the runs of the sign of Δ for r > 1."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
 from itertools import groupby
 
 from graphdb.errors import InputError
 
 ISOTHERMAL, AMPLIFIER, SUPPRESSOR = "isothermal", "amplifier", "suppressor"
+
+
+@dataclass(frozen=True)
+class Root:
+    """A zero of Δ that lies between `low` and `high`, ends included."""
+
+    low: Fraction
+    high: Fraction
+
+    @property
+    def r(self) -> float:
+        return float((self.low + self.high) / 2)
 
 
 def regime_code(signs: Iterable[int]) -> int:

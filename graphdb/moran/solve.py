@@ -4,37 +4,25 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby, islice
 
 import numpy as np
 
-from graphdb.errors import GraphdbError, InputError, TooLargeError
+from graphdb.errors import GraphdbError, TooLargeError, located
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
-from graphdb.graphs.text import located
-from graphdb.moran import iterative, pencil
-from graphdb.moran.chain import Chain, build_chain
-from graphdb.moran.evaluate import fill_by_floats, fill_iteratively, in_float_range
-from graphdb.moran.exact import ExactValue, exact_phi, solve_directly
+from graphdb.moran import solvers
+from graphdb.moran.chain import Chain
+from graphdb.moran.exact.direct import ExactValue, exact_phi, solve_directly
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import SOLVER_CHOICES, Model
+from graphdb.moran.floats.fill import fill_iteratively, in_float_range
+from graphdb.moran.model import Model
+from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE
 from graphdb.moran.rational import sign
-from graphdb.moran.simd import ROUNDOFF
-from graphdb.moran.values import SMALLEST_DOUBLE, Values
-
-# Above the pencil's orders, a chain this small is solved faster exactly than over all 2^N states.
-_SMALL_CHAIN = 600
-# The most that is spent on a sign that floating point leaves open.
-_FALLBACK_CHAIN = 2100
-
-
-def check_solver(solver: str) -> None:
-    if solver not in SOLVER_CHOICES:
-        raise InputError(f"the solver must be one of {', '.join(SOLVER_CHOICES)}, not {solver!r}")
+from graphdb.moran.values import Values
 
 
 @dataclass(frozen=True)
@@ -105,7 +93,7 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
 def _settle(graph: Graph, solutions: list[Solution], points: list[int], request: Request) -> None:
     """Replace the solutions at these points by exact ones, where that is affordable."""
     try:
-        chain = build_chain(graph, request.model, _FALLBACK_CHAIN)
+        chain = solvers.fallback_chain(graph, request.model)
     except TooLargeError as error:
         for point in points:
             found = solutions[point]
@@ -131,7 +119,7 @@ def _solve_in_floats(graphs: list[Graph], request: Request) -> Iterator[Solution
         by_vertex[everything & (in_range := in_float_range(request.grid))] = fill_iteratively(values, everything).phi
         left = values.doubtful() | values.unconverged | ~in_range
     else:
-        left = fill_by_floats(values)
+        left = solvers.fill_by_floats(values)
     rows = np.stack(np.broadcast_arrays(values.phi, values.phi0, values.delta, values.error), axis=2).tolist()
     for index, (graph, graph6) in enumerate(zip(graphs, values.batch.canonical()[0].graph6(), strict=True)):
         solutions = []
@@ -150,36 +138,17 @@ def _solve_in_floats(graphs: list[Graph], request: Request) -> Iterator[Solution
         yield from solutions
 
 
-def _exact_chain(graph: Graph, request: Request) -> Chain | None:
-    """None if the float solver should take this graph."""
-    if request.solver == "exact" or not iterative.MIN_ORDER <= graph.n <= iterative.MAX_ORDER:
-        try:
-            if request.solver == "float" and graph.n > iterative.MAX_ORDER:
-                raise TooLargeError("the graph is too large for the float solver")
-            return build_chain(graph, request.model)
-        except TooLargeError as error:
-            if graph.n <= iterative.MAX_ORDER:
-                raise TooLargeError(f"{error}; the float solver takes it (leave out --exact)") from None
-            raise TooLargeError(
-                f"{error}; floats go up to order {iterative.MAX_ORDER}, and `graphdb simulate` estimates any graph"
-            ) from None
-    if request.solver == "auto" and graph.n > pencil.MAX_ORDER:
-        with suppress(TooLargeError):
-            return build_chain(graph, request.model, _SMALL_CHAIN)
-    return None
-
-
 def solve_graphs(graphs: Iterable[Graph], request: Request) -> Iterator[Solution]:
     """Solutions in the order of the graphs, and for each in the order of the grid."""
-    check_solver(request.solver)
+    solvers.check_solver(request.solver)
     for order, run in groupby(graphs, lambda graph: graph.n):
-        if request.solver != "exact" and iterative.MIN_ORDER <= order <= pencil.MAX_ORDER:
+        if solvers.solves_in_batches(order, request.solver):
             while batch := list(islice(run, max(1, min(512, 20_000 // len(request.grid))))):
                 yield from _solve_in_floats(batch, request)
             continue
         for graph in run:
             with located(graph.name):
-                chain = _exact_chain(graph, request)
+                chain = solvers.exact_chain(graph, request.model, request.solver)
             if chain is None:
                 yield from _solve_in_floats([graph], request)
             else:

@@ -9,10 +9,10 @@ from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.moran.chain import build_chain
+from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.model import Model
+from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.rational import sign
-from graphdb.moran.series import series_recurrence
-from graphdb.moran.simd import ROUNDOFF
 
 
 def sign_from_series(graph: Graph, model: Model) -> int:

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
 from graphdb.moran.model import Model, Rule
+from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, SMALLEST_DOUBLE
 from graphdb.moran.rational import sign
-from graphdb.moran.simd import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF
-
-SMALLEST_DOUBLE = math.ulp(0.0)
 
 
 @lru_cache(maxsize=64)

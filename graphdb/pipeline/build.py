@@ -11,21 +11,18 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from graphdb.errors import GraphdbError, InputError, TooLargeError
+from graphdb.errors import GraphdbError, InputError, located
 from graphdb.graphs.batch import Batch
+from graphdb.graphs.formats.sources import GraphLike, read_graphs
 from graphdb.graphs.geng import CONNECTED_GRAPHS, WHOLE, Enumerator, Shard, check_count, find_geng
-from graphdb.graphs.sources import GraphLike, read_graphs
-from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER, canonical_graph6
-from graphdb.graphs.text import located
-from graphdb.moran import iterative
-from graphdb.moran.chain import MAX_STATES, build_chain
+from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.model import Model
-from graphdb.moran.simd import instruction_set
-from graphdb.moran.solve import check_solver
-from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks, is_exact
-from graphdb.pipeline.executors import Executor, open_executor
+from graphdb.moran.solvers import check_solver, check_storable, instruction_set
+from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks
+from graphdb.pipeline.executors import Executor
 from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.pipeline.workers import open_executor
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.merging import merged_shards
 from graphdb.store.records import OrderStatus
@@ -168,10 +165,7 @@ def _checked_names(
 ) -> Iterator[tuple[int, str]]:
     for graph in read_graphs(source, input_format):
         with located(graph.name):
-            if graph.n > (limit := iterative.MAX_ORDER if solver == "float" else MAX_CANONICAL_ORDER):
-                raise TooLargeError(f"with the {solver} solver a database takes graphs up to order {limit}")
-            if 2**graph.n > MAX_STATES and is_exact(graph.n, model, solver):
-                build_chain(graph, model)
+            check_storable(graph, model, solver)
         yield graph.n, canonical_graph6(graph)
 
 
@@ -200,9 +194,26 @@ def build(
     scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> dict[int, OrderStatus]:
-    """Evaluate all connected graphs up to `max_order` (7 by default), or of one `order`, or those in `source`.
+    """Evaluate graphs into a database. The same call resumes a stopped build.
 
-    The same call resumes a stopped build. It returns the status of each order in the file.
+    Args:
+        db: the file to make or extend.
+        max_order: all connected graphs of order 2 to this; 7 by default.
+        order: or those of this order only.
+        source, input_format: or these graphs, as `read_graphs` takes them.
+        grid: the values of r, as `solve` takes them.
+        solver: "auto" is exact at the small orders and uses certified floats above; or "exact", or "float".
+        rule: "Bd" for Birth-death, or "dB" for death-Birth.
+        init: where the mutant starts, "uniform" or "temperature".
+        times: also store the absorption and fixation times.
+        keep: "all", or "notable" to count plain amplifiers without storing them.
+        shard: only share I of K, counted from 0, as "I/K" or (I, K).
+        workers: cores to use; all by default.
+        scheduler: the address of a Dask scheduler, to use in place of `workers`.
+        progress: is told how far the work is.
+
+    Returns:
+        The status of each order in the file.
     """
     if sum(choice is not None for choice in (max_order, order, source)) > 1:
         raise InputError("give only one of max_order, order and source")

@@ -8,17 +8,14 @@ from fractions import Fraction
 from itertools import compress, islice
 from typing import Any
 
-import numpy as np
-
 from graphdb.errors import TooLargeError
 from graphdb.graphs import graph6
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.invariants import invariants
-from graphdb.moran import iterative, pencil
-from graphdb.moran.evaluate import fill_by_floats, fill_exactly
 from graphdb.moran.model import Model
-from graphdb.moran.proof import Proof, Root, prove_graph
 from graphdb.moran.rational import fraction_text
+from graphdb.moran.regimes import Root
+from graphdb.moran.solvers import Proof, evaluate, graphs_per_chunk, prove_graph
 from graphdb.moran.strong import strong_selection_signs
 from graphdb.moran.values import Values
 from graphdb.store.records import (
@@ -42,22 +39,8 @@ def in_chunks(items: Iterable[str], size: int) -> Iterator[list[str]]:
     return iter(lambda: list(islice(remaining, size)), [])
 
 
-def is_exact(order: int, model: Model, solver: str) -> bool:
-    if solver == "auto":
-        return not model.law.exact_order < order <= iterative.MAX_ORDER
-    return solver == "exact"
-
-
-def exact_chunk_size(order: int) -> int:
-    return max(1, 2**23 // 6**order)
-
-
 def chunk_size(order: int, settings: Settings, solver: str) -> int:
-    """Enough graphs for a fraction of a second."""
-    if is_exact(order, settings.model, solver):
-        return exact_chunk_size(order)
-    is_fast = settings.model.law.is_linear and order <= pencil.MAX_ORDER and not settings.times
-    return max(1, min(2048, (2**21 if is_fast else 2**16) * 40 // max(40, len(settings.grid)) >> order))
+    return graphs_per_chunk(order, settings.grid, settings.model, settings.times, solver)
 
 
 def _crossing_record(root: Root) -> CrossingRecord:
@@ -99,27 +82,6 @@ def prove_chunk(model: Model, names: list[str]) -> list[ProofRecord]:
     return [proof_record(prove_graph(graph6.decode(name), model)) for name in names]
 
 
-def _fill(values: Values, solver: str) -> tuple[list[int], list[ProofRecord]]:
-    """Returns the solver of each graph, as an index into SOLVERS, and any proofs that came with it."""
-    batch, model = values.batch, values.model
-    if not is_exact(batch.n, model, solver):
-        fill_exactly(values, left := fill_by_floats(values))
-        fell_back = (left & ~values.by_theorem).any(axis=1)
-        return np.where(fell_back, SOLVERS.index("float+exact"), SOLVERS.index("float")).tolist(), []
-    proofs = []
-    if batch.n > model.law.exact_order or (values.times is not None and solver == "exact"):
-        fill_exactly(values, ~values.by_theorem | (values.times is not None))
-    else:
-        if values.times is not None:
-            fill_exactly(values, fill_by_floats(values))
-        for index in range(len(batch)):
-            proof = prove_graph(batch.graph(index), model)
-            proofs.append(proof_record(proof))
-            for point, r in enumerate(values.grid):
-                values.set_exact(index, point, proof.phi(r))
-    return [SOLVERS.index("exact")] * len(batch), proofs
-
-
 def describe(names: list[str]) -> tuple[Batch, dict[str, list[Any]]]:
     """The graphs in canonical form, and the columns that depend on their structure alone."""
     batch, automorphisms = Batch.from_graph6(names).canonical()
@@ -135,7 +97,7 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
     batch, columns = describe(names)
     values = Values(batch, settings.grid, settings.model, settings.times)
     try:
-        solvers, proofs = _fill(values, solver)
+        solvers, fallbacks, proofs = evaluate(values, solver)
     except TooLargeError as error:
         raise TooLargeError(
             f"a graph of order {batch.n} has a sign that only exact arithmetic decides: {error}"
@@ -145,7 +107,7 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
     regimes = [NO_REGIME if code is None else code for code in values.regime_codes()]
     columns |= {
         "regime_id": regimes,
-        "solver": solvers,
+        "solver": list(map(SOLVERS.index, solvers)),
         "error_bound": error_bounds.tolist(),
         "min_delta": delta.min(axis=1).tolist() if delta.size else [None] * len(batch),
         "max_delta": delta.max(axis=1).tolist() if delta.size else [None] * len(batch),
@@ -158,10 +120,10 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
         order=batch.n,
         phi0=tuple(values.phi0.tolist()),
         census=dict(census),
-        exact_fallbacks=solvers.count(SOLVERS.index("float+exact")),
+        exact_fallbacks=fallbacks,
         error_bound=float(error_bounds.max()),
         columns={name: list(compress(column, kept)) for name, column in columns.items()},
         phi=values.phi[kept],
         times=None if values.times is None else values.times[kept],
-        proofs=list(compress(proofs, kept)),
+        proofs=list(map(proof_record, compress(proofs, kept))),
     )

@@ -15,25 +15,13 @@ from concurrent.futures import BrokenExecutor
 from multiprocessing import resource_tracker
 from typing import Any, Self, TypeVar
 
-from graphdb.errors import GraphdbError, InputError
-from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.errors import GraphdbError
 
 Tag = TypeVar("Tag")
 Result = TypeVar("Result")
 
 CHUNKS_PER_WORKER = 8
 _QUIET_TRACKER = "ignore:resource_tracker"
-
-
-def worker_count(workers: int | None) -> int:
-    """By default, the cores that this process may use."""
-    if workers is None:
-        import loky
-
-        return loky.cpu_count()
-    if not 1 <= workers <= 4096:
-        raise InputError(f"the number of workers must be from 1 to 4096, not {workers}")
-    return workers
 
 
 class Executor(ABC):
@@ -124,14 +112,3 @@ class ProcessExecutor(Executor):
             return self._pool.submit(function, chunk).result
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, previous)
-
-
-def open_executor(workers: int | None, scheduler: str | None = None, progress: Progress = SILENT) -> Executor:
-    if scheduler is not None:
-        if workers is not None:
-            raise InputError("with a scheduler, the cluster decides the number of workers")
-        from graphdb.pipeline.cluster import DaskExecutor
-
-        return DaskExecutor(scheduler, progress.warn)
-    count = worker_count(workers)
-    return InlineExecutor() if count == 1 else ProcessExecutor(count)

@@ -75,7 +75,16 @@ def _check_target(writer: Writer, order: int, example: _ShardFile) -> None:
 def merge(
     shards: Iterable[str | os.PathLike[str]], db: str | os.PathLike[str] = DEFAULT_PATH, *, progress: Progress = SILENT
 ) -> dict[int, OrderStatus]:
-    """Copy a full set of finished shards into `db`. The same call resumes a stopped merge."""
+    """Join shards into one database. The same call resumes a stopped merge.
+
+    Args:
+        shards: the files of a full set of finished shards. They are only read.
+        db: the file to make or extend.
+        progress: is told how far the work is.
+
+    Returns:
+        The status of each order in `db`.
+    """
     if isinstance(shards, str | os.PathLike):
         raise InputError("give the shards as a list, and then the database to merge them into")
     files, target = list(map(_ShardFile.read, shards)), Path(db)

@@ -11,9 +11,10 @@ from typing import Any
 
 from graphdb.errors import TooLargeError
 from graphdb.moran.model import Model
-from graphdb.pipeline.chunks import exact_chunk_size, in_chunks, prove_chunk
-from graphdb.pipeline.executors import open_executor
+from graphdb.moran.solvers import proofs_per_chunk
+from graphdb.pipeline.chunks import in_chunks, prove_chunk
 from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.pipeline.workers import open_executor
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.records import ProofRecord
 from graphdb.store.selection import Selection
@@ -47,7 +48,18 @@ def prove_database(
     progress: Progress = SILENT,
     **filters: Any,
 ) -> ProofRun:
-    """Fill `proofs` and `crossings` for the graphs that pass the filters of `Database.query`."""
+    """Fill `proofs` and `crossings`. The same call resumes.
+
+    Args:
+        db: the database.
+        workers: cores to use; all by default.
+        scheduler: the address of a Dask scheduler, to use in place of `workers`.
+        progress: is told how far the work is.
+        **filters: which graphs; the fields of `Selection`.
+
+    Returns:
+        How many graphs were proved now, were proved before, and were too large.
+    """
     selection, run = Selection(**filters), ProofRun()
     with open_executor(workers, scheduler, progress) as executor, open_writer(Path(db), None, progress.warn) as writer:
 
@@ -64,7 +76,7 @@ def prove_database(
             chunks = (
                 (len(names), names)
                 for order in counts
-                for names in in_chunks(staged.names(order), exact_chunk_size(order))
+                for names in in_chunks(staged.names(order), proofs_per_chunk(order))
             )
             progress.start("proofs", run.already_proved + sum(counts.values()), run.already_proved)
             for count, outcome in executor.map(partial(_prove_or_refuse, writer.settings.model), chunks):

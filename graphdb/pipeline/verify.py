@@ -7,7 +7,6 @@ import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -15,16 +14,16 @@ import numpy as np
 
 from graphdb.errors import GraphdbError, InputError, TooLargeError
 from graphdb.graphs import graph6
-from graphdb.moran.chain import build_chain
-from graphdb.moran.exact import exact_phi, solve_directly
+from graphdb.moran.precision import SMALLEST_DOUBLE
 from graphdb.moran.rational import sign
+from graphdb.moran.recheck import value_problems
 from graphdb.moran.regimes import AMPLIFIER, ISOTHERMAL, SUPPRESSOR
-from graphdb.moran.simd import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY
 from graphdb.moran.strong import sign_from_series
-from graphdb.moran.values import SMALLEST_DOUBLE, grid_regime_codes, well_mixed_values
+from graphdb.moran.values import grid_regime_codes, well_mixed_values
 from graphdb.pipeline.chunks import describe
-from graphdb.pipeline.executors import Executor, open_executor
+from graphdb.pipeline.executors import Executor
 from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.pipeline.workers import open_executor
 from graphdb.store import audit
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database
@@ -95,29 +94,18 @@ def _solve_again(settings: Settings, stored: tuple[dict[str, Any], list[float], 
     (row, phi, times), model = stored, settings.model
     try:
         graph = graph6.decode(row["graph6"])
-        chain = build_chain(graph, model)
+        problems = list(value_problems(graph, model, settings.grid, phi, row["error_bound"], times))
     except TooLargeError:
         return None
     except InputError as error:
         return [str(error)]
     _, columns = describe([graph6.encode(graph)])
     columns["strong_selection_sign"] = [sign_from_series(graph, model)]
-    problems = [
+    problems += [
         f"{name} is {row[name]}, not {value}"
         for name, (value,) in columns.items()
         if row[name] != value and not (isinstance(value, float) and math.isclose(row[name], value, rel_tol=1e-9))
     ]
-    phi0 = well_mixed_values(model.law, graph.n, settings.grid)
-    for r, value, value0, exact in zip(settings.grid, phi, phi0, exact_phi(chain, settings.grid), strict=True):
-        allowed = min(row["error_bound"], ABSOLUTE_ACCURACY, RELATIVE_ACCURACY * exact + 2 * SMALLEST_DOUBLE)
-        if not math.isfinite(value) or abs(Fraction(value) - exact) > allowed:
-            problems.append(f"Φ({r}) is {value!r}, not {float(exact)!r}")
-        elif sign(value - value0) != sign(exact - model.law.well_mixed(graph.n, r)):
-            problems.append(f"Δ({r}) has the wrong sign")
-    for point, r in enumerate(settings.grid if settings.times else ()):
-        exact_times = solve_directly(chain, r, times=True).times
-        if not np.allclose(times[3 * point : 3 * point + 3], np.array(exact_times, float), RELATIVE_ACCURACY, 0):
-            problems.append(f"the times at r = {r} are wrong")
     return problems
 
 
@@ -143,7 +131,18 @@ def verify(
     workers: int | None = None,
     progress: Progress = SILENT,
 ) -> Verification:
-    """Check integrity, counts, flags and proofs, and solve `sample` random graphs again exactly."""
+    """Check a database's integrity, counts, flags and proofs, and solve a sample again exactly.
+
+    Args:
+        db: the database, which is only read.
+        sample: how many random graphs to solve again.
+        seed: fixes the sample; by default each call draws a new one.
+        workers: cores to use; all by default.
+        progress: is told how far the work is.
+
+    Returns:
+        The problems found, at most about a hundred, and how much was checked.
+    """
     if sample < 0:
         raise InputError(f"the sample size cannot be negative, as {sample} is")
     result = Verification([])

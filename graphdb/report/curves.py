@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from graphdb.moran.exact.proof import Proof
 from graphdb.moran.fitness import Grid
-from graphdb.moran.proof import Proof
 from graphdb.report import drawing
 from graphdb.report.page import Table
 

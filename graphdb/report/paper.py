@@ -9,11 +9,11 @@ import networkx
 
 from graphdb.api import prove, simulate
 from graphdb.graphs import families
+from graphdb.moran.exact.polynomials import well_mixed_function
+from graphdb.moran.exact.proof import Proof
+from graphdb.moran.exact.roots import sign_pattern
 from graphdb.moran.model import BIRTH_DEATH
-from graphdb.moran.polynomials import well_mixed_function
-from graphdb.moran.proof import Proof
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
-from graphdb.moran.roots import sign_pattern
 from graphdb.pipeline.build import build
 from graphdb.report import drawing, published
 from graphdb.report.curves import curve_table, draw_curves, regime_table, steps

@@ -15,8 +15,8 @@ import numpy as np
 
 from graphdb.api import solve
 from graphdb.errors import InputError
+from graphdb.graphs.formats.sources import GraphLike, read_graphs
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.sources import GraphLike, read_graphs
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.model import Model
 from graphdb.moran.regimes import AMPLIFIER, ISOTHERMAL, SUPPRESSOR
@@ -85,7 +85,15 @@ def plot(
     rule: str = "Bd",
     init: str = "uniform",
 ) -> None:
-    """Draw each graph beside its Δ(r), as PNG, SVG or PDF."""
+    """Draw each graph beside its Δ(r).
+
+    Args:
+        graphs: up to 60 graphs; anything that `read_graphs` takes.
+        output: a .png, .svg or .pdf file to write.
+        r: the points of the curve, as `solve` takes them; by default a fine grid.
+        rule: "Bd" for Birth-death, or "dB" for death-Birth.
+        init: where the mutant starts, "uniform" or "temperature".
+    """
     drawing.picture_format(Path(output))
     model, chosen = Model(rule, init), list(islice(read_graphs(graphs), MAX_PANELS + 1))
     if not 1 <= len(chosen) <= MAX_PANELS:
@@ -97,7 +105,14 @@ def plot(
 def plot_gallery(
     database: Database, output: str | os.PathLike[str], *, r: Number | Iterable[Number] | None = None, **filters: Any
 ) -> None:
-    """Draw the graphs that pass the filters, with their stored values unless `r` is given."""
+    """Draw stored graphs beside their Δ(r): 12 of them, unless `limit` says otherwise.
+
+    Args:
+        database: from `graphdb.open`.
+        output: a .png, .svg or .pdf file to write.
+        r: the points of the curve, as `solve` takes them; by default those of the database.
+        **filters: which graphs; the fields of `Selection`.
+    """
     drawing.picture_format(Path(output))
     selection, model = Selection(**filters), database.settings.model
     limit = DEFAULT_PANELS if selection.limit is None else min(selection.limit, MAX_PANELS)
@@ -151,7 +166,15 @@ def draw_by_regime(axes: Any, batches: Iterable[list[Any]], title: str = "regime
 def plot_scatter(
     database: Database, x: str, y: str, output: str | os.PathLike[str], *, r: Number | None = None, **filters: Any
 ) -> None:
-    """One column against another. With one `r`, they may also be columns of `fixation`, such as delta."""
+    """Draw one column against another, with a point for each graph.
+
+    Args:
+        database: from `graphdb.open`.
+        x, y: numeric columns of `graphs`.
+        output: a .png, .svg or .pdf file to write.
+        r: one point of the grid. With it, the columns may also be those of `fixation`, such as delta.
+        **filters: which graphs; the fields of `Selection`.
+    """
     drawing.picture_format(Path(output))
     selection, columns, model = Selection(**filters), (x, y, "grid_regime"), database.settings.model
     title = f"rule {model.rule}, {model.init} initialisation"

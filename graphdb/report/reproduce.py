@@ -26,7 +26,17 @@ _INTRODUCTION = (
 def reproduce(
     folder: str | os.PathLike[str], *, trials: int = 5_000_000, workers: int | None = None, progress: Progress = SILENT
 ) -> list[Claim]:
-    """Write index.html and CSV files into `folder`, and return each claim beside what was computed."""
+    """Redo the paper "Suppressors of Selection" from nothing.
+
+    Args:
+        folder: where index.html and the CSV files go.
+        trials: runs for each simulated point.
+        workers: cores to use; all by default.
+        progress: is told how far the work is.
+
+    Returns:
+        Each claim of the paper, beside what was computed.
+    """
     import_extra("matplotlib", "plot")
     target = Path(folder)
     try:

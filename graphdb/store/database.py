@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from graphdb.errors import GraphdbError, InputError
+from graphdb.graphs.formats.sources import GraphLike, as_graph
 from graphdb.graphs.geng import WHOLE, Shard
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.sources import GraphLike, as_graph
 from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
 from graphdb.moran.model import Model
 from graphdb.store.connection import DEFAULT_PATH, connect, explained
@@ -65,10 +65,11 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        """Release the file."""
         self.connection.close()
 
     def fetch(self, statement: str, values: Sequence[Any] = ()) -> list[Any]:
-        """All rows of one of our own statements."""
+        """All rows of one of our own statements, with `values` bound. For yours, use `sql`."""
         with explained(self.path):
             return self.connection.execute(statement, values).fetchall()
 
@@ -84,10 +85,12 @@ class Database:
 
     @cached_property
     def metadata(self) -> dict[str, str]:
+        """The table `metadata`."""
         return dict(self.fetch("SELECT key, value FROM metadata"))
 
     @cached_property
     def settings(self) -> Settings:
+        """The grid, the model and the options that the file was built with."""
         try:
             return Settings(
                 tuple(Fraction(text) for (text,) in self.fetch("SELECT r_exact FROM grid ORDER BY point")),
@@ -100,10 +103,12 @@ class Database:
             raise GraphdbError(f"{self.path} is damaged: its settings cannot be read ({error})") from error
 
     def require_same_labelling(self) -> None:
+        """Raises InputError if the nauty that built the file names graphs differently from this one."""
         if self.metadata.get("labelling") != labelling_fingerprint():
             raise InputError(f"{self.path} was built with a nauty that labels graphs differently; reinstall graphdb")
 
     def orders(self) -> dict[int, OrderStatus]:
+        """The progress of each order in the file."""
         statuses = (OrderStatus(*row) for row in self.fetch("SELECT * FROM orders ORDER BY n"))
         return {s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses}
 
@@ -112,6 +117,7 @@ class Database:
         return [CensusRow(*row) for row in self.fetch("SELECT * FROM census ORDER BY n, graphs DESC, grid_regime")]
 
     def proof_counts(self) -> dict[int, int]:
+        """How many stored graphs of each order have a proof."""
         return dict(self.fetch("SELECT n, count(*) FROM proofs GROUP BY n"))
 
     def builders(self) -> list[tuple[str, str]]:
@@ -155,7 +161,7 @@ class Database:
                 raise
 
     def sql(self, statement: str, values: Sequence[Any] | Mapping[str, Any] = ()) -> Rows:
-        """Run one read-only statement. The rows are streamed."""
+        """Run one read-only `statement`, with `values` bound to its ? or :name marks. Returns a stream of rows."""
         if isinstance(values, Mapping):
             values = {name: _bindable(value) for name, value in values.items()}
         else:
@@ -204,13 +210,24 @@ class Database:
     def export(
         self, path: str | os.PathLike[str], *, format: str | None = None, fixation: bool = False, **filters: Any
     ) -> int:
-        """Write the graphs that pass the filters, or their values, to a file. Returns the number of rows."""
+        """Write the graphs that pass the filters to a file, whole or not at all.
+
+        Args:
+            path: the file to write.
+            format: csv, json, jsonl, graph6 or parquet; by default the suffix decides.
+            fixation: write a row for each graph and r, with Φ and Δ.
+            **filters: which graphs; the fields of `Selection`.
+
+        Returns:
+            The number of rows.
+        """
         target, selection = Path(path), Selection(**filters)
         self.refuse_to_overwrite(target)
         with self.snapshot():
             return export_rows(self.select_fixation(selection) if fixation else self.select(selection), target, format)
 
     def refuse_to_overwrite(self, target: Path) -> None:
+        """Raises InputError if `target` is this database."""
         if target.exists() and target.samefile(self.path):
             raise InputError(f"{target} is the database itself; choose another output file")
 
@@ -251,5 +268,12 @@ class Database:
 
 
 def open(path: str | os.PathLike[str] = DEFAULT_PATH) -> Database:
-    """Open a database read-only."""
+    """Open a database read-only.
+
+    Args:
+        path: a file made by `build` or `merge`, in this or any earlier release.
+
+    Returns:
+        The Database. Close it, or use it in a ``with`` block.
+    """
     return Database(path)

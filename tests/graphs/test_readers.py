@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import graphdb
-from graphdb.graphs.files import FORMATS, read_stream
+from graphdb.graphs.formats.recognise import FORMATS, read_stream
 
 PAW = nx.Graph(["ab", "bc", "ca", "cd"])
 ROWS = ["0 1 1 0", "1 0 1 0", "1 1 0 1", "0 0 1 0"]

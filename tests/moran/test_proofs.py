@@ -7,10 +7,10 @@ import pytest
 from flint import fmpz, fmpz_poly
 
 import graphdb
-from graphdb.moran import function
 from graphdb.moran.chain import build_chain
-from graphdb.moran.roots import sign_pattern
-from graphdb.moran.series import series_recurrence
+from graphdb.moran.exact import function
+from graphdb.moran.exact.roots import sign_pattern
+from graphdb.moran.exact.series import series_recurrence
 from graphdb.report import published
 from tests.helpers import canonical, each_model, fetch, random_graphs, reference
 from tests.plain import plain

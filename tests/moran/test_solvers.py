@@ -6,11 +6,13 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels, pencil
+from graphdb.moran import _kernels
 from graphdb.moran.chain import build_chain
-from graphdb.moran.evaluate import fill_by_floats, fill_by_pencil, fill_iteratively
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
+from graphdb.moran.floats import pencil
+from graphdb.moran.floats.fill import fill_by_pencil, fill_iteratively
 from graphdb.moran.rational import sign
+from graphdb.moran.solvers import fill_by_floats
 from graphdb.moran.strong import sign_from_series, strong_selection_signs
 from graphdb.moran.values import Values
 from tests.helpers import each_model, random_graphs, reference, shuffled

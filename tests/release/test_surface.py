@@ -57,4 +57,4 @@ def test_the_released_cookbook_gives_its_answers(order7, query):
         assert rows.columns == columns
         # SQL leaves the order of ties open, and sums may be taken in another order.
         for row, expected in zip(sorted(map(list, rows)), sorted(released), strict=True):
-            assert row == pytest.approx(expected, rel=1e-9, abs=0)
+            assert row == [pytest.approx(v, rel=1e-9, abs=0) if isinstance(v, float) else v for v in expected]

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from graphdb.errors import InputError
-from graphdb.graphs.cells import Row, number
+from graphdb.errors import InputError, located
+from graphdb.graphs.formats.cells import Row, number
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.text import located
 
 
 def _value(cell: str) -> float | None:

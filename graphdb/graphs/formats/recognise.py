@@ -7,14 +7,14 @@ from itertools import chain, islice
 from pathlib import PurePath
 from typing import IO
 
-from graphdb.errors import InputError, InputWarning
+from graphdb.errors import InputError, InputWarning, located
 from graphdb.graphs import graph6
-from graphdb.graphs.cells import Row, read_rows, split
-from graphdb.graphs.edge_list import read_edge_list
+from graphdb.graphs.formats.cells import Row, read_rows, split
+from graphdb.graphs.formats.edge_list import read_edge_list
+from graphdb.graphs.formats.markup import markup_text, read_markup
+from graphdb.graphs.formats.matrix import Matrix, not_a_matrix
+from graphdb.graphs.formats.text import Line, read_lines
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.markup import markup_text, read_markup
-from graphdb.graphs.matrix import Matrix, not_a_matrix
-from graphdb.graphs.text import Line, located, read_lines
 
 FORMATS = ("graph6", "sparse6", "edgelist", "matrix", "graphml", "gml")
 _SUFFIXES = {".g6": "graph6", ".s6": "graph6", ".graph6": "graph6", ".graphml": "graphml", ".gml": "gml"}

@@ -8,11 +8,10 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, located
 from graphdb.graphs import families, graph6
-from graphdb.graphs.files import FORMATS, read_stream
+from graphdb.graphs.formats.recognise import FORMATS, read_stream
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.text import located
 
 if TYPE_CHECKING:
     import networkx
@@ -51,6 +50,14 @@ def _is_graph_string(text: str) -> bool:
 def read_graphs(source: GraphLike | Iterable[GraphLike], input_format: str | None = None) -> Iterator[Graph]:
     """Every graph in one source, or in several.
 
+    Args:
+        source: a Graph, a networkx graph, a graph6 string, a family such as "star:5", a path, "-" for standard
+            input, or an iterable of these.
+        input_format: the format of the files; recognised by default.
+
+    Returns:
+        The Graphs, which are read as they are asked for.
+
     >>> [graph.n for graph in read_graphs(["ell:2,3", "Bw"])]
     [7, 3]
     """
@@ -84,7 +91,17 @@ def read_graphs(source: GraphLike | Iterable[GraphLike], input_format: str | Non
 
 
 def as_graph(source: GraphLike, input_format: str | None = None) -> Graph:
-    """The one graph in a source."""
+    """The one graph in a source.
+
+    Args:
+        source, input_format: as for `read_graphs`.
+
+    Returns:
+        The Graph. None, or more than one, raises InputError.
+
+    >>> as_graph("Bw").n
+    3
+    """
     graphs = list(islice(read_graphs(source, input_format), 2))
     if len(graphs) != 1:
         raise InputError(

@@ -1,11 +1,10 @@
-"""Bytes to lines, whatever the encoding, and errors that say where they arose."""
+"""Bytes to lines, whatever the encoding."""
 
 import codecs
 import gzip
 import io
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO, Any, NamedTuple
 
 from graphdb.errors import InputError
@@ -31,16 +30,6 @@ class Line(NamedTuple):
     @property
     def is_comment(self) -> bool:
         return self.text.startswith(("#", "%", "//"))
-
-
-@contextmanager
-def located(place: str | None) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if place is None:
-            raise
-        raise type(error)(f"{place}: {error}") from None
 
 
 class _Rejoined(io.RawIOBase):

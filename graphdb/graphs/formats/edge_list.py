@@ -4,10 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from graphdb.errors import InputError
-from graphdb.graphs.cells import Row, number
+from graphdb.errors import InputError, located
+from graphdb.graphs.formats.cells import Row, number
 from graphdb.graphs.graph import Graph, check_weights
-from graphdb.graphs.text import located
 
 _END_NAME = re.compile(
     r"(source|src|from|start|origin|tail|target|tgt|dst|dest|destination|to|end|head)[ _.-]?(node|vertex|id)?(id)?"

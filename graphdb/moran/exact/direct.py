@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
 from flint import fmpq, fmpq_mat
+from numpy.typing import NDArray
 
-from graphdb.moran.chain import EXTINCT, FIXED, Chain
-from graphdb.moran.function import MAX_DEGREE, fixation_function
+from graphdb.moran.chain import EXTINCT, FIXED, Chain, build_chain
+from graphdb.moran.exact.function import MAX_DEGREE, fixation_function
+from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.rational import to_fmpq, to_fraction
-from graphdb.moran.series import series_recurrence
+from graphdb.moran.values import Values
 
 
 @dataclass(frozen=True)
@@ -67,3 +70,17 @@ def exact_phi(chain: Chain, grid: Sequence[Fraction]) -> list[Fraction]:
     if len(grid) >= solves and recurrence.degree <= MAX_DEGREE:
         return list(map(fixation_function(recurrence), grid))
     return [solve_directly(chain, r).phi for r in grid]
+
+
+def fill_exactly(values: Values, wanted: NDArray[np.bool_]) -> None:
+    for graph in np.flatnonzero(wanted.any(axis=1)).tolist():
+        chain = build_chain(values.batch.graph(graph), values.model)
+        points = np.flatnonzero(wanted[graph]).tolist()
+        if values.times is None:
+            found = exact_phi(chain, [values.grid[point] for point in points])
+        else:
+            solved = [solve_directly(chain, values.grid[point], times=True) for point in points]
+            values.times[graph, points] = [value.times for value in solved]
+            found = [value.phi for value in solved]
+        for point, phi in zip(points, found, strict=True):
+            values.set_exact(graph, point, phi)

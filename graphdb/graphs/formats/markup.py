@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from graphdb.errors import InputError
+from graphdb.graphs.formats.text import Line
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.text import Line
 
 
 def markup_text(lines: Iterable[Line]) -> str:

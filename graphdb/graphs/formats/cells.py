@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from graphdb.errors import InputError
-from graphdb.graphs.text import Line, located
+from graphdb.errors import InputError, located
+from graphdb.graphs.formats.text import Line
 
 _QUOTED = r'"(?:[^"]|"")*"'
 # A "#" inside a word, as in C#, belongs to the label.

@@ -9,26 +9,14 @@ from fractions import Fraction
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.chain import build_chain
-from graphdb.moran.function import fixation_function
+from graphdb.moran.exact.function import fixation_function
+from graphdb.moran.exact.polynomials import RationalFunction, well_mixed_function
+from graphdb.moran.exact.roots import reverse, sign_pattern
+from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.model import Model
-from graphdb.moran.polynomials import RationalFunction, well_mixed_function
-from graphdb.moran.regimes import regime_code, regime_name
-from graphdb.moran.roots import reverse, sign_pattern
-from graphdb.moran.series import series_recurrence
+from graphdb.moran.regimes import Root, regime_code, regime_name
 
 _SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}
-
-
-@dataclass(frozen=True)
-class Root:
-    """A zero of Δ that lies between `low` and `high`, ends included."""
-
-    low: Fraction
-    high: Fraction
-
-    @property
-    def r(self) -> float:
-        return float((self.low + self.high) / 2)
 
 
 @dataclass(frozen=True)

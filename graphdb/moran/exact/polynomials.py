@@ -21,6 +21,7 @@ class RationalFunction:
 
     @classmethod
     def reduced(cls, top: fmpz_poly, bottom: fmpz_poly) -> RationalFunction:
+        """`top` / `bottom` in lowest terms."""
         common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
         return cls(top // common, bottom // common)
 
@@ -40,6 +41,7 @@ class RationalFunction:
 
     @property
     def degree(self) -> int:
+        """The greater of the degrees of `top` and `bottom`."""
         return max(self.top.degree(), self.bottom.degree())
 
     def _monic(self, polynomial: fmpz_poly) -> list[Fraction]:
@@ -53,6 +55,7 @@ class RationalFunction:
 
     @property
     def denominator(self) -> list[Fraction]:
+        """From the constant term up; the last coefficient is 1."""
         return self._monic(self.bottom)
 
     def of_square(self) -> RationalFunction:
@@ -65,6 +68,7 @@ class RationalFunction:
         return f"({_terms(self.top, '*', '^{}')}) / ({_terms(self.bottom, '*', '^{}')})"
 
     def latex(self) -> str:
+        """With integer coefficients, as a LaTeX fraction."""
         top, bottom = (_terms(polynomial, " ", "^{{{}}}") for polynomial in (self.top, self.bottom))
         return f"\\frac{{{top}}}{{{bottom}}}"
 
@@ -73,6 +77,7 @@ class RationalFunction:
         return self.top.derivative() * self.bottom - self.top * self.bottom.derivative()
 
     def slope_at_one(self) -> Fraction:
+        """The exact derivative at r = 1."""
         top, bottom = self.top, self.bottom
         return to_fraction(fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2))
 

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
 from graphdb.moran.fitness import Grid
+from graphdb.moran.floats.simd import instruction_set
 from graphdb.moran.model import Rule
-from graphdb.moran.simd import ROUNDOFF, instruction_set
+from graphdb.moran.precision import ROUNDOFF
 
 MIN_ORDER, MAX_ORDER = 3, 20
 # Wide vectors multiply the memory, which at order 20 is 280 MB a lane.

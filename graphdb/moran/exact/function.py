@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from graphdb.errors import TooLargeError
 from graphdb.moran import _kernels
 from graphdb.moran.chain import MAX_STATES
-from graphdb.moran.polynomials import RationalFunction
-from graphdb.moran.series import Recurrence
+from graphdb.moran.exact.polynomials import RationalFunction
+from graphdb.moran.exact.series import Recurrence
 
 MAX_DEGREE = MAX_STATES
 

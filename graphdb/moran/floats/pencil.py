@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
 from graphdb.moran.fitness import Grid
-from graphdb.moran.simd import ABSOLUTE_ACCURACY, ROUNDOFF, instruction_set
+from graphdb.moran.floats.simd import instruction_set
+from graphdb.moran.precision import ABSOLUTE_ACCURACY, ROUNDOFF
 
 MAX_ORDER = 13
 MAX_STEPS = 200

@@ -1,13 +1,9 @@
-"""The choice of instruction set, and the precision that the float solvers promise."""
+"""The choice of instruction set."""
 
 import os
 
 from graphdb.errors import InputError
 from graphdb.moran import _kernels
-
-ROUNDOFF = 2.0**-53
-ABSOLUTE_ACCURACY = 1e-12
-RELATIVE_ACCURACY = 1e-8
 
 
 def instruction_set() -> str:

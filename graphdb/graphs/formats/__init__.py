@@ -1,0 +1,1 @@
+"""One file for each format, and one that recognises them. Nothing here knows of symmetry."""

@@ -1,0 +1,1 @@
+"""The solvers that use exact arithmetic. Nothing here knows who calls it."""

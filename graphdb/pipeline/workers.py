@@ -1,0 +1,26 @@
+"""Chooses where the work runs."""
+
+from graphdb.errors import InputError
+from graphdb.pipeline.cluster import DaskExecutor
+from graphdb.pipeline.executors import Executor, InlineExecutor, ProcessExecutor
+from graphdb.pipeline.progress import SILENT, Progress
+
+
+def worker_count(workers: int | None) -> int:
+    """By default, the cores that this process may use."""
+    if workers is None:
+        import loky
+
+        return loky.cpu_count()
+    if not 1 <= workers <= 4096:
+        raise InputError(f"the number of workers must be from 1 to 4096, not {workers}")
+    return workers
+
+
+def open_executor(workers: int | None, scheduler: str | None = None, progress: Progress = SILENT) -> Executor:
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("with a scheduler, the cluster decides the number of workers")
+        return DaskExecutor(scheduler, progress.warn)
+    count = worker_count(workers)
+    return InlineExecutor() if count == 1 else ProcessExecutor(count)
