@@ -11,7 +11,7 @@ from graphdb.version import __version__ as __version__
 _EXPORTS = {
     "api": "iter_solve prove simulate solve",
     "errors": "GraphdbError InputError InputWarning TooLargeError",
-    "graphs.families": "bipartite complete cycle ell path star",
+    "graphs.families": "bipartite comet complete cycle detour ell lollipop path star superstar",
     "graphs.graph": "Graph",
     "graphs.formats.sources": "as_graph read_graphs",
     "moran.model": "Model",
@@ -37,7 +37,7 @@ _HOME = {name: module for module, names in _EXPORTS.items() for name in names.sp
 if TYPE_CHECKING:
     from graphdb.api import iter_solve, prove, simulate, solve
     from graphdb.errors import GraphdbError, InputError, InputWarning, TooLargeError
-    from graphdb.graphs.families import bipartite, complete, cycle, ell, path, star
+    from graphdb.graphs.families import bipartite, comet, complete, cycle, detour, ell, lollipop, path, star, superstar
     from graphdb.graphs.formats.sources import as_graph, read_graphs
     from graphdb.graphs.graph import Graph
     from graphdb.moran.exact.polynomials import RationalFunction

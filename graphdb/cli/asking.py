@@ -7,7 +7,6 @@ from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_fields, print_records, print_rows
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
-from graphdb.graphs.formats.sources import as_graph
 from graphdb.moran.model import Model
 from graphdb.store.database import Database
 from graphdb.store.export import FORMATS
@@ -80,7 +79,7 @@ def add_show(parser: Parser) -> None:
 
 def show(args: Arguments) -> None:
     """print everything stored about one graph, under any labelling"""
-    graph = as_graph(args.graphs[0], args.input_format)
+    graph = options.graph(args)
     with Database(args.db) as database:
         stored = database.show(graph)
     row, edges = stored.row, stored.row.graph.edges()

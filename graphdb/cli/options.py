@@ -8,7 +8,7 @@ from typing import Any
 from graphdb.cli.terminal import warn
 from graphdb.errors import InputError
 from graphdb.graphs.formats.recognise import FORMATS
-from graphdb.graphs.formats.sources import read_graphs
+from graphdb.graphs.formats.sources import as_graph, read_graphs
 from graphdb.graphs.graph import Graph
 from graphdb.moran.model import INITS, RULES
 from graphdb.store.connection import DEFAULT_PATH
@@ -41,6 +41,10 @@ def add_graphs(parser: Parser, nargs: int | str) -> None:
 
 def graphs(args: Arguments) -> Iterator[Graph]:
     return read_graphs(args.graphs, args.input_format)
+
+
+def graph(args: Arguments) -> Graph:
+    return as_graph(args.graphs[0], args.input_format)
 
 
 def add_model(parser: Parser) -> None:

@@ -11,7 +11,6 @@ import graphdb
 from graphdb.cli import options
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_records
-from graphdb.graphs.formats.sources import as_graph
 from graphdb.moran.model import SOLVER_CHOICES
 from graphdb.store.records import TIME_NAMES
 
@@ -87,7 +86,7 @@ def add_simulate(parser: Parser) -> None:
 
 def simulate(args: Arguments) -> None:
     """estimate Φ by Monte Carlo, with a 95% Wilson interval"""
-    graph = as_graph(args.graphs[0], args.input_format)
+    graph = options.graph(args)
     estimates = graphdb.simulate(
         graph,
         args.r,

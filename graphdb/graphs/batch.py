@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -21,25 +21,43 @@ def _neighbour_lists(order: int) -> list[list[int]]:
     return [list(members(mask)) for mask in range(1 << order)]
 
 
+def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The row and the column of each bit of graph6 or digraph6."""
+    if directed:
+        return np.divmod(np.arange(order * order), order)
+    j, i = np.tril_indices(order, -1)
+    return i, j
+
+
 @dataclass(frozen=True)
 class Batch:
-    adjacency: NDArray[np.bool_]  # [graph, i, j]
+    """The arrays leave out weights and loops. If any graph has them, `weighted` holds all the graphs whole."""
+
+    adjacency: NDArray[np.bool_]  # [graph, parent, place]
+    directed: bool = False
+    weighted: tuple[Graph, ...] = ()
 
     @classmethod
     def from_graph6(cls, strings: Sequence[str]) -> Batch:
-        """The strings are trusted to be valid, and of one order."""
-        n = graph6.decode(strings[0]).n
+        """The strings are trusted to be valid, of one order, and all graph6 or all digraph6."""
+        n, directed = graph6.order_of(strings[0]), strings[0].startswith("&")
         codes = np.frombuffer("".join(strings).encode(), np.uint8).reshape(len(strings), -1)
-        data = codes[:, -graph6.data_length(n) :, None] - np.uint8(63)
+        data = codes[:, -graph6.data_length(n, directed) :, None] - np.uint8(63)
         bits = np.unpackbits(data, axis=2)[:, :, 2:].reshape(len(strings), -1)
-        j, i = np.tril_indices(n, -1)
+        i, j = _bit_places(n, directed)
         adjacency = np.zeros((len(strings), n, n), bool)
-        adjacency[:, i, j] = adjacency[:, j, i] = bits[:, : len(i)]
-        return cls(adjacency)
+        adjacency[:, i, j] = bits[:, : len(i)]
+        return cls(adjacency if directed else adjacency | adjacency.transpose(0, 2, 1), directed)
 
     @classmethod
     def from_graphs(cls, graphs: Sequence[Graph]) -> Batch:
-        return cls.from_graph6([graph6.encode(graph) for graph in graphs])
+        """The graphs must have one order, and be all directed or all undirected."""
+        batch = cls.from_graph6([graph6.encode(graph) for graph in graphs])
+        return replace(batch, weighted=tuple(graphs)) if any(graph.weighted for graph in graphs) else batch
+
+    @property
+    def is_simple(self) -> bool:
+        return not (self.directed or self.weighted)
 
     def __len__(self) -> int:
         return len(self.adjacency)
@@ -59,19 +77,22 @@ class Batch:
 
     @cached_property
     def temperatures(self) -> NDArray[np.float64]:
-        """The sum of 1/degree over the neighbours of each vertex."""
-        return (self.adjacency / self.degrees[:, None, :]).sum(axis=2)
+        """The sum of 1/degree over the parents of each vertex."""
+        parents = np.ascontiguousarray(self.adjacency.transpose(0, 2, 1)) if self.directed else self.adjacency
+        return (parents / self.degrees[:, None, :]).sum(axis=2)
 
     def select(self, indices: NDArray[np.intp]) -> Batch:
-        return Batch(self.adjacency[indices])
+        weighted = tuple(self.weighted[index] for index in indices) if self.weighted else ()
+        return Batch(self.adjacency[indices], self.directed, weighted)
 
     def graph(self, index: int) -> Graph:
+        if self.weighted:
+            return self.weighted[index]
         packed = np.packbits(self.adjacency[index], axis=1, bitorder="little")
-        return Graph(tuple(int.from_bytes(row.tobytes(), "little") for row in packed))
+        return Graph(tuple(int.from_bytes(row.tobytes(), "little") for row in packed), directed=self.directed)
 
     def graph6(self) -> list[str]:
-        n, length = self.n, graph6.data_length(self.n)
-        j, i = np.tril_indices(n, -1)
+        length, (i, j) = graph6.data_length(self.n, self.directed), _bit_places(self.n, self.directed)
         bits = np.zeros((len(self), 6 * length), bool)
         bits[:, : len(i)] = self.adjacency[:, i, j]
         text = ((np.packbits(bits.reshape(-1, 6), axis=1) >> 2) + np.uint8(63)).tobytes().decode()
@@ -81,12 +102,14 @@ class Batch:
     def nauty_graphs(self) -> list[NautyGraph]:
         if self.n <= _MAX_TABLE_ORDER:
             table = _neighbour_lists(self.n)
-            return [NautyGraph([table[mask] for mask in masks]) for masks in self.masks.tolist()]
-        return [NautyGraph([np.flatnonzero(row).tolist() for row in matrix]) for matrix in self.adjacency]
+            return [NautyGraph([table[mask] for mask in masks], (), self.directed) for masks in self.masks.tolist()]
+        return [
+            NautyGraph([np.flatnonzero(row).tolist() for row in matrix], (), self.directed) for matrix in self.adjacency
+        ]
 
     def canonical(self) -> tuple[Batch, list[int | float]]:
-        """The same graphs, canonically labelled, and the orders of their automorphism groups."""
+        """The graphs without weights, canonically labelled, and the orders of their automorphism groups."""
         graphs = self.nauty_graphs()
         order = np.array([graph.canonical_order() for graph in graphs])
         relabelled = self.adjacency[np.arange(len(self))[:, None, None], order[:, :, None], order[:, None, :]]
-        return Batch(relabelled), [graph.group_order() for graph in graphs]
+        return Batch(relabelled, self.directed), [graph.group_order() for graph in graphs]

@@ -1,7 +1,8 @@
 """Named families of graphs, and the ``name:sizes`` notation for them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 
 from graphdb.errors import InputError, whole_number
 from graphdb.graphs.graph import Graph, check_order
@@ -137,19 +138,112 @@ def ell(size: int, other_half: int | None = None) -> Graph:
     return Graph(tuple(rows), name=name)
 
 
-FAMILIES: dict[str, Callable[..., Graph]] = {
-    family.__name__: family for family in (ell, star, complete, cycle, path, bipartite)
+def _clique_sizes(family: str, order: int, clique: int, least: int) -> tuple[int, int]:
+    order, clique = _order(order), whole_number(clique, "a size")
+    _require(least <= clique <= order, f"the clique of a {family} has from {least} vertices up to the whole order")
+    return order, clique
+
+
+def _clique_and(family: str, order: int, clique: int, toggled: Iterable[tuple[int, int]]) -> Graph:
+    """A clique on the first vertices, with these edges added, or removed if it has them."""
+    rows = [_span(0, clique) ^ 1 << i for i in range(clique)] + [0] * (order - clique)
+    for a, b in toggled:
+        rows[a] ^= 1 << b
+        rows[b] ^= 1 << a
+    return Graph(tuple(rows), name=f"{family}:{order},{clique}")
+
+
+def comet(order: int, clique: int) -> Graph:
+    """A clique, with the other vertices as leaves on its vertex 0.
+
+    Args:
+        order, clique: the numbers of vertices in all, and in the clique.
+
+    Returns:
+        The Graph, with the clique first.
+
+    >>> comet(5, 3).degrees
+    (4, 2, 2, 1, 1)
+    """
+    order, clique = _clique_sizes("comet", order, clique, 1)
+    return _clique_and("comet", order, clique, ((0, leaf) for leaf in range(clique, order)))
+
+
+def lollipop(order: int, clique: int) -> Graph:
+    """A clique, with the other vertices as a path that hangs from its last vertex.
+
+    Args:
+        order, clique: the numbers of vertices in all, and in the clique.
+
+    Returns:
+        The Graph, with the clique first.
+
+    >>> lollipop(5, 3).degrees
+    (2, 2, 3, 2, 1)
+    """
+    order, clique = _clique_sizes("lollipop", order, clique, 1)
+    return _clique_and("lollipop", order, clique, pairwise(range(clique - 1, order)))
+
+
+def detour(order: int, clique: int) -> Graph:
+    """A clique, with the edge 0 - 1 replaced by a path through the other vertices.
+
+    Args:
+        order, clique: the numbers of vertices in all, and in the clique.
+
+    Returns:
+        The Graph, with the clique first.
+
+    >>> detour(6, 4).degrees
+    (3, 3, 3, 3, 2, 2)
+    """
+    order, clique = _clique_sizes("detour", order, clique, 2)
+    return _clique_and("detour", order, clique, [(0, 1), *pairwise([0, *range(clique, order), 1])])
+
+
+def superstar(branches: int, reservoir: int, length: int) -> Graph:
+    """A digraph. A centre feeds several reservoirs, and each of those feeds a chain that ends in the centre.
+
+    Args:
+        branches: the number of reservoirs.
+        reservoir: the number of vertices in each.
+        length: the number of arcs round a cycle, so a chain has `length` - 2 vertices.
+
+    Returns:
+        The Graph, with the centre first.
+
+    >>> superstar(2, 3, 4).n
+    11
+    """
+    branches, reservoir, length = (whole_number(size, "a size") for size in (branches, reservoir, length))
+    _require(min(branches, reservoir, length - 1) >= 1, "a superstar B,L,K needs B and L of at least 1, and K of 2")
+    check_order(1 + branches * (reservoir + length - 2))
+    rows = [0]
+    for _ in range(branches):
+        head = len(rows) + reservoir
+        rows[0] |= _span(len(rows), head)
+        first, *later = (1 << vertex for vertex in (*range(head, head + length - 2), 0))
+        rows += [first] * reservoir + later
+    return Graph(tuple(rows), name=f"superstar:{branches},{reservoir},{length}", directed=True)
+
+
+# Each family, with an example of each number of sizes that it takes.
+FAMILIES: dict[str, tuple[Callable[..., Graph], tuple[str, ...]]] = {
+    **{family.__name__: (family, ("6", "2,3")) for family in (ell, bipartite)},
+    **{family.__name__: (family, ("6",)) for family in (star, complete, cycle, path)},
+    **{family.__name__: (family, ("10,6",)) for family in (comet, detour, lollipop)},
+    "superstar": (superstar, ("2,3,4",)),
 }
 NOTATION = re.compile(r"([A-Za-z]+):(.*)")
 
 
 def from_notation(name: str, sizes: str) -> Graph:
-    family = FAMILIES.get(name.lower())
-    if family is None:
+    if name.lower() not in FAMILIES:
         raise InputError(f"there is no family {name!r}; the families are {', '.join(FAMILIES)}")
-    takes_two = family in (ell, bipartite)
+    family, examples = FAMILIES[name.lower()]
+    are_numbers = all(re.fullmatch(r" *[0-9]{1,9} *", size) for size in sizes.split(","))
     _require(
-        bool(re.fullmatch(r" *[0-9]{1,9} *(, *[0-9]{1,9} *)?", sizes)) and (takes_two or "," not in sizes),
-        f"{name} takes its order, as in {name}:6" + (f", or two sizes, as in {name}:2,3" if takes_two else ""),
+        are_numbers and any(example.count(",") == sizes.count(",") for example in examples),
+        f"{name} takes its sizes as in {' or '.join(f'{name}:{example}' for example in examples)}",
     )
     return family(*map(int, sizes.split(",")))

@@ -5,12 +5,16 @@ from __future__ import annotations
 import copy
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs.weights import parse_weight
 
 MAX_ORDER = 30_000
+ONE = Fraction(1)
 
 
 def check_order(order: int) -> None:
@@ -35,9 +39,30 @@ def members(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
+def _not_strongly_connected(start: Hashable, end: Hashable) -> InputError:
+    return InputError(
+        f"the directed graph is not strongly connected: no path leads from {start!r} to {end!r}; "
+        "--largest-component keeps its largest part, and --undirected forgets directions"
+    )
+
+
+def _layers(rows: Sequence[int], source: int) -> Iterator[int]:
+    layer = seen = 1 << source
+    while layer:
+        yield layer
+        reached = 0
+        for vertex in members(layer):
+            reached |= rows[vertex]
+        layer = reached & ~seen
+        seen |= layer
+
+
 @dataclass(frozen=True)
 class Graph:
-    """A connected simple graph on the vertices 0 to n - 1. Bit j of ``rows[i]`` is the edge ij.
+    """A strongly connected graph on the vertices 0 to n - 1.
+
+    Bit j of ``rows[i]`` is the arc from the parent i to the place j. An undirected edge is both arcs, and a loop
+    is one. ``weights[i]`` has the weights of the arcs from i, by increasing j; it is None if all weights are 1.
 
     >>> Graph.from_edges([("a", "b"), ("b", "c")]).degrees
     (1, 2, 1)
@@ -46,48 +71,74 @@ class Graph:
     rows: tuple[int, ...]
     labels: tuple[Hashable, ...] | None = field(default=None, compare=False)
     name: str | None = field(default=None, compare=False)
+    directed: bool = False
+    weights: tuple[tuple[Fraction, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         check_order(self.n)
-        reached = sum(self.layers(0))
-        if reached.bit_count() != self.n:
-            stranded = next(members(~reached))
-            raise InputError(f"the graph is disconnected: no path joins {self.label(0)!r} to {self.label(stranded)!r}")
+        first = self.label(0)
+        if (stranded := self._unreached(self.rows)) is not None:
+            if self.directed:
+                raise _not_strongly_connected(first, self.label(stranded))
+            raise InputError(
+                f"the graph is disconnected: no path joins {first!r} to {self.label(stranded)!r}; "
+                "--largest-component keeps its largest part"
+            )
+        if self.directed and (stranded := self._unreached(self.columns)) is not None:
+            raise _not_strongly_connected(self.label(stranded), first)
+
+    def _unreached(self, rows: Sequence[int]) -> int | None:
+        reached = sum(_layers(rows, 0))
+        return None if reached.bit_count() == self.n else next(members(~reached))
 
     @classmethod
-    def from_edges(cls, edges: Iterable[Sequence[Hashable]], vertices: Iterable[Hashable] = ()) -> Graph:
-        """Vertices are numbered as they first appear, those in `vertices` first."""
-        index = {label: number for number, label in enumerate(dict.fromkeys(vertices))}
-        pairs = [(index.setdefault(a, len(index)), index.setdefault(b, len(index))) for a, b in edges]
-        labels = tuple(index)
-        if loop := [a for a, b in pairs if a == b]:
-            raise InputError(f"the graph has a loop at {labels[loop[0]]!r}; only simple graphs are supported")
+    def from_arcs(
+        cls, labels: Sequence[Hashable], arcs: Mapping[tuple[int, int], Fraction], directed: bool = False
+    ) -> Graph:
+        """`arcs` gives the positive weight of each pair of vertex numbers. An edge need only be given one way."""
         check_order(len(labels))
-        rows = [0] * len(labels)
-        for a, b in pairs:
-            rows[a] |= 1 << b
-            rows[b] |= 1 << a
-        return cls(tuple(rows), labels)
+        targets: list[dict[int, Fraction]] = [{} for _ in labels]
+        for (a, b), weight in arcs.items():
+            targets[a][b] = weight
+            if not directed:
+                targets[b][a] = weight
+        rows = tuple(sum(1 << b for b in row) for row in targets)
+        if all(weight == 1 for weight in arcs.values()):
+            return cls(rows, tuple(labels), None, directed)
+        return cls(rows, tuple(labels), None, directed, tuple(tuple(row[b] for b in sorted(row)) for row in targets))
+
+    @classmethod
+    def from_edges(
+        cls, edges: Iterable[Sequence[Any]], vertices: Iterable[Hashable] = (), *, directed: bool = False
+    ) -> Graph:
+        """`edges` has pairs of labels, or triples that end in a weight; they are arcs if `directed`.
+
+        Vertices are numbered as they first appear, those in `vertices` first. A zero weight is no edge.
+        """
+        index = {label: number for number, label in enumerate(dict.fromkeys(vertices))}
+        arcs: dict[tuple[int, int], Fraction] = {}
+        for a, b, *given in edges:
+            i, j = index.setdefault(a, len(index)), index.setdefault(b, len(index))
+            weight = parse_weight(*given) if given else ONE
+            if arcs.setdefault((i, j) if directed or i < j else (j, i), weight) != weight:
+                raise InputError(f"the edge {a!r} - {b!r} has two different weights; --unweighted ignores weights")
+        return cls.from_arcs(tuple(index), {pair: weight for pair, weight in arcs.items() if weight}, directed)
 
     @classmethod
     def from_networkx(cls, graph: Any) -> Graph:
         """The same graph, with the nodes of the networkx `graph` as its labels."""
-        if graph.is_directed():
-            raise InputError("the graph is directed; only undirected graphs are supported")
-        defaults = graph.graph.get("edge_default")  # from GraphML
-        for a, b, attributes in graph.edges(data=True):
-            check_weights(a, b, defaults | attributes if isinstance(defaults, dict) else attributes)
-            if graph.number_of_edges(a, b) > 1:
-                raise InputError(f"the edge {a!r} - {b!r} is repeated; only simple graphs are supported")
-        return cls.from_edges(graph.edges(), graph.nodes)
+        return cls.from_edges(graph.edges(data="weight", default=1), graph.nodes, directed=graph.is_directed())
 
     def to_networkx(self) -> Any:
-        """The same graph in networkx, with the labels as its nodes."""
+        """The same graph in networkx, with the labels as its nodes, and any weights as Fractions."""
         import networkx
 
-        graph = networkx.Graph()
+        graph = networkx.DiGraph() if self.directed else networkx.Graph()
         graph.add_nodes_from(map(self.label, range(self.n)))
-        graph.add_edges_from((self.label(a), self.label(b)) for a, b in self.edges())
+        if self.weights is None:
+            graph.add_edges_from((self.label(a), self.label(b)) for a, b in self.edges())
+        else:
+            graph.add_weighted_edges_from((self.label(a), self.label(b), weight) for a, b, weight in self.arcs())
         return graph
 
     @property
@@ -96,9 +147,29 @@ class Graph:
         return len(self.rows)
 
     @cached_property
+    def weighted(self) -> bool:
+        """Whether it has a loop, or a weight other than 1."""
+        return self.weights is not None or any(row >> vertex & 1 for vertex, row in enumerate(self.rows))
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it has no direction, weight or loop."""
+        return not (self.directed or self.weighted)
+
+    @cached_property
     def degrees(self) -> tuple[int, ...]:
-        """The number of neighbours of each vertex."""
+        """The number of neighbours of each vertex; in a digraph, of arcs from it."""
         return tuple(row.bit_count() for row in self.rows)
+
+    @cached_property
+    def columns(self) -> tuple[int, ...]:
+        """Bit i of ``columns[j]`` is the arc from i to j."""
+        if not self.directed:
+            return self.rows
+        columns = [0] * self.n
+        for a, b in self.edges():
+            columns[b] |= 1 << a
+        return tuple(columns)
 
     def named(self, name: str) -> Graph:
         """A copy that messages and outputs call by this name."""
@@ -106,21 +177,30 @@ class Graph:
         object.__setattr__(graph, "name", name)
         return graph
 
+    def without_weights(self) -> Graph:
+        """The same graph without its weights and loops."""
+        if not self.weighted:
+            return self
+        rows = tuple(row & ~(1 << vertex) for vertex, row in enumerate(self.rows))
+        return Graph(rows, self.labels, self.name, self.directed)
+
     def label(self, vertex: int) -> Hashable:
         """What the input called this vertex."""
         return vertex if self.labels is None else self.labels[vertex]
 
     def edges(self) -> list[tuple[int, int]]:
-        """The pairs of adjacent vertices, by number."""
-        return [(a, b) for a, row in enumerate(self.rows) for b in members(row >> a << a)]
+        """Each edge once, or each arc of a digraph, as a pair of vertex numbers."""
+        return [(a, b) for a, row in enumerate(self.rows) for b in members(row if self.directed else row >> a << a)]
+
+    def arcs_from(self, vertex: int) -> dict[int, Fraction]:
+        """The weight of the arc to each place that this vertex can fill."""
+        weights = repeat(ONE) if self.weights is None else self.weights[vertex]
+        return dict(zip(members(self.rows[vertex]), weights, strict=False))
+
+    def arcs(self) -> Iterator[tuple[int, int, Fraction]]:
+        """Each parent, place and weight. An undirected edge comes in both directions."""
+        return ((a, b, weight) for a in range(self.n) for b, weight in self.arcs_from(a).items())
 
     def layers(self, source: int) -> Iterator[int]:
         """The sets of vertices at distance 0, 1, ... from `source`, as masks."""
-        layer = seen = 1 << source
-        while layer:
-            yield layer
-            reached = 0
-            for vertex in members(layer):
-                reached |= self.rows[vertex]
-            layer = reached & ~seen
-            seen |= layer
+        return _layers(self.rows, source)

@@ -22,9 +22,9 @@ _NO_COLOURS: list[set[int]] = []
 class NautyGraph(pynauty.Graph):
     """A pynauty graph without the checks of its constructor, which cost more than nauty does."""
 
-    def __init__(self, neighbours: Sequence[list[int]], cells: Sequence[set[int]] = ()) -> None:
+    def __init__(self, neighbours: Sequence[list[int]], cells: Sequence[set[int]] = (), directed: bool = False) -> None:
         self.number_of_vertices = len(neighbours)
-        self.directed = False
+        self.directed = directed
         self._adjacency_dict = dict(enumerate(neighbours))
         self._vertex_coloring = list(cells) or _NO_COLOURS
 
@@ -50,15 +50,12 @@ class NautyGraph(pynauty.Graph):
         return round(order) if order < 1e15 else order
 
 
-def nauty_graph(graph: Graph) -> NautyGraph:
-    return NautyGraph([list(members(row)) for row in graph.rows])
-
-
 def canonical(graph: Graph) -> Graph:
-    """The one labelling that all isomorphic graphs share."""
-    order = nauty_graph(graph).canonical_order()
+    """The one labelling that all isomorphic graphs share, without weights and loops."""
+    rows = graph.without_weights().rows
+    order = NautyGraph([list(members(row)) for row in rows], directed=graph.directed).canonical_order()
     bit = {vertex: 1 << position for position, vertex in enumerate(order)}
-    return Graph(tuple(sum(map(bit.__getitem__, members(graph.rows[vertex]))) for vertex in order))
+    return Graph(tuple(sum(map(bit.__getitem__, members(rows[vertex]))) for vertex in order), directed=graph.directed)
 
 
 def canonical_graph6(graph: Graph) -> str:

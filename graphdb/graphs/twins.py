@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from graphdb.errors import InputError
 from graphdb.graphs.graph import Graph, members
 
 
@@ -24,6 +25,8 @@ class TwinClasses:
 
 def twin_groups(graph: Graph) -> list[list[int]]:
     """The vertices of each class."""
+    if not graph.is_simple:
+        raise InputError("this solver takes no weights, loops or directions")
     # No open neighbourhood equals a closed one, so one table serves both kinds of twin.
     # The keys are bytes because Python's hashes of sparse integers collide.
     groups: dict[bytes, list[int]] = defaultdict(list)

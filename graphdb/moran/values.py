@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.errors import InputError
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
 from graphdb.moran.model import Model, Rule
@@ -25,6 +26,8 @@ class Values:
     """Arrays [graph, point] that the solvers fill in. Until then a bound is infinite."""
 
     def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool) -> None:
+        if not batch.is_simple:
+            raise InputError("this solver takes no weights, loops or directions")
         self.batch, self.grid, self.model = batch, grid, model
         shape = (len(batch), len(grid))
         self.phi0 = np.array(well_mixed_values(model.law, batch.n, grid))

@@ -165,6 +165,8 @@ def _checked_names(
 ) -> Iterator[tuple[int, str]]:
     for graph in read_graphs(source, input_format):
         with located(graph.name):
+            if graph.weighted:
+                raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")
             check_storable(graph, model, solver)
         yield graph.n, canonical_graph6(graph)
 

@@ -38,6 +38,15 @@ def test_canonical_form_ignores_labels_and_is_the_same_in_a_batch():
         ("path:6", nx.path_graph(6)),
         ("bipartite:2,3", nx.complete_bipartite_graph(2, 3)),
         ("bipartite:7", nx.complete_bipartite_graph(3, 4)),
+        ("lollipop:7,4", nx.lollipop_graph(4, 3)),
+        ("comet:5,3", nx.Graph(["ab", "bc", "ca", "ad", "ae"])),
+        ("comet:6,1", nx.star_graph(5)),
+        ("detour:7,3", nx.cycle_graph(7)),
+        ("detour:5,4", nx.Graph(["ac", "ad", "bc", "bd", "cd", "ax", "xb"])),
+        ("detour:4,4", nx.complete_graph(4)),
+        ("superstar:2,2,2", nx.star_graph(4).to_directed()),
+        ("superstar:2,2,3", nx.DiGraph(["oa", "ob", "ax", "bx", "xo", "oc", "od", "cy", "dy", "yo"])),
+        ("superstar:1,1,5", nx.cycle_graph(5, nx.DiGraph)),
         ("ell:6", nx.from_graph6_bytes(b"E]yw")),
         ("ell:2,3", nx.from_graph6_bytes(b"F]zlw")),
     ],
@@ -47,7 +56,21 @@ def test_families(text, expected):
 
 
 @pytest.mark.parametrize(
-    "text", ["ell:7", "ell:0,3", "star:1", "star:2,3", "cycle:2", "path:", "path:x", "wheel:5", "star:999999999"]
+    "text",
+    [
+        "ell:7",
+        "ell:0,3",
+        "star:1",
+        "star:2,3",
+        "cycle:2",
+        "path:",
+        "path:x",
+        "wheel:5",
+        "comet:5",
+        "comet:5,6",
+        "superstar:2,2,1",
+        "star:999999999",
+    ],
 )
 def test_bad_families(text):
     with pytest.raises(graphdb.InputError):
@@ -74,3 +97,13 @@ def test_stored_invariants_agree_with_networkx(tmp_path):
             assert row.triangles == sum(nx.triangles(graph).values()) // 3
             assert (row.diameter, row.bipartite) == (nx.diameter(graph), nx.is_bipartite(graph))
             assert row.automorphisms == len(list(nx.isomorphism.GraphMatcher(graph, graph).isomorphisms_iter()))
+
+
+def test_digraph6_is_as_nauty_defines_it():
+    """The example of nauty's formats.txt, with three arcs added to make it strongly connected."""
+    arcs = [(0, 2), (0, 4), (3, 1), (3, 4)]
+    assert Batch.from_graph6(["&DI?AO?"]).adjacency[0].nonzero()[1].tolist() == [b for _, b in arcs]
+    graph = graphdb.Graph.from_edges([*arcs, (2, 3), (4, 0), (1, 0)], range(5), directed=True)
+    assert graph6.decode(graph6.encode(graph)) == graph == Batch.from_graphs([graph]).graph(0)
+    other = graphdb.Graph.from_edges(graph.edges(), [3, 1, 4, 0, 2], directed=True)
+    assert Batch.from_graphs([graph, other]).canonical()[0].graph6() == [canonical_graph6(graph)] * 2
