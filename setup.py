@@ -4,12 +4,16 @@ from glob import glob
 
 from setuptools import Extension, setup
 
+# The error bounds assume IEEE arithmetic. These come after CFLAGS and LDFLAGS, and undo -Ofast, -ffast-math and
+# -funsafe-math-optimizations. Given to the linker, any of those adds code that flushes subnormals in the whole process.
+IEEE = ["-O3", "-fno-fast-math", "-fno-unsafe-math-optimizations"]
+
 kernels = Extension(
     "graphdb.moran._kernels",
     sources=sorted(glob("graphdb/moran/kernels/*.c")),
     depends=sorted(glob("graphdb/moran/kernels/*.h")),
-    # The error bounds assume IEEE arithmetic, so -ffast-math is switched off even if CFLAGS has it.
-    extra_compile_args=["-O3", "-std=gnu11", "-fno-fast-math", "-ffp-contract=fast", "-Wall", "-Wextra"],
+    extra_compile_args=[*IEEE, "-std=gnu11", "-ffp-contract=fast", "-Wall", "-Wextra"],
+    extra_link_args=IEEE,
     py_limited_api=True,
 )
 

@@ -1,8 +1,25 @@
 """The precision of a double, and the accuracy that every value is promised."""
 
-import math
+import struct
+
+from graphdb.errors import GraphdbError
 
 ROUNDOFF = 2.0**-53
-SMALLEST_DOUBLE = math.ulp(0.0)
+# From its bits, since math.ulp(0.0) gives 0 while subnormals are flushed.
+SMALLEST_DOUBLE: float = struct.unpack("<d", (1).to_bytes(8, "little"))[0]
 ABSOLUTE_ACCURACY = 1e-12
 RELATIVE_ACCURACY = 1e-8
+
+
+def check_float_mode() -> None:
+    """Every bound assumes IEEE 754's default mode, which any library can change at any time, for each thread."""
+    if not SMALLEST_DOUBLE + SMALLEST_DOUBLE > 0:  # the operands and the sum are subnormal
+        raise GraphdbError(
+            "this process flushes subnormal numbers to zero, so no error bound would hold; the usual cause is "
+            "a library built with -ffast-math or -Ofast, so rebuild it without them or do not load it"
+        )
+    if not 1 + 0.5 * ROUNDOFF == 1 < 1 + 1.5 * ROUNDOFF:
+        raise GraphdbError(
+            "this process does not round to nearest, so no error bound would hold; "
+            "some library in it has changed the rounding mode"
+        )
