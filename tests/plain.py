@@ -10,12 +10,12 @@ from flint import fmpq, fmpq_mat
 def replacements(graph, mutants, r, rule):
     """The chance of each (parent, replaced vertex) in one step."""
     fitness = {v: r if v in mutants else Fraction(1) for v in graph}
-    for v in graph:
-        for w in graph[v]:
-            if rule == "Bd":
-                yield v, w, fitness[v] / sum(fitness.values()) / len(graph[v])
-            else:
-                yield w, v, fitness[w] / sum(fitness[u] for u in graph[v]) / len(graph)
+    arcs = [(v, w, Fraction(data.get("weight", 1))) for v in graph for w, data in graph[v].items()]
+    for v, w, weight in arcs:
+        if rule == "Bd":
+            yield v, w, fitness[v] / sum(fitness.values()) * weight / sum(x for u, _, x in arcs if u == v)
+        else:
+            yield v, w, fitness[v] * weight / sum(fitness[u] * x for u, place, x in arcs if place == w) / len(graph)
 
 
 @dataclass
@@ -23,6 +23,8 @@ class Plain:
     phi: Fraction
     by_vertex: dict
     times: tuple
+    absorption_by_vertex: dict
+    fixation_by_vertex: dict
 
 
 def plain(graph, r, rule="Bd", init="uniform"):
@@ -55,4 +57,8 @@ def plain(graph, r, rule="Bd", init="uniform"):
     steps, weighted = solve([1] * len(index)), solve(fixes)
     conditional = [time / chance for time, chance in zip(weighted, fixes, strict=True)]
     times = mean(steps), mean(weighted) / mean(fixes), mean(conditional)
-    return Plain(mean(fixes), {v: fixes[index[frozenset([v])]] for v in graph}, times)
+
+    def by_vertex(values):
+        return {v: values[index[frozenset([v])]] for v in graph}
+
+    return Plain(mean(fixes), by_vertex(fixes), times, by_vertex(steps), by_vertex(conditional))

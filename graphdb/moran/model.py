@@ -8,22 +8,22 @@ from fractions import Fraction
 from typing import Any
 
 from graphdb.errors import InputError
-from graphdb.graphs.twins import TwinClasses
+from graphdb.graphs.twins import TwinClasses, Weight
 
 
 @dataclass(frozen=True)
 class Rule:
     """How vertices change type.
 
-    Let a and b sum the `influence` of the mutant and of the resident neighbours of a vertex. It turns
-    mutant at rate r a / q and resident at rate b / q, where q = base + competition * (r a + b).
+    Let a and b sum the `influence` of the arcs into a vertex from mutants and from residents, its loop included.
+    It turns mutant at rate r a / q and resident at rate b / q, where q = base + competition * (r a + b).
     """
 
     name: str
     base: int
     competition: int
-    degree_power: int  # influence = degree ** -degree_power
-    is_isothermal: Callable[[int, Any, Any], Any]  # Δ = 0 for all r, given the order and the extreme degrees
+    degree_power: int  # influence = weight * degree ** -degree_power
+    is_isothermal: Callable[[int, Any, Any], Any]  # of a simple graph, by its order and its extreme degrees
     exact_order: int  # `auto` proves every graph up to this order
     # The sign of Δ as r grows, if it is the same for all graphs that are not isothermal.
     strong_selection_sign: int | None = None
@@ -33,8 +33,9 @@ class Rule:
         """Whether the rates are linear in r, as the pencil method and its error bound need."""
         return self.competition == 0
 
-    def influence(self, degree: int) -> Fraction:
-        return Fraction(1, degree**self.degree_power)
+    def influence(self, degree: Weight, weight: Weight = 1) -> Fraction:
+        """Of an arc with this weight, where `degree` is the total weight of the arcs from its parent."""
+        return Fraction(weight, degree**self.degree_power)
 
     def rivals(self, order: int) -> int:
         """How many vertices of the complete graph can be the parent in one step."""
@@ -108,7 +109,9 @@ class Model:
         chances = [Fraction(size, order) for size in classes.sizes]
         if self.starts_uniformly:
             return chances
-        return [
-            chance * sum(count * self.law.influence(classes.degrees[k]) for k, count in classes.neighbour_counts(c))
-            for c, chance in enumerate(chances)
-        ]
+        temperatures = [Fraction(0)] * len(chances)
+        for parent, (size, degree) in enumerate(zip(classes.sizes, classes.degrees, strict=True)):
+            temperatures[parent] += self.law.influence(degree, classes.loops[parent])
+            for place, weight in classes.places(parent).items():
+                temperatures[place] += self.law.influence(degree, weight * (size - (place == parent)))
+        return [chance * temperature for chance, temperature in zip(chances, temperatures, strict=True)]

@@ -13,6 +13,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from graphdb.errors import InputError
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.graphs.twins import twin_classes, twin_groups
@@ -55,8 +56,10 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
 def simulate_graph(
     graph: Graph, grid: Grid, model: Model, trials: int, seed: int, workers: int, advance: Callable[[int], None]
 ) -> Iterator[Estimate]:
+    if not graph.is_simple:
+        raise InputError("this solver takes no weights, loops or directions")
     rule, classes = model.law, twin_classes(graph, twin_groups(graph))
-    lists = [[k for k, _ in classes.neighbour_counts(c)] for c in range(len(classes.sizes))]
+    lists = [list(classes.places(c)) for c in range(len(classes.sizes))]
     size = np.array(classes.sizes, np.int64)
     offset = np.array([0, *accumulate(map(len, lists))], np.int64)
     neighbour = np.array([k for neighbours in lists for k in neighbours], np.int32)

@@ -46,6 +46,8 @@ class Solution:
     absorption_time: float | None = None
     fixation_time: float | None = None
     fixation_time_unweighted: float | None = None
+    directed: bool = False
+    weighted: bool = False  # `graph6` names the graph without its weights and loops
 
     def with_times(self, times: Iterable[float | Fraction]) -> Solution:
         absorption, weighted, unweighted = map(float, times)
@@ -65,7 +67,7 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
     if request.per_vertex or request.times:
         found: Iterable[ExactValue] = (solve_directly(chain, r, request.times) for r in grid)
     else:
-        found = [ExactValue(phi, (), ()) for phi in exact_phi(chain, grid)]
+        found = [ExactValue(phi) for phi in exact_phi(chain, grid)]
     graph6 = canonical_graph6(graph)
     for r, value in zip(grid, found, strict=True):
         phi0 = request.model.law.well_mixed(graph.n, r)
@@ -83,6 +85,8 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
             sign(delta),
             "exact",
             value.phi,
+            directed=graph.directed,
+            weighted=graph.weighted,
         )
         if request.per_vertex:
             exact = {graph.label(vertex): phi for vertex, phi in enumerate(value.by_vertex)}

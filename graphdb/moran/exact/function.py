@@ -18,6 +18,8 @@ from graphdb.moran.exact.polynomials import RationalFunction
 from graphdb.moran.exact.series import Recurrence
 
 MAX_DEGREE = MAX_STATES
+# Modular products. A simple graph of order 12 stays below this; weights and blocks can pass it.
+_MAX_WORK = 4 * 10**11
 
 
 @cache
@@ -97,6 +99,12 @@ def fixation_function(recurrence: Recurrence, primes: Iterator[int] | None = Non
         raise TooLargeError(
             f"the graph is too large to prove: under this rule Φ can have degree {recurrence.degree:,}, "
             f"and the limit is {MAX_DEGREE:,}"
+        )
+    terms = sum(len(row.sources) for row in recurrence.rows)
+    if recurrence.height.bit_length() // 58 * recurrence.degree * terms > _MAX_WORK:
+        raise TooLargeError(
+            f"the graph is too large to prove: Φ can have degree {recurrence.degree:,}, "
+            f"with coefficients of {recurrence.height.bit_length():,} bits"
         )
     sweeper, primes = _Sweeper(recurrence), primes or _word_primes()
     images: list[_Image] = []

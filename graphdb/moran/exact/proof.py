@@ -35,6 +35,8 @@ class Proof:
     below_one: str  # the runs of the sign of Δ from r = 0 up to 1, such as "negative-positive"
     crossings_below_one: tuple[Root, ...]
     slope_at_one: Fraction
+    directed: bool = False
+    weighted: bool = False  # `graph6` names the graph without its weights and loops
 
     def largest_deviation(self) -> tuple[float, float]:
         """The r >= 1 where |Δ| is greatest, which may be infinity, and Δ there.
@@ -70,4 +72,6 @@ def prove_graph(graph: Graph, model: Model) -> Proof:
         below_one="-".join(_SIGN_NAMES[sign] for sign in reversed(below.signs)),
         crossings_below_one=tuple(crossings_below),
         slope_at_one=delta.slope_at_one(),
+        directed=graph.directed,
+        weighted=graph.weighted,
     )

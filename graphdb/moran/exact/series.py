@@ -1,23 +1,27 @@
 """The power series of Φ in ε = 1/r, as a sparse linear recurrence with integer weights.
 
-At ε = 0 the chain has no cycle, so each coefficient follows from the last by one sweep.
+At ε = 0 the chain has no cycle, so each coefficient follows from the last by one sweep. The exception is a
+digraph under death-Birth. There the states that cycles join form a block, which is solved by its inverse.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from math import gcd, lcm, prod
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
+from graphdb.errors import TooLargeError
 from graphdb.moran.chain import EXTINCT, FIXED, Chain, Move
 from graphdb.moran.rational import to_fmpq
 
 Terms = dict[int, fmpq]
 Pole = tuple[int, int]  # the primitive polynomial pole[0] + pole[1] ε
 _NO_POLE = (1, 0)
+# The inverse of a block is dense.
+MAX_BLOCK = 520
 
 
 class Row(NamedTuple):
@@ -98,15 +102,58 @@ def _bound_row(recurrence: Recurrence, steady: Terms, transient: dict[Pole, Term
     recurrence.height *= int(at_one * prod(map(sum, transient)) / content)
 
 
+def degree_bound(chain: Chain) -> int:
+    """The `degree` of the recurrence, without the cost of making it."""
+    return sum(len(_split_rates(moves, chain.model.law.is_linear)[1]) for moves in chain.moves)
+
+
+def _blocks(needs: dict[int, list[int]]) -> list[list[int]]:
+    """The strongly connected parts, each after those that it needs."""
+    try:
+        return [[state] for state in TopologicalSorter(needs).static_order()]
+    except CycleError:
+        import networkx
+
+    parts = networkx.condensation(networkx.DiGraph(needs).reverse())
+    blocks = [sorted(parts.nodes[part]["members"]) for part in networkx.topological_sort(parts)]
+    if (largest := max(map(len, blocks))) > MAX_BLOCK:
+        raise TooLargeError(
+            f"the graph is too large to prove: under this rule {largest:,} of its states lead to each other "
+            f"however large r is, and the limit is {MAX_BLOCK}"
+        )
+    return blocks
+
+
+def _block_rows(recurrence: Recurrence, equations: dict[int, tuple[fmpq, Terms]]) -> list[Row]:
+    """Rows that solve diagonal * entry[state] = Σ terms, for all the states of a block."""
+    if len(equations) == 1:
+        return [_row(state, *equation) for state, equation in equations.items()]
+    place = {state: index for index, state in enumerate(equations)}
+    matrix, known = fmpq_mat(len(place), len(place)), []
+    for state, (diagonal, terms) in equations.items():
+        matrix[place[state], place[state]] = 1
+        for source in terms.keys() & place.keys():
+            matrix[place[state], place[source]] = -terms.pop(source) / diagonal
+        known.append(_row(recurrence.new_entry(), diagonal, terms))
+    # So far P(0) holds the product of this block's diagonal.
+    recurrence.constant = int(recurrence.constant * matrix.det())
+    (inverse, divisor), sources = matrix.inv().numer_denom(), [row.target for row in known]
+    return known + [
+        Row(state, int(divisor), sources, list(map(int, weights)))
+        for state, weights in zip(equations, inverse.tolist(), strict=True)
+    ]
+
+
 def series_recurrence(chain: Chain) -> Recurrence:
     recurrence = Recurrence(len(chain), scale=lcm(*(chance.denominator for chance in chain.start)))
     # The fixed state has the series 1 + 0ε + ...: these hold its current and its previous coefficient.
     fixed_now, fixed_before = recurrence.new_entry(), recurrence.new_entry()
     rates = [_split_rates(moves, chain.model.law.is_linear) for moves in chain.moves]
     needs = {state: [target for target in steady if target >= 0] for state, (steady, _) in enumerate(rates)}
-    position = {state: rank for rank, state in enumerate(TopologicalSorter(needs).static_order())}
+    blocks = _blocks(needs)
+    position = {state: rank for rank, block in enumerate(blocks) for state in block}
 
-    state_rows = []
+    equations = {}
     for state in position:
         steady, transient = rates[state]
         _bound_row(recurrence, steady, transient)
@@ -121,8 +168,10 @@ def series_recurrence(chain: Chain) -> Recurrence:
                 entry = recurrence.new_entry()
                 recurrence.rows.append(_row(entry, fmpq(pole[0]), flow | {entry: fmpq(-pole[1])}))
                 terms[entry] = fmpq(1)
-        state_rows.append(_row(state, sum(steady.values()), terms))
-    recurrence.rows += [*state_rows, Row(fixed_before, 1, [fixed_now], [1]), Row(fixed_now, 1, [], [])]
+        equations[state] = sum(steady.values()), terms
+    for block in blocks:
+        recurrence.rows += _block_rows(recurrence, {state: equations[state] for state in block})
+    recurrence.rows += [Row(fixed_before, 1, [fixed_now], [1]), Row(fixed_now, 1, [], [])]
 
     def add_mean(states: list[int]) -> int:
         mean: Terms = defaultdict(fmpq)
