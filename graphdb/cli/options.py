@@ -8,7 +8,7 @@ from typing import Any
 from graphdb.cli.terminal import warn
 from graphdb.errors import InputError
 from graphdb.graphs.formats.recognise import FORMATS
-from graphdb.graphs.formats.sources import as_graph, read_graphs
+from graphdb.graphs.formats.sources import Reading, as_graph, read_graphs
 from graphdb.graphs.graph import Graph
 from graphdb.moran.model import INITS, RULES
 from graphdb.store.connection import DEFAULT_PATH
@@ -18,7 +18,7 @@ from graphdb.store.selection import Selection
 Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
 
-GRAPH_HELP = "a graph6 or sparse6 string, a file, - for stdin, or a family such as ell:6, star:10 or bipartite:2,3"
+GRAPH_HELP = "a graph6, sparse6 or digraph6 string, a file, - for stdin, or a family such as ell:6 or bipartite:2,3"
 
 
 def add_db(parser: Parser, default: str | None = DEFAULT_PATH) -> None:
@@ -34,17 +34,35 @@ def add_input_format(parser: Parser) -> None:
     parser.add_argument("--input-format", choices=FORMATS, help="how to read files (default: recognise it)")
 
 
+def add_reading(parser: Parser) -> None:
+    add_input_format(parser)
+    ways = parser.add_mutually_exclusive_group()
+    ways.add_argument("--directed", action="store_true", help="take digraphs; the rows of an edge list are arcs")
+    ways.add_argument("--undirected", action="store_true", help="forget directions")
+    parser.add_argument("--unweighted", action="store_true", help="forget weights and loops")
+    parser.add_argument("--largest-component", action="store_true", help="keep the largest (strongly) connected part")
+
+
+def reading(args: Arguments) -> Reading:
+    return Reading(
+        directed=args.directed,
+        undirected=args.undirected,
+        unweighted=args.unweighted,
+        largest_component=args.largest_component,
+    )
+
+
 def add_graphs(parser: Parser, nargs: int | str) -> None:
     parser.add_argument("graphs", nargs=nargs, metavar="GRAPH", help=GRAPH_HELP)
-    add_input_format(parser)
+    add_reading(parser)
 
 
 def graphs(args: Arguments) -> Iterator[Graph]:
-    return read_graphs(args.graphs, args.input_format)
+    return read_graphs(args.graphs, args.input_format, **reading(args))
 
 
 def graph(args: Arguments) -> Graph:
-    return as_graph(args.graphs[0], args.input_format)
+    return as_graph(args.graphs[0], args.input_format, **reading(args))
 
 
 def add_model(parser: Parser) -> None:

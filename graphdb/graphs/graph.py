@@ -11,10 +11,12 @@ from itertools import repeat
 from typing import Any
 
 from graphdb.errors import InputError, TooLargeError
-from graphdb.graphs.weights import parse_weight
+from graphdb.graphs.weights import WAY_OUT, networkx_edges, parse_weight, weight_among
 
 MAX_ORDER = 30_000
+MAX_EDGES = 1_000_000  # that a file may list
 ONE = Fraction(1)
+PARALLEL_EDGES = "is repeated in a multigraph; give it once with a weight, or --unweighted counts it once"
 
 
 def check_order(order: int) -> None:
@@ -121,13 +123,18 @@ class Graph:
             i, j = index.setdefault(a, len(index)), index.setdefault(b, len(index))
             weight = parse_weight(*given) if given else ONE
             if arcs.setdefault((i, j) if directed or i < j else (j, i), weight) != weight:
-                raise InputError(f"the edge {a!r} - {b!r} has two different weights; --unweighted ignores weights")
+                raise InputError(f"the edge {a!r} - {b!r} has two different weights; {WAY_OUT}")
         return cls.from_arcs(tuple(index), {pair: weight for pair, weight in arcs.items() if weight}, directed)
 
     @classmethod
     def from_networkx(cls, graph: Any) -> Graph:
         """The same graph, with the nodes of the networkx `graph` as its labels."""
-        return cls.from_edges(graph.edges(data="weight", default=1), graph.nodes, directed=graph.is_directed())
+        edges = []
+        for a, b, attributes in networkx_edges(graph):
+            if graph.number_of_edges(a, b) > 1:
+                raise InputError(f"the edge {a!r} - {b!r} {PARALLEL_EDGES}")
+            edges.append((a, b) if (weight := weight_among(attributes)) is None else (a, b, weight))
+        return cls.from_edges(edges, graph.nodes, directed=graph.is_directed())
 
     def to_networkx(self) -> Any:
         """The same graph in networkx, with the labels as its nodes, and any weights as Fractions."""

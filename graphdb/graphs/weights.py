@@ -1,12 +1,39 @@
 """Weights, which are exact rationals from the moment they are read."""
 
 import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from graphdb.errors import InputError
 
+WAY_OUT = "--unweighted ignores weights"
 _LIMIT = Fraction(10) ** 300
+_WORDS = {"true": "1", "false": "0"}
+
+
+@dataclass(frozen=True)
+class Unclear:
+    """Stands for a weight that the input leaves in doubt. That is a fault only if the weight is wanted."""
+
+    reason: str
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> Fraction:
+    try:
+        if re.search(r"[eE][-+]?[0-9_]{5}", text):  # Fraction would expand the power
+            raise ValueError
+        weight = Fraction(_WORDS.get(text.lower(), text))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"the weight {text[:40]!r} is no finite number; {WAY_OUT}") from None
+    if weight < 0:
+        raise InputError(f"the weight {text[:40]} is negative; {WAY_OUT}")
+    if weight and not 1 / _LIMIT <= weight <= _LIMIT:
+        raise InputError(f"the weight {text[:40]} is outside 1e-300 to 1e300; {WAY_OUT}")
+    return weight
 
 
 def parse_weight(value: Any) -> Fraction:
@@ -15,15 +42,32 @@ def parse_weight(value: Any) -> Fraction:
     >>> parse_weight("2/3"), parse_weight(0.1)
     (Fraction(2, 3), Fraction(1, 10))
     """
-    text = str(int(value) if isinstance(value, bool) else value).strip()
+    if isinstance(value, Unclear):
+        raise InputError(f"{value.reason}; {WAY_OUT}")
+    return _parse(str(value).strip())
+
+
+def one_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
+    """The value on which some named columns or attributes agree, unparsed. None if there are none."""
+    values = list(candidates.values())
     try:
-        if re.search(r"[eE][-+]?[0-9_]{5}", text):  # Fraction would expand the power
-            raise ValueError
-        weight = Fraction(text)
-    except (ValueError, ZeroDivisionError):
-        raise InputError(f"the weight {text[:40]!r} is no finite number; --unweighted ignores weights") from None
-    if weight < 0:
-        raise InputError(f"the weight {text[:40]} is negative; --unweighted ignores weights")
-    if weight and not 1 / _LIMIT <= weight <= _LIMIT:
-        raise InputError(f"the weight {text[:40]} is outside 1e-300 to 1e300; --unweighted ignores weights")
-    return weight
+        if len(values) < 2 or len(set(map(parse_weight, values))) == 1:
+            return values[0] if values else None
+    except InputError:
+        pass
+    names = " and ".join(map(repr, list(candidates)[:4]))
+    return Unclear(f"several {kind} could be the weight ({names}), so keep one, and name it weight")
+
+
+def weight_among(attributes: Mapping[Any, Any]) -> Any:
+    """An edge's weight, unparsed, or None. GML files keep it under "value"."""
+    named = {key: value for key, value in attributes.items() if str(key).lower() in ("weight", "value")}
+    return one_weight({key: "None" if value is None else value for key, value in named.items()}, "attributes")
+
+
+def networkx_edges(graph: Any) -> Iterator[tuple[Any, Any, Mapping[Any, Any]]]:
+    """Each edge with its attributes, and with the defaults that GraphML and GEXF declare."""
+    defaults = graph.graph.get("edge_default")
+    if not defaults or not isinstance(defaults, Mapping):
+        return iter(graph.edges(data=True))
+    return ((a, b, {**defaults, **attributes}) for a, b, attributes in graph.edges(data=True))

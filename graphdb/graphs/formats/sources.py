@@ -1,4 +1,4 @@
-"""Everything that can stand for a graph: a string, a file, standard input, a family or a networkx graph."""
+"""Everything that can stand for a graph: a string, a file, standard input, a family, a networkx graph or a matrix."""
 
 from __future__ import annotations
 
@@ -6,17 +6,30 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 from graphdb.errors import InputError, located
 from graphdb.graphs import families, graph6
+from graphdb.graphs.formats.draft import Options
+from graphdb.graphs.formats.objects import from_array, from_networkx
 from graphdb.graphs.formats.recognise import FORMATS, read_stream
 from graphdb.graphs.graph import Graph
 
 if TYPE_CHECKING:
     import networkx
+    import numpy
+    from scipy.sparse import sparray, spmatrix
 
-GraphLike: TypeAlias = "Graph | str | bytes | os.PathLike[str] | networkx.Graph"
+GraphLike: TypeAlias = "Graph | str | bytes | os.PathLike[str] | networkx.Graph | numpy.ndarray | sparray | spmatrix"
+
+
+class Reading(TypedDict, total=False):
+    """The options of `read_graphs`."""
+
+    directed: bool
+    undirected: bool
+    unweighted: bool
+    largest_component: bool
 
 
 def _from_file(path: str, input_format: str | None) -> Iterator[Graph]:
@@ -47,13 +60,55 @@ def _is_graph_string(text: str) -> bool:
     return True
 
 
-def read_graphs(source: GraphLike | Iterable[GraphLike], input_format: str | None = None) -> Iterator[Graph]:
+def _read(source: Any, input_format: str | None, options: Options) -> Iterator[Graph]:
+    if isinstance(source, Graph):
+        yield options.apply(source)
+    elif isinstance(source, os.PathLike):
+        yield from map(options.apply, _from_file(os.fspath(source), input_format))
+    elif isinstance(source, bytes):
+        yield options.apply(_from_string(source.decode(errors="replace").strip()))
+    elif isinstance(source, str):
+        if source == "-":
+            yield from map(options.apply, read_stream(sys.stdin.buffer, "standard input", input_format))
+        elif not os.path.exists(source) or (os.path.isdir(source) and _is_graph_string(source)):
+            yield options.apply(_from_string(source.strip()))
+        elif _is_graph_string(source):
+            raise InputError(f"{source} is both a file and a graph; write ./{source} for the file, or rename it")
+        else:
+            yield from map(options.apply, _from_file(source, input_format))
+    elif hasattr(source, "is_multigraph") and hasattr(source, "nodes"):
+        yield from_networkx(source).graph(options, None)
+    elif getattr(source, "ndim", 1) == 2 and hasattr(source, "dtype"):
+        yield from_array(source).graph(options, None)
+    elif isinstance(source, Iterable) and getattr(source, "ndim", 1) in (1, 3):
+        for item in source:
+            yield from _read(item, input_format, options)
+    else:
+        raise InputError(
+            "a graph is a networkx graph, a NumPy or SciPy matrix, a graphdb.Graph, a string or a path, "
+            f"not {type(source).__name__}; convert edges with networkx.Graph, and a matrix with numpy.array"
+        )
+
+
+def read_graphs(
+    source: GraphLike | Iterable[GraphLike],
+    input_format: str | None = None,
+    *,
+    directed: bool = False,
+    undirected: bool = False,
+    unweighted: bool = False,
+    largest_component: bool = False,
+) -> Iterator[Graph]:
     """Every graph in one source, or in several.
 
     Args:
-        source: a Graph, a networkx graph, a graph6 string, a family such as "star:5", a path, "-" for standard
-            input, or an iterable of these.
+        source: a Graph, a networkx graph, an adjacency matrix from NumPy or SciPy, a graph6 string, a family such as
+            "star:5", a path, "-" for standard input, or an iterable of these.
         input_format: the format of the files; recognised by default.
+        directed: give digraphs. The rows of an edge list are arcs, and an undirected edge is both arcs.
+        undirected: forget directions. Opposite arcs must have one weight.
+        unweighted: forget weights and loops.
+        largest_component: keep only the largest (strongly) connected part, and warn of what was dropped.
 
     Returns:
         The Graphs, which are read as they are asked for.
@@ -63,38 +118,22 @@ def read_graphs(source: GraphLike | Iterable[GraphLike], input_format: str | Non
     """
     if input_format not in (None, *FORMATS):
         raise InputError(f"the input format must be one of {', '.join(FORMATS)}, not {input_format!r}")
-    if isinstance(source, Graph):
-        yield source
-    elif isinstance(source, os.PathLike):
-        yield from _from_file(os.fspath(source), input_format)
-    elif isinstance(source, bytes):
-        yield _from_string(source.decode(errors="replace").strip())
-    elif isinstance(source, str):
-        if source == "-":
-            yield from read_stream(sys.stdin.buffer, "standard input", input_format)
-        elif not os.path.exists(source) or (os.path.isdir(source) and _is_graph_string(source)):
-            yield _from_string(source.strip())
-        elif _is_graph_string(source):
-            raise InputError(f"{source} is both a file and a graph; write ./{source} for the file, or rename it")
-        else:
-            yield from _from_file(source, input_format)
-    elif hasattr(source, "is_multigraph") and hasattr(source, "nodes"):
-        yield Graph.from_networkx(source)
-    elif isinstance(source, Iterable) and getattr(source, "ndim", 1) == 1:
-        for item in source:
-            yield from read_graphs(item, input_format)
-    else:
-        raise InputError(
-            f"a graph is a networkx graph, a graphdb.Graph, a string or a path, not {type(source).__name__}; "
-            "convert edges with networkx.Graph, and a matrix with networkx.from_numpy_array"
-        )
+    yield from _read(source, input_format, Options(directed, undirected, unweighted, largest_component))
 
 
-def as_graph(source: GraphLike, input_format: str | None = None) -> Graph:
+def as_graph(
+    source: GraphLike,
+    input_format: str | None = None,
+    *,
+    directed: bool = False,
+    undirected: bool = False,
+    unweighted: bool = False,
+    largest_component: bool = False,
+) -> Graph:
     """The one graph in a source.
 
     Args:
-        source, input_format: as for `read_graphs`.
+        source, input_format, directed, undirected, unweighted, largest_component: as for `read_graphs`.
 
     Returns:
         The Graph. None, or more than one, raises InputError.
@@ -102,7 +141,10 @@ def as_graph(source: GraphLike, input_format: str | None = None) -> Graph:
     >>> as_graph("Bw").n
     3
     """
-    graphs = list(islice(read_graphs(source, input_format), 2))
+    reading = Reading(
+        directed=directed, undirected=undirected, unweighted=unweighted, largest_component=largest_component
+    )
+    graphs = list(islice(read_graphs(source, input_format, **reading), 2))
     if len(graphs) != 1:
         raise InputError(
             f"{graphs[1].name or 'a second graph'}: only one graph is wanted here" if graphs else "no graph"

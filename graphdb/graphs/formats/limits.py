@@ -1,0 +1,22 @@
+"""What a file may hold. graph6 streams have no limit but that on a line."""
+
+from graphdb.errors import TooLargeError
+from graphdb.graphs.graph import MAX_EDGES, MAX_ORDER
+
+MAX_LINE = 16_000_000
+MAX_BYTES = 64_000_000
+MAX_LINES = 5_000_000
+
+
+def check_counts(vertices: int = 0, edges: int = 0) -> None:
+    """Of what has been seen so far."""
+    if vertices > MAX_ORDER:
+        raise TooLargeError(f"the graph has over {MAX_ORDER:,} vertices, the most that graphdb takes")
+    if edges > MAX_EDGES:
+        raise TooLargeError(f"the input lists over {MAX_EDGES:,} edges, the most that graphdb reads")
+
+
+def check_size(size: int, lines: int = 0) -> None:
+    if size > MAX_BYTES or lines > MAX_LINES:
+        passed = f"{MAX_BYTES // 10**6} MB unpacked" if size > MAX_BYTES else f"{MAX_LINES:,} lines"
+        raise TooLargeError(f"the input has over {passed}, the most that graphdb reads, except as a stream of graph6")

@@ -1,0 +1,59 @@
+"""networkx graphs, NumPy arrays and SciPy sparse matrices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from graphdb.errors import InputError
+from graphdb.graphs.formats.draft import Draft, Way
+from graphdb.graphs.graph import check_order
+from graphdb.graphs.weights import networkx_edges, weight_among
+
+_WEIGHT_WORDS = ("weight", "strength", "count", "freq", "capacity", "score")
+
+
+def note_unread(draft: Draft, attributes: Mapping[Any, Any], line: int = 0) -> None:
+    """For an edge with no weight: tells of an attribute that may have been meant as one."""
+    for key, value in attributes.items():
+        if not draft.notes and value != 1 and (key == "w" or any(word in str(key).lower() for word in _WEIGHT_WORDS)):
+            draft.notes.append((line, f"the attribute {key!r} is ignored; if it is the weight, name it weight"))
+
+
+def from_networkx(network: Any, form: str = "networkx") -> Draft:
+    draft = Draft(form, network.nodes, directed=network.is_directed())
+    draft.is_multigraph = network.is_multigraph()
+    for a, b, attributes in networkx_edges(network):
+        if (weight := weight_among(attributes) if attributes else None) is None:
+            note_unread(draft, attributes)
+        way = Way.ARC if draft.directed else Way.EDGE
+        draft.links.append((draft.index[a], draft.index[b], weight, way, 0))
+    return draft
+
+
+def from_array(array: Any, form: str = "array") -> Draft:
+    """Row i has the arcs from i."""
+    import numpy
+
+    if len(array.shape) != 2 or array.shape[0] != array.shape[1]:
+        raise InputError(
+            f"an adjacency matrix is square, but this has the shape {array.shape}; "
+            "give edges as a networkx graph, or save them as CSV"
+        )
+    check_order(order := array.shape[0])
+    if array.dtype.kind not in "biufO":
+        raise InputError(f"the entries of an adjacency matrix are real numbers, not {array.dtype}")
+    if hasattr(array, "tocoo"):
+        entries = array.tocoo(copy=True)
+        entries.sum_duplicates()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        array = numpy.asarray(numpy.ma.filled(array, 0))
+        rows, columns = numpy.nonzero(array != 0)
+        values = array[rows, columns]
+    draft = Draft(form, range(order))
+    # NumPy prints a float32 as the short decimal that it stands for.
+    weights = map(str, values) if values.dtype.kind == "f" else values.tolist()
+    draft.links = [
+        (a, b, "None" if weight is None else weight, Way.ARC, 0)
+        for a, b, weight in zip(rows.tolist(), columns.tolist(), weights, strict=True)
+    ]
+    return draft
