@@ -12,11 +12,24 @@ def pencil(
     fitness: NDArray[np.float64],
     distance: NDArray[np.float64],
     coefficients: NDArray[np.float64],
+    edges: NDArray[np.float64],
+    models: NDArray[np.float64],
     stretch: float,
     shift: float,
     tolerance: float,
+    residual_tolerance: float,
     phi: NDArray[np.float64],
     bound: NDArray[np.float64],
+    enclosures: NDArray[np.float64],
+    /,
+) -> int: ...
+def decide_signs(
+    zeros_at_0: int,
+    zeros_at_1: int,
+    edges: NDArray[np.float64],
+    enclosures: NDArray[np.float64],
+    regime: NDArray[np.int64],
+    crossings: NDArray[np.float64],
     /,
 ) -> int: ...
 def iterative(

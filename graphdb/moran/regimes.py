@@ -37,6 +37,11 @@ def regime_name(code: int) -> str:
     return "-".join(words[run % 2] for run in range(abs(code))) or ISOTHERMAL
 
 
+def regime_signs(name: str) -> list[int]:
+    """The sign of Δ in each run."""
+    return [{AMPLIFIER: 1, SUPPRESSOR: -1, ISOTHERMAL: 0}[word] for word in name.split("-")]
+
+
 def check_regime(name: str) -> str:
     runs = name.count("-") + 1
     if name not in (ISOTHERMAL, regime_name(runs), regime_name(-runs)):

@@ -7,16 +7,23 @@ A value goes down this list until its accuracy and its sign are certified:
 3. the iterative solver, for one r at a time;
 4. the exact solver.
 
-A database takes the small orders straight to the exact prover, and a large graph with few orbits skips the floats.
+A large graph with few orbits skips the floats. A database takes the small orders straight to the exact prover.
+Above those, the regime of a graph that the pencil takes goes down this list:
+
+1. the theorem on isothermal graphs;
+2. the pencil's enclosure, and then up to three more with wider foci;
+3. the exact prover.
 """
 
 from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER
 from graphdb.moran.chain import MAX_STATES, Chain, build_chain
@@ -24,10 +31,13 @@ from graphdb.moran.exact.direct import fill_exactly
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Grid
 from graphdb.moran.floats import iterative, pencil
-from graphdb.moran.floats.fill import fill_by_pencil, fill_iteratively, in_float_range
+from graphdb.moran.floats.by_pencil import enclose_again, fill_by_pencil
+from graphdb.moran.floats.fill import fill_iteratively, in_float_range
 from graphdb.moran.floats.simd import instruction_set as instruction_set
 from graphdb.moran.model import SOLVER_CHOICES, Model
+from graphdb.moran.regimes import regime_code, regime_signs
 from graphdb.moran.values import Values
+from graphdb.moran.verdicts import Verdicts
 
 # Above the pencil's orders, a chain this small is solved faster exactly than over all 2^N states.
 _SMALL_CHAIN = 600
@@ -48,8 +58,8 @@ def _pencil_takes(order: int, model: Model) -> bool:
     return model.law.is_linear and order <= pencil.MAX_ORDER
 
 
-def fill_by_floats(values: Values) -> NDArray[np.bool_]:
-    """Steps 2 and 3. Returns the cells that are left for the exact solver."""
+def fill_by_floats(values: Values, verdicts: Verdicts | None = None) -> NDArray[np.bool_]:
+    """Steps 2 and 3. Returns the cells that are left for the exact solver. The pencil, if it runs, adds `verdicts`."""
     order, everything = values.batch.n, np.ones(values.phi.shape, bool)
     if not _floats_take(order):
         return everything
@@ -57,7 +67,7 @@ def fill_by_floats(values: Values) -> NDArray[np.bool_]:
         fill_iteratively(values, everything)
         return values.doubtful() | values.inside_graph_bound() | values.unconverged | ~in_float_range(values.grid)
     if _pencil_takes(order, values.model):
-        fill_by_pencil(values)
+        fill_by_pencil(values, verdicts)
         fill_iteratively(values, values.doubtful())
         # The iterative solver's bounds are about a hundred times tighter.
         retry = values.inside_graph_bound().any(axis=1, keepdims=True)
@@ -127,27 +137,64 @@ def graphs_per_chunk(order: int, grid: Grid, model: Model, times: bool, solver: 
     return max(1, min(2048, states * 40 // max(40, len(grid)) >> order))
 
 
+def can_enclose(order: int, model: Model, directed: bool) -> bool:
+    return _pencil_takes(order, model) and not directed
+
+
+class Proofs(NamedTuple):
+    verdicts: Verdicts  # by either method
+    exact: dict[int, Proof]  # by the graph's place in the batch
+
+
+def _prove_the_rest(batch: Batch, model: Model, verdicts: Verdicts) -> Proofs:
+    exact = {}
+    for index in np.flatnonzero(~verdicts.proved).tolist():
+        with suppress(TooLargeError):
+            exact[index] = proof = prove_graph(batch.graph(index), model)
+            verdicts.add(index, regime_code(regime_signs(proof.regime)), float(proof.slope_at_one))
+    return Proofs(verdicts, exact)
+
+
+def prove_by_enclosure(batch: Batch, model: Model, first_verdicts: Verdicts | None = None) -> Proofs:
+    """The second list. Give the verdicts of the first enclosure if the pencil has run already."""
+    neutral, verdicts = Values(batch, (Fraction(1),), model, times=False), first_verdicts or Verdicts(len(batch))
+    verdicts.add(neutral.isothermal, codes=0, slopes=0)
+    if first_verdicts is None and not verdicts.proved.all():
+        fill_by_pencil(neutral, verdicts)
+    enclose_again(batch, model, verdicts)
+    return _prove_the_rest(batch, model, verdicts)
+
+
 class Evaluation(NamedTuple):
-    solvers: list[str]  # of each graph
-    fallbacks: int  # graphs that floats left to the exact solver
-    proofs: list[Proof]  # of all the graphs, or of none
+    solvers: list[str]  # of each graph's values
+    fallbacks: int  # graphs whose values or regime the floats left to exact arithmetic
+    proofs: Proofs
+
+
+def _evaluate_by_proofs(values: Values) -> Evaluation:
+    if values.times is not None:
+        fill_exactly(values, fill_by_floats(values))
+    proofs = _prove_the_rest(values.batch, values.model, Verdicts(len(values.batch)))
+    for index in range(len(values.batch)):
+        for point, r in enumerate(values.grid):
+            values.set_exact(index, point, proofs.exact[index].phi(r))
+    return Evaluation(["exact"] * len(values.batch), 0, proofs)
 
 
 def evaluate(values: Values, solver: str) -> Evaluation:
-    """Fill in and certify every value."""
-    batch, model = values.batch, values.model
-    if not _starts_exactly(batch.n, model, solver):
-        fill_exactly(values, left := fill_by_floats(values))
-        fell_back = (left & ~values.by_theorem).any(axis=1)
-        return Evaluation(np.where(fell_back, "float+exact", "float").tolist(), int(fell_back.sum()), [])
-    proofs = []
-    if batch.n > model.law.exact_order or (values.times is not None and solver == "exact"):
-        fill_exactly(values, ~values.by_theorem | (values.times is not None))
+    """Fill in and certify every value, and prove the regimes where that is cheap."""
+    batch, model, has_times = values.batch, values.model, values.times is not None
+    starts_exactly = _starts_exactly(batch.n, model, solver)
+    if starts_exactly and batch.n <= model.law.exact_order and not (has_times and solver == "exact"):
+        return _evaluate_by_proofs(values)
+    proofs, fell_back = Proofs(Verdicts(len(batch)), {}), np.zeros(len(batch), bool)
+    if starts_exactly:
+        fill_exactly(values, ~values.by_theorem | has_times)
     else:
-        if values.times is not None:
-            fill_exactly(values, fill_by_floats(values))
-        proofs = [prove_graph(batch.graph(index), model) for index in range(len(batch))]
-        for index, proof in enumerate(proofs):
-            for point, r in enumerate(values.grid):
-                values.set_exact(index, point, proof.phi(r))
-    return Evaluation(["exact"] * len(batch), 0, proofs)
+        fill_exactly(values, left := fill_by_floats(values, proofs.verdicts))
+        fell_back = (left & ~values.by_theorem).any(axis=1)
+    solvers = ["exact"] * len(batch) if starts_exactly else np.where(fell_back, "float+exact", "float").tolist()
+    if can_enclose(batch.n, model, batch.directed):
+        proofs = prove_by_enclosure(batch, model, None if starts_exactly or has_times else proofs.verdicts)
+        fell_back[list(proofs.exact)] = True
+    return Evaluation(solvers, int(fell_back.sum()), proofs)

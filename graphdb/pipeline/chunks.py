@@ -125,5 +125,5 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
         columns={name: list(compress(column, kept)) for name, column in columns.items()},
         phi=values.phi[kept],
         times=None if values.times is None else values.times[kept],
-        proofs=list(map(proof_record, compress(proofs, kept))),
+        proofs=[proof_record(proof) for index, proof in proofs.exact.items() if kept[index]],
     )

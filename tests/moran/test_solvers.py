@@ -10,7 +10,8 @@ from graphdb.moran import _kernels
 from graphdb.moran.chain import build_chain
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
 from graphdb.moran.floats import pencil
-from graphdb.moran.floats.fill import fill_by_pencil, fill_iteratively
+from graphdb.moran.floats.by_pencil import fill_by_pencil
+from graphdb.moran.floats.fill import fill_iteratively
 from graphdb.moran.rational import sign
 from graphdb.moran.solvers import fill_by_floats
 from graphdb.moran.strong import sign_from_series, strong_selection_signs
@@ -81,7 +82,6 @@ def test_each_float_solver_stays_within_its_bound(instruction_set, rule, init):
 def test_the_bound_of_a_series_that_is_cut_short(monkeypatch, steps):
     """Here truncation dominates, which a converged solve would not test."""
     monkeypatch.setattr(pencil, "MAX_STEPS", steps)
-    monkeypatch.setattr(pencil, "_coefficients", pencil._coefficients.__wrapped__)
     graphs = list(map(graphdb.as_graph, random_graphs(6, 8, [7])))
     values = Values(Batch.from_graphs(graphs), DEFAULT_GRID, graphdb.Model(), times=False)
     fill_by_pencil(values)

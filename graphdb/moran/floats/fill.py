@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
-from graphdb.moran.floats import iterative, pencil
+from graphdb.moran.floats import iterative
 from graphdb.moran.model import Model
 from graphdb.moran.precision import RELATIVE_ACCURACY, ROUNDOFF
 from graphdb.moran.values import Values
@@ -23,14 +23,6 @@ def start_chances(batch: Batch, model: Model) -> NDArray[np.float64]:
 
 def in_float_range(grid: Grid) -> NDArray[np.bool_]:
     return np.array([FLOAT_RANGE[0] <= r <= FLOAT_RANGE[1] for r in grid])
-
-
-def fill_by_pencil(values: Values) -> None:
-    points = np.flatnonzero(in_float_range(values.grid))
-    grid = tuple(values.grid[point] for point in points)
-    start = start_chances(values.batch, values.model)
-    values.phi[:, points], values.bound[:, points] = pencil.solve_pencil(values.batch, start, grid)
-    values.apply_theorems()
 
 
 def fill_iteratively(values: Values, wanted: NDArray[np.bool_]) -> iterative.VertexValues:

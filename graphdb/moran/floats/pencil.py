@@ -1,8 +1,10 @@
 """The fast Birth-death solver: one Chebyshev sequence serves every r. See docs/kernels.md."""
 
 import math
+from collections.abc import Iterator
 from decimal import Decimal, localcontext
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
 from graphdb.moran.fitness import Grid
+from graphdb.moran.floats import taylor
 from graphdb.moran.floats.simd import instruction_set
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, ROUNDOFF
 
@@ -20,21 +23,22 @@ MAX_STEPS = 200
 # inset from the well-mixed edge, and the right one. They affect the speed alone, never the bound.
 _VARIANCE_STEPS = (0.1, 0.16, 0.32, 0.44)
 _FOCI = ((0.0, 2.2), (0.0, 2.4), (0.0, 2.8), (0.06, 3.0), (0.12, 3.6))
+_WIDE_FOCI = ((0.0, 5.0), (0.12, 8.0), (0.0, 12.0))
 
 Floats = NDArray[np.float64]
 
 
 @lru_cache(maxsize=64)
-def _coefficients(grid: Grid, stretch: float, shift: float) -> Floats:
+def _coefficients(grid: Grid, stretch: float, shift: float, steps: int) -> Floats:
     """a[k, r] with 1 / (r + 1/r + z) = Σ a_k T_k((stretch z - shift) / 2), each rounded once."""
-    table = np.empty((MAX_STEPS + 1, len(grid)))
+    table = np.empty((steps + 1, len(grid)))
     with localcontext(prec=50):
         for point, r in enumerate(grid):
             s = r + 1 / r
             centre = Decimal(stretch) * s.numerator / s.denominator + Decimal(shift)
             root = (centre * centre - 4).sqrt()
             term, ratio = 2 * Decimal(stretch) / root, -2 / (centre + root)
-            for k in range(MAX_STEPS + 1):
+            for k in range(steps + 1):
                 table[k, point] = term
                 term *= ratio
     table[0] /= 2
@@ -43,47 +47,71 @@ def _coefficients(grid: Grid, stretch: float, shift: float) -> Floats:
     return table
 
 
-def _series(batch: Batch, start: Floats, grid: Grid, left: float, right: float) -> Floats:
+class Attempt(NamedTuple):
+    """The foci, and how far the series is taken. They decide whether a bound is small, never whether it holds."""
+
+    left: float
+    right: float
+    steps: int
+    residual: float  # what the enclosure asks of the truncation near r = 1
+
+
+class Series(NamedTuple):
+    """A bound is large where the series did not converge."""
+
+    phi: Floats  # [graph, point]
+    bound: Floats
+    enclosures: Floats  # [graph, piece, `enclosure`]
+
+
+def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclose: bool) -> Series:
+    """The grid must not hold r = 1, and may be empty."""
+    left, right, steps, residual = attempt
     stretch, shift = 4 / (right - left), 2 * (right + left) / (right - left)
-    phi_and_bound = np.empty((2, len(batch), len(grid)))
+    edges = taylor.EDGES if enclose else taylor.EDGES[:1]
+    phi, bound = np.empty((2, len(batch), len(grid)))
+    series = Series(phi, bound, np.empty((len(batch), len(edges) - 1, taylor.TERMS + 1 + taylor.DERIVATIVES)))
     _kernels.pencil(
         instruction_set(),
         batch.n,
-        MAX_STEPS,
+        steps,
         batch.masks,
         start,
         np.array([float(r) for r in grid]),
         np.array([float(abs(r - 1)) for r in grid]),
-        _coefficients(grid, stretch, shift),
+        _coefficients(grid, stretch, shift, steps),
+        edges,
+        taylor.taylor_models(batch.n, stretch, shift, steps) if enclose else np.empty(0),
         stretch,
         shift,
         0.9 * ABSOLUTE_ACCURACY,
-        phi_and_bound[0],
-        phi_and_bound[1],
+        residual,
+        *series,
     )
-    return phi_and_bound
+    return series
 
 
-def solve_pencil(batch: Batch, start: Floats, grid: Grid) -> tuple[Floats, Floats]:
-    """Φ and its error bound, as [graph, point]. The bound is large where the series did not converge."""
-    phi, bound = np.empty((2, len(batch), len(grid)))
-    # A neutral mutant fixes in proportion to 1/degree.
-    phi[:] = ((start / batch.degrees).sum(axis=1) / (1 / batch.degrees).sum(axis=1))[:, None]
-    bound[:] = (3 * batch.n + 8) * ROUNDOFF * phi
-    points = [point for point, r in enumerate(grid) if r != 1]
-    if not points:
-        return phi, bound
+def _well_mixed_edge(order: int) -> float:
+    """The least eigenvalue of M + 1/M in a well-mixed population."""
+    return -2 * math.cos(2 * math.pi / order)
 
-    # The least eigenvalue of M + 1/M in a well-mixed population.
-    well_mixed_edge = -2 * math.cos(2 * math.pi / batch.n)
+
+def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
+    """Splits the graphs into groups, each with the foci that suit it."""
     variance = batch.temperatures.var(axis=1)
     # Graphs that share a vector all wait for the slowest, so like is put with like.
     by_difficulty = np.argsort(variance)
     groups = np.split(by_difficulty, np.searchsorted(variance[by_difficulty], _VARIANCE_STEPS))
     for graphs, (inset, right) in zip(groups, _FOCI, strict=True):
-        if len(graphs):
-            cells = np.ix_(graphs, np.array(points))
-            phi[cells], bound[cells] = _series(
-                batch.select(graphs), start[graphs], tuple(grid[p] for p in points), well_mixed_edge + inset, right
-            )
-    return phi, bound
+        yield graphs, Attempt(_well_mixed_edge(batch.n) + inset, right, MAX_STEPS, 1e-10)
+
+
+def later_attempts(order: int) -> list[Attempt]:
+    """For the few enclosures that were too wide to decide."""
+    return [Attempt(_well_mixed_edge(order) + inset, right, 3 * MAX_STEPS, 1e-15) for inset, right in _WIDE_FOCI]
+
+
+def neutral_values(batch: Batch, start: Floats) -> tuple[Floats, Floats]:
+    """Φ(1) and its error bound. A neutral mutant fixes in proportion to 1/degree."""
+    phi = (start / batch.degrees).sum(axis=1) / (1 / batch.degrees).sum(axis=1)
+    return phi, (3 * batch.n + 8) * ROUNDOFF * phi

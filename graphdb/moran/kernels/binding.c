@@ -55,22 +55,39 @@ static PyObject *py_instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_U
 
 static PyObject *py_pencil(PyObject *Py_UNUSED(module), PyObject *args) {
     const char *name;
-    Py_buffer b[7];
+    Py_buffer b[10];
     pencil_job job;
-    if (!PyArg_ParseTuple(args, "siiy*y*y*y*y*dddw*w*", &name, &job.order, &job.max_steps, b, b + 1, b + 2, b + 3,
-                          b + 4, &job.stretch, &job.shift, &job.tolerance, b + 5, b + 6))
+    if (!PyArg_ParseTuple(args, "siiy*y*y*y*y*y*y*ddddw*w*w*", &name, &job.order, &job.max_steps, b, b + 1, b + 2,
+                          b + 3, b + 4, b + 5, b + 6, &job.stretch, &job.shift, &job.tolerance,
+                          &job.residual_tolerance, b + 7, b + 8, b + 9))
         return NULL;
     const simd_path *path = find_path(name);
-    int known = path && job.order >= KERNEL_MIN_ORDER && job.order <= PENCIL_MAX_ORDER;
+    int known = path && job.order >= KERNEL_MIN_ORDER && job.order <= PENCIL_MAX_ORDER && job.max_steps > 0;
     job.graphs = known ? words(b[1]) / job.order : 0;
-    job.points = words(b[2]);
+    job.points = words(b[2]), job.pieces = words(b[5]) - 1;
     job.adjacency = b[0].buf, job.start = b[1].buf, job.fitness = b[2].buf, job.distance = b[3].buf;
-    job.coefficients = b[4].buf, job.phi = b[5].buf, job.bound = b[6].buf;
+    job.coefficients = b[4].buf, job.edges = b[5].buf, job.models = b[6].buf;
+    job.phi = b[7].buf, job.bound = b[8].buf, job.enclosures = b[9].buf;
     RUN_WITHOUT_GIL(b,
-                    known && job.points && 2 * b[0].len == b[1].len && b[3].len == b[2].len &&
+                    known && 2 * b[0].len == b[1].len && b[3].len == b[2].len &&
                         words(b[4]) == (job.max_steps + 1) * job.points &&
-                        words(b[5]) == job.graphs * job.points && b[6].len == b[5].len,
+                        (size_t)b[6].len == job.pieces * (job.max_steps + 2) * sizeof(taylor_model) &&
+                        words(b[7]) == job.graphs * job.points && b[8].len == b[7].len &&
+                        (size_t)b[9].len == job.graphs * job.pieces * sizeof(enclosure),
                     path->pencil(&job));
+}
+
+static PyObject *py_decide_signs(PyObject *Py_UNUSED(module), PyObject *args) {
+    Py_buffer b[4];
+    signs_job job;
+    if (!PyArg_ParseTuple(args, "iiy*y*w*w*", &job.zeros_at_0, &job.zeros_at_1, b, b + 1, b + 2, b + 3)) return NULL;
+    job.pieces = words(b[0]) - 1, job.graphs = words(b[2]);
+    job.edges = b[0].buf, job.enclosures = b[1].buf, job.regime = b[2].buf, job.crossings = b[3].buf;
+    RUN_WITHOUT_GIL(b,
+                    words(b[0]) > 2 && (unsigned)job.zeros_at_0 <= 2 && (unsigned)job.zeros_at_1 <= 1 &&
+                        (size_t)b[1].len == job.graphs * job.pieces * sizeof(enclosure) &&
+                        words(b[3]) == job.graphs * 2 * MAX_CROSSINGS,
+                    decide_signs(&job));
 }
 
 static PyObject *py_iterative(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -134,6 +151,7 @@ static PyObject *py_simulate(PyObject *Py_UNUSED(module), PyObject *args) {
 static PyMethodDef methods[] = {
     {"instruction_sets", py_instruction_sets, METH_NOARGS, NULL},
     {"pencil", py_pencil, METH_VARARGS, NULL},
+    {"decide_signs", py_decide_signs, METH_VARARGS, NULL},
     {"iterative", py_iterative, METH_VARARGS, NULL},
     {"modular_sweeps", py_modular_sweeps, METH_VARARGS, NULL},
     {"shortest_recurrence", py_shortest_recurrence, METH_VARARGS, NULL},

@@ -13,19 +13,7 @@ typedef struct {
     double base, competition;
 } rate_law;
 
-/* Birth-death on many graphs of one order, for many fitness values at once. */
-typedef struct {
-    int order, max_steps;
-    size_t graphs, points;
-    const uint32_t *adjacency;  /* [graphs][order] neighbour masks */
-    const double *start;        /* [graphs][order] chance that the mutant starts at each vertex */
-    const double *fitness;      /* [points] */
-    const double *distance;     /* [points] |r - 1|, not zero */
-    const double *coefficients; /* [max_steps + 1][points] Chebyshev series of 1 / (r + 1/r + z) */
-    double stretch, shift;      /* the series is in (stretch z - shift) / 2 */
-    double tolerance;
-    double *phi, *bound; /* [graphs][points] */
-} pencil_job;
+#include "pencil_job.h"
 
 /* What the iterative solver gives for each vertex. "Alone" is the state with the weaker type on that
  * vertex only, and "all but" is its complement. */

@@ -10,11 +10,16 @@ typedef struct {
     vec full, initial, max_degree;
 } potential;
 
-/* What one step gives to the series of every r. */
+/* What step k gives to the series of every r. Residuals are measured in units of C(S). */
 typedef struct {
     vec v_mean, w_mean; /* v and J w, averaged over the starting states */
-    vec v_norm, w_norm, previous_norm, next_norm;
-} pencil_step;
+    vec v_norm, w_norm;
+    vec sweep_error; /* bounds U w - D v */
+    vec defect;      /* that, and U / stretch of the rounding in the recurrence */
+    vec flow;        /* bounds U v / stretch */
+} pencil_term;
+
+#include "enclosure.h"
 
 typedef struct {
     vec sum, sum_error; /* the series so far, and its own rounding */
@@ -35,24 +40,19 @@ static TARGET vec chebyshev_step(const pencil *p, double stretch, double shift, 
 }
 
 /* Adds term k to each series of the active lanes; returns the worst bound among them. */
-static TARGET vec extend_series(const pencil_job *job, int k, const pencil_step *step, const potential *drift,
+static TARGET vec extend_series(const pencil_job *job, int k, const pencil_term *term, const potential *drift,
                                 mask active, pencil_series *series) {
     const int n = job->order;
     const double *now = job->coefficients + k * job->points, *next = now + job->points;
-    /* An error e in a vector adds at most 2 max_degree |e| to |U e| / C. */
-    vec spread = 2 * drift->max_degree / job->stretch;
-    vec sweep_error = (n + 3) * ROUNDOFF * drift->max_degree * (2 * step->v_norm + step->w_norm);
-    vec step_error = 4 * ROUNDOFF * spread *
-                     (2 * job->stretch * step->w_norm + fabs(job->shift) * step->v_norm + step->previous_norm);
     vec worst = ZERO;
     for (size_t i = 0; i < job->points; i++) {
         pencil_series *s = series + i;
         double r = job->fitness[i], size = fabs(now[i]);
-        s->sum += now[i] * (r * step->v_mean + step->w_mean);
-        s->sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * step->v_norm + step->w_norm) + magnitude(s->sum));
-        s->residual += size * ((1 + r) * sweep_error + r * step_error);
+        s->sum += now[i] * (r * term->v_mean + term->w_mean);
+        s->sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_norm + term->w_norm) + magnitude(s->sum));
+        s->residual += size * (r * term->defect + term->sweep_error);
 
-        vec truncation = r * spread * (size * step->next_norm + fabs(next[i]) * step->v_norm);
+        vec truncation = r * (size * term[1].flow + fabs(next[i]) * term->flow);
         vec ratio = (s->residual + truncation) * (1 / job->distance[i]);
         vec gained = magnitude(drift->full * s->sum - drift->initial) + (4 * n + 8) * ROUNDOFF * drift->full;
         vec bound = SAFETY * (ratio * gained + s->sum_error);
@@ -88,42 +88,62 @@ static TARGET potential load_group(const pencil_job *job, size_t first, pencil *
 }
 
 /* A lane stops by its own figures, so that a graph's result does not depend on its companions. */
-static TARGET void solve_group(const pencil_job *job, size_t first, pencil *p, vec *work, pencil_series *series) {
+static TARGET void solve_group(const pencil_job *job, size_t first, pencil *p, vec *work, pencil_series *series,
+                               pencil_term *terms) {
+    const int n = job->order;
     const size_t last = p->states - 1;
     vec *v = work, *older = v + p->states, *w = older + p->states, start[PENCIL_MAX_ORDER] = {0};
     potential drift = load_group(job, first, p, start);
     for (size_t s = 1; s < last; s++) v[s] = splat(1), older[s] = ZERO;
     for (size_t i = 0; i < job->points; i++) series[i] = (pencil_series){.bound = splat(INFINITY)};
 
-    pencil_step step = {.next_norm = splat(1)};
+    /* An error e in a vector adds at most 2 max_degree |e| to |U e| / C. */
+    const vec spread = 2 * drift.max_degree / job->stretch;
+    terms[0] = (pencil_term){.v_norm = splat(1), .flow = spread};
+    vec best_term = ZERO, best_residual = splat(INFINITY);
     mask active = ~(mask)ZERO;
     for (int k = 0; k < job->max_steps && any(active); k++) {
-        step = (pencil_step){.previous_norm = step.v_norm, .v_norm = step.next_norm};
-        step.w_norm = pencil_apply(p, v, w);
-        for (int i = 0; i < job->order; i++) {
-            step.v_mean += start[i] * v[1 << i];
-            step.w_mean += start[i] * w[last ^ 1 << i];
+        pencil_term *term = terms + k;
+        term->w_norm = pencil_apply(p, v, w);
+        for (int i = 0; i < n; i++) {
+            term->v_mean += start[i] * v[1 << i];
+            term->w_mean += start[i] * w[last ^ 1 << i];
         }
         double scale = k == 0 ? 0.5 : 1; /* T_1 = x, but T_(k+1) = 2 x T_k - T_(k-1) */
-        step.next_norm = chebyshev_step(p, scale * job->stretch, scale * job->shift, v, w, older);
-        vec *newest = older;
+        vec next_norm = chebyshev_step(p, scale * job->stretch, scale * job->shift, v, w, older), *newest = older;
         older = v;
         v = newest;
-        vec worst = extend_series(job, k, &step, &drift, active, series);
+        term[1] = (pencil_term){.v_norm = next_norm, .flow = spread * next_norm};
+        vec summands = 2 * job->stretch * term->w_norm + fabs(job->shift) * term->v_norm + (k ? term[-1].v_norm : ZERO);
+        term->sweep_error = (n + 3) * ROUNDOFF * drift.max_degree * (2 * term->v_norm + term->w_norm);
+        term->defect = term->sweep_error + 4 * ROUNDOFF * spread * summands;
+
+        mask unfinished = extend_series(job, k, term, &drift, active, series) > job->tolerance;
+        if (job->pieces) {
+            const taylor_model *near_one = job->models + (job->pieces - 1) * (job->max_steps + 2) + k;
+            vec residual = near_one[0].size[0] * term[1].flow + near_one[1].size[0] * term->flow;
+            mask better = active & (residual < best_residual);
+            best_term = pick(better, splat(k), best_term);
+            best_residual = pick(better, residual, best_residual);
+            unfinished |= best_residual > job->residual_tolerance;
+        }
         /* A lane that diverges is dropped long before it can overflow. */
-        active &= (worst > job->tolerance) & (step.next_norm < 1e40);
+        active &= unfinished & (next_norm < 1e100);
     }
+    if (job->pieces) enclose_group(job, first, terms, best_term, &drift);
 }
 
 static TARGET int run_pencil(const pencil_job *job) {
     const size_t work_vectors = (size_t)3 << job->order;
     const size_t series_vectors = job->points * sizeof(pencil_series) / sizeof(vec);
-    vec *work = new_vectors(work_vectors + series_vectors + pencil_vectors(job->order));
+    const size_t term_vectors = (job->max_steps + 1) * sizeof(pencil_term) / sizeof(vec);
+    vec *work = new_vectors(work_vectors + series_vectors + term_vectors + pencil_vectors(job->order));
     if (!work) return -1;
     pencil_series *series = (pencil_series *)(work + work_vectors);
-    pencil p = pencil_layout(job->order, work + work_vectors + series_vectors);
+    pencil_term *terms = (pencil_term *)(series + job->points);
+    pencil p = pencil_layout(job->order, (vec *)terms + term_vectors);
     for (size_t first = 0; first < job->graphs; first += LANES) {
-        solve_group(job, first, &p, work, series);
+        solve_group(job, first, &p, work, series, terms);
         for (size_t graph = first; graph < first + LANES && graph < job->graphs; graph++)
             for (size_t i = 0; i < job->points; i++) {
                 job->phi[graph * job->points + i] = series[i].phi[graph - first];

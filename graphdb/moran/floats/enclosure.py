@@ -1,0 +1,41 @@
+"""Regimes for all r > 1, proved from the pencil's enclosures of Δ. See docs/proofs.md."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphdb.moran import _kernels
+from graphdb.moran.floats.taylor import EDGES, TERMS, Floats
+from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.regimes import Root
+from graphdb.moran.verdicts import Verdicts
+
+# A verdict is taken only with its slope this near the truth, and each crossing in an interval this narrow beside r.
+SLOPE_ACCURACY = 1e-6
+CROSSING_ACCURACY = 1e-3
+
+_MAX_CROSSINGS = 8  # as in kernels/pencil_job.h
+
+
+def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
+    """Δ'(1) and a bound on its error."""
+    terms = enclosures[:, -1, : TERMS + 1] * np.arange(TERMS + 1)
+    error = enclosures[:, -1, TERMS + 2] + (TERMS + 3) * ROUNDOFF * np.abs(terms).sum(axis=1)
+    half_width = (EDGES[-1] - EDGES[-2]) / 2
+    return -terms.sum(axis=1) / half_width, error / half_width
+
+
+def decide(enclosures: Floats, starts_uniformly: bool, graphs: NDArray[np.intp], verdicts: Verdicts) -> None:
+    """Adds the verdicts that the enclosures [graph, piece, `enclosure`] of these graphs prove."""
+    codes, intervals = np.zeros(len(graphs), np.int64), np.ones((len(graphs), _MAX_CROSSINGS, 2))
+    zeros_at_ends = (2, 1) if starts_uniformly else (1, 0)
+    _kernels.decide_signs(*zeros_at_ends, EDGES, enclosures, codes, intervals)
+    slopes, slope_errors = slopes_at_one(enclosures)
+    has_slope = slope_errors < np.minimum(SLOPE_ACCURACY, np.abs(slopes))
+    has_crossings = (intervals[:, :, 1] < (1 + CROSSING_ACCURACY) * intervals[:, :, 0]).all(axis=1)
+    new = (codes != 0) & has_slope & has_crossings & ~verdicts.proved[graphs]
+    verdicts.add(graphs[new], codes[new], slopes[new])
+    for index in np.flatnonzero(new & (np.abs(codes) > 1)):
+        found = intervals[index, : abs(codes[index]) - 1].tolist()
+        verdicts.crossings[int(graphs[index])] = [Root(1 / Fraction(b), 1 / Fraction(a)) for a, b in reversed(found)]
