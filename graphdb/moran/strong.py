@@ -1,5 +1,7 @@
-"""The exact sign of Δ under strong selection, that is for all large enough r."""
+"""The exact sign of Δ under strong selection, that is for all large enough r. See docs/weak.md."""
 
+from contextlib import suppress
+from fractions import Fraction
 from itertools import islice
 
 import numpy as np
@@ -10,13 +12,14 @@ from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.moran.chain import build_chain
 from graphdb.moran.exact.series import series_recurrence
+from graphdb.moran.floats.drift import Array, Drift
 from graphdb.moran.model import Model
-from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.precision import ROUNDOFF, check_float_mode
 from graphdb.moran.rational import sign
 
 
 def sign_from_series(graph: Graph, model: Model) -> int:
-    """The sign of the first nonzero term of Δ's series in 1/r."""
+    """The sign of the first nonzero term of Δ's series in 1/r. Raises TooLargeError."""
     recurrence = series_recurrence(build_chain(graph, model))
     m = model.law.rivals(graph.n)
     # The numerator of Δ has at most this degree, so if these terms vanish, Δ does.
@@ -27,30 +30,68 @@ def sign_from_series(graph: Graph, model: Model) -> int:
     return 0
 
 
-def _second_order_term(batch: Batch) -> np.ndarray:
-    """m1 in Δ = m1 / r² + ..., for Birth-death with a uniform start and at least three vertices."""
-    t_i, t_j = batch.temperatures[:, :, None], batch.temperatures[:, None, :]
-    p_i, p_j = 1 / batch.degrees[:, :, None], 1 / batch.degrees[:, None, :]
-    # Two adjacent mutants i, j die out with probability `pair` / r². Only a leaf and a leaf, which are
-    # never adjacent here, would divide by less than 1/2.
-    pair = ((t_j - p_i) * t_i + (t_i - p_j) * t_j) / np.maximum(2 - p_i - p_j, 0.5)
-    return (batch.temperatures**2 - (batch.adjacency * p_i * pair).sum(axis=2)).mean(axis=1)
+def _compare(larger: Array, smaller: Array, order: int) -> Array:
+    """The sign of the difference, or 0 if in doubt. Neither side is rounded more than 6N + 22 times."""
+    difference = larger - smaller
+    return np.sign(difference) * (np.abs(difference) > 10 * (order + 10) * ROUNDOFF * (larger + smaller))
+
+
+def _birth_death_signs(batch: Batch, model: Model) -> Array:
+    """By the first term of Δ that does not vanish for all graphs; 0 where that does not decide."""
+    drift, n = Drift(batch, model), batch.n
+    moves, others = drift.moves, 1 - np.eye(n)
+    outflow = moves.sum(axis=2)
+    alone = drift.inflow / outflow  # one mutant dies out with the chance `alone` / r
+    if np.einsum("gii->g", drift.rates).any():
+        return _compare(np.ones(len(batch)), (drift.start * alone).sum(axis=1), n)
+    if not model.starts_uniformly:
+        return np.full(len(batch), -1.0)
+    # The mutants i and j die out with the chance `pair` / r². [i, j] is the flow into j, or out of i, apart from i → j.
+    loss, spread = (others @ moves) * alone[:, :, None], moves @ others
+    with np.errstate(invalid="ignore"):  # two vertices have nowhere to spread
+        pair = (loss + loss.mT) / (spread + spread.mT)
+    return np.nan_to_num(_compare((alone**2).sum(axis=1), (moves * pair).sum(axis=2).sum(axis=1), n))
+
+
+def _death_birth_sign(graph: Graph) -> int | None:
+    """By bounds on the limit of Φ; None where they do not decide."""
+    n, looped = graph.n, sum(row & 1 << vertex for vertex, row in enumerate(graph.rows))
+    if not looped:
+        if min(graph.degrees) < n - 1:
+            return -1
+        is_well_mixed = len({(place, weight) for _, place, weight in graph.arcs()}) == n
+        return 0 if is_well_mixed else -1
+    # A mutant with a loop never dies. Another must fill some place before it dies, and is safe if that place has a
+    # loop or an arc back.
+    mortal = [(row, graph.columns[vertex]) for vertex, row in enumerate(graph.rows) if not looped >> vertex & 1]
+    if sum(Fraction(1, 1 + places.bit_count()) for places, _ in mortal) > 1:
+        return -1
+    if sum(Fraction(1, 1 + (places & (parents | looped)).bit_count()) for places, parents in mortal) < 1:
+        return 1
+    return None
+
+
+def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
+    if len(batch) > 1 and batch.weighted:  # each may need another formula
+        return [_signs_without_series(batch.select(graph), model)[0] for graph in np.arange(len(batch))[:, None]]
+    if not model.law.is_linear:
+        if batch.weighted:
+            return [_death_birth_sign(batch.graph(0))]
+        return np.where(batch.degrees.min(axis=1) < batch.n - 1, -1, 0).tolist()
+    try:
+        return [int(found) or None for found in _birth_death_signs(batch, model).tolist()]
+    except FloatingPointError:
+        return [None]
 
 
 def strong_selection_signs(batch: Batch, model: Model, isothermal: np.ndarray) -> list[int | None]:
-    """None only where m1 does not decide and the graph is too large for the exact series."""
-    if not model.starts_uniformly:
-        # 1 - Φ starts with mean(temperature²) / r, which exceeds 1 / r unless all temperatures are 1.
-        return np.where(isothermal, 0, -1).tolist()
-    if model.law.strong_selection_sign is not None:
-        return np.where(isothermal, 0, model.law.strong_selection_sign).tolist()
-    term, n = _second_order_term(batch), batch.n
-    signs: list[int | None] = np.where(isothermal, 0, np.sign(term)).astype(int).tolist()
-    # Temperatures are below n, so the terms sum to under 6n², and none is rounded more than 4n + 30 times.
-    rounding = 6 * n**2 * (4 * n + 30) * ROUNDOFF
-    for index in np.flatnonzero((np.abs(term) <= rounding) & ~isothermal):
-        try:
-            signs[index] = sign_from_series(batch.graph(int(index)), model)
-        except TooLargeError:
-            signs[index] = None
+    """None only where the first terms do not decide and the graph is too large for the exact series."""
+    check_float_mode()
+    signs = _signs_without_series(batch, model)
+    for index in np.flatnonzero(isothermal).tolist():
+        signs[index] = 0
+    for index, found in enumerate(signs):
+        if found is None:
+            with suppress(TooLargeError):
+                signs[index] = sign_from_series(batch.graph(index), model)
     return signs

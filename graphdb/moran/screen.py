@@ -1,0 +1,62 @@
+"""Δ at both ends of r > 1, in polynomial time: floats with a bound, and rationals where those leave doubt."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphdb.errors import TooLargeError
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.graph import Graph
+from graphdb.moran.chain import build_chain
+from graphdb.moran.exact.proof import prove_graph
+from graphdb.moran.exact.weak import exact_slope
+from graphdb.moran.floats.weak import GOOD_BOUND, Slopes, weak_slopes
+from graphdb.moran.model import Model
+from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
+from graphdb.moran.rational import sign
+
+# Any graph of order 10 has fewer states, and its proof takes a few seconds.
+_PROVABLE_CHAIN = 1100
+
+
+def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
+    """For a graph with Δ(1) = Δ'(1) = 0."""
+    try:
+        build_chain(graph, model, _PROVABLE_CHAIN)
+        first_run = prove_graph(graph, model).regime.partition("-")[0]
+    except TooLargeError:
+        return None
+    return {"suppressor": -1, "isothermal": 0, "amplifier": 1}[first_run]
+
+
+def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> tuple[Slopes, list[int | None]]:
+    """Φ(1) and Δ'(1) with their bound, and the sign of Δ just above r = 1."""
+    check_float_mode()
+    found = Slopes(np.full(len(batch), 1 / batch.n), np.zeros(len(batch)), np.full(len(batch), ROUNDOFF / batch.n))
+    if len(others := np.flatnonzero(~isothermal)):
+        found.phi[others], found.slope[others], found.bound[others] = weak_slopes(batch.select(others), model)
+    certain = isothermal | (np.abs(found.slope) > found.bound)
+    signs: list[int | None] = np.where(certain, np.sign(found.slope).astype(int), np.array(None)).tolist()
+    for index in np.flatnonzero(~certain | (found.bound > GOOD_BOUND)).tolist():
+        with suppress(TooLargeError):
+            phi, slope = exact_slope(graph := batch.graph(index), model)
+            # Underflow must not lose the sign.
+            found.phi[index], found.slope[index] = phi, float(slope) or sign(slope) * SMALLEST_DOUBLE
+            found.bound[index] = 2 * ROUNDOFF * max(phi, abs(slope)) + SMALLEST_DOUBLE
+            if model.starts_uniformly:
+                signs[index] = sign(slope) or _sign_of_flat_start(graph, model)
+    if not model.starts_uniformly:
+        return found, weak_selection_signs(batch, model, isothermal)
+    found.phi[:] = 1 / batch.n
+    return found, signs
+
+
+def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> list[int | None]:
+    """The sign of Δ just above r = 1. It is 0 if Δ is 0 for all r, and None if it is too costly to settle."""
+    if not model.starts_uniformly:
+        # Φ(1) is below 1/N unless all temperatures are 1.
+        return np.where(isothermal, 0, -1).tolist()
+    return certified_slopes(batch, model, isothermal)[1]
