@@ -72,6 +72,13 @@ TEXT_WRITERS: dict[str, Callable[[Rows, TextIO], None]] = {
 FORMATS = (*TEXT_WRITERS, "parquet")
 
 
+def _as_floats(values: Sequence[Any]) -> Sequence[Any]:
+    """Arrow refuses to round an integer past 2^53 itself."""
+    if int not in set(map(type, values)):
+        return values
+    return [None if value is None else float(value) for value in values]
+
+
 def _write_parquet(rows: Rows, path: Path) -> None:
     arrow, parquet = import_extra("pyarrow", "parquet"), import_extra("pyarrow.parquet", "parquet")
 
@@ -80,7 +87,9 @@ def _write_parquet(rows: Rows, path: Path) -> None:
     schema, remaining = arrow.schema([(column, types[column_type(column)]) for column in rows.columns]), iter(rows)
     with parquet.ParquetWriter(path, schema) as writer:
         while group := list(islice(remaining, _PARQUET_GROUP)):
-            writer.write_table(arrow.table(list(zip(*group, strict=True)), schema=schema))
+            named = zip(rows.columns, zip(*group, strict=True), strict=True)
+            columns = [_as_floats(values) if column_type(name) is float else values for name, values in named]
+            writer.write_table(arrow.table(columns, schema=schema))
 
 
 def export_rows(rows: Rows, target: Path, kind: str | None) -> int:

@@ -18,6 +18,7 @@ def writer_lock(path: Path) -> Iterator[None]:
     # SQLite's own locks end with each transaction, and a second lock on its file would disturb them.
     lock_path = sidecar(path, "lock")
     while True:
+        existed = lock_path.exists()
         try:
             descriptor = os.open(lock_path, os.O_RDWR | os.O_CREAT, 0o666)
         except OSError as error:
@@ -27,6 +28,13 @@ def writer_lock(path: Path) -> Iterator[None]:
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise GraphdbError(f"another graphdb is writing to {path}; wait for it, or stop it") from None
+            except OSError as error:
+                if not existed:  # otherwise it may be held, from a machine that can lock
+                    lock_path.unlink(missing_ok=True)
+                raise GraphdbError(
+                    f"cannot lock a file in the folder of {path} ({error.strerror}), so writing there is not safe; "
+                    "write to a local disk and copy the file afterwards, or have Lustre mounted with `-o flock`"
+                ) from error
             # The last holder may have removed the file between our open and our lock.
             if os.fstat(descriptor).st_nlink:
                 try:
