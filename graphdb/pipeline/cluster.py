@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import logging
 import pickle
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from graphdb.errors import GraphdbError, InputError, import_extra
@@ -15,40 +18,32 @@ from graphdb.pipeline.executors import CHUNKS_PER_WORKER, Executor, Result
 from graphdb.version import __version__
 
 _CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2
+_RETRIES = 3
 _MAX_IN_FLIGHT = 2048  # about 1 MB each, in the client
+_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+# What a worker evaluates. It travels as text: a function would travel as bytecode, which crashes another version of
+# Python, or by name, which needs graphdb on the scheduler.
+_ENTRY = """(
+    ("mismatch", "Python " + here)
+    if (here := "%d.%d" % __import__("sys").version_info[:2]) != python
+    else __import__("importlib").import_module("graphdb.pipeline.remote").run(version, labelling, task)
+)"""
 
 
-def _remote_runner() -> Callable[[str, str, bytes], tuple[str, Any]]:
-    """A nested function travels by value, so it runs even where graphdb is missing or different."""
-
-    def run(version: str, labelling: str, task: bytes) -> tuple[str, Any]:
-        import pickle
-
-        try:
-            import graphdb
-
-            if graphdb.__version__ != version:
-                return "mismatch", f"graphdb {graphdb.__version__}"
-            from graphdb.errors import GraphdbError
-            from graphdb.graphs.symmetry import labelling_fingerprint
-        except (ImportError, AttributeError):
-            return "mismatch", "no working graphdb"
-        if labelling_fingerprint() != labelling:
-            return "mismatch", "a nauty that labels graphs differently"
-        function, chunk = pickle.loads(task)
-        try:
-            return "done", pickle.dumps(function(chunk))
-        except GraphdbError as error:
-            return "failed", pickle.dumps(error)
-
-    return run
+def _mismatch(what: str) -> GraphdbError:
+    return GraphdbError(
+        f"a Dask worker has {what}, but this is graphdb {__version__} on Python {_PYTHON}: "
+        "install the same versions on every worker"
+    )
 
 
 class DaskExecutor(Executor):
     """Dask runs the chunks of a lost worker again. Each chunk checks its worker, so late joiners are checked too."""
 
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
-        self._distributed, self._address = import_extra("distributed", "cluster"), address
+        self._distributed, self._address, self._warn = import_extra("distributed", "cluster"), address, warn
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its news reach us as exceptions
         try:
             self._client = self._distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -56,9 +51,8 @@ class DaskExecutor(Executor):
             raise InputError(f"{address!r} is no scheduler address, such as tcp://HOST:8786: {error}") from error
         except (OSError, RuntimeError) as error:
             raise GraphdbError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-        self._run = _remote_runner()
         self._threads, self._counted_at = 0, -float("inf")
-        self.capacity()
+        self._recount()
         if not self._threads:
             warn(f"the scheduler at {address} has no worker yet; the work starts when one joins")
 
@@ -68,37 +62,46 @@ class DaskExecutor(Executor):
     def _lost(self) -> GraphdbError:
         return GraphdbError(f"the Dask scheduler at {self._address} was lost; run the same command again to resume")
 
+    def _recount(self) -> None:
+        if time.monotonic() - self._counted_at < _RECOUNT_SECONDS:
+            return
+        try:
+            threads = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError, AttributeError) as error:
+            raise self._lost() from error
+        if self._threads and not threads:
+            self._warn(f"the scheduler at {self._address} has no worker left; the work goes on when one joins")
+        self._threads, self._counted_at = threads, time.monotonic()
+
     def capacity(self) -> int:
-        if time.monotonic() - self._counted_at > 2:
-            try:
-                self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
-            except (OSError, RuntimeError, AttributeError) as error:
-                raise self._lost() from error
+        self._recount()
         return min(_MAX_IN_FLIGHT, CHUNKS_PER_WORKER * max(1, self._threads))
 
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
         if self._client.status != "running":
             raise self._lost()
-        task = pickle.dumps((function, chunk))
-        future = self._client.submit(self._run, __version__, labelling_fingerprint(), task, pure=False)
+        names = {"python": _PYTHON, "version": __version__, "labelling": labelling_fingerprint()}
+        entry = partial(eval, _ENTRY, names | {"task": pickle.dumps((function, chunk))})
+        return partial(self._result, self._client.submit(entry, pure=False, retries=_RETRIES))
 
-        def wait() -> Result:
-            try:
-                outcome, payload = future.result()
-            except self._distributed.KilledWorker as error:
-                raise GraphdbError(
-                    "several workers died on one chunk, perhaps for lack of memory; "
-                    "run the same command again to resume"
-                ) from error
-            except (CancelledError, OSError) as error:
-                raise self._lost() from error
-            if outcome == "mismatch":
-                raise GraphdbError(
-                    f"a Dask worker has {payload}, but this is graphdb {__version__}: "
-                    "install the same version on every worker"
-                )
-            if outcome == "failed":
-                raise pickle.loads(payload)
-            return pickle.loads(payload)
-
-        return wait
+    def _result(self, future: Any) -> Any:
+        try:
+            while not future.done():
+                with suppress(TimeoutError):
+                    future.exception(timeout=_RECOUNT_SECONDS)
+                self._recount()
+            outcome, payload = future.result()
+        except ImportError as error:
+            raise _mismatch(f"no working graphdb of this version ({error})") from error
+        except self._distributed.KilledWorker as error:
+            raise GraphdbError(
+                f"several Dask workers were lost while they held one chunk, the last at {error.last_worker.address}; "
+                "see their logs and the scheduler's, and run the same command again to resume"
+            ) from error
+        except (CancelledError, OSError) as error:
+            raise self._lost() from error
+        if outcome == "mismatch":
+            raise _mismatch(payload)
+        if outcome == "failed":
+            raise pickle.loads(payload)
+        return pickle.loads(payload)

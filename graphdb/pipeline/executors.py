@@ -2,26 +2,15 @@
 
 from __future__ import annotations
 
-import os
-import signal
-import sys
-import threading
-import time
-import warnings
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
-from multiprocessing import resource_tracker
 from typing import Any, Self, TypeVar
-
-from graphdb.errors import GraphdbError
 
 Tag = TypeVar("Tag")
 Result = TypeVar("Result")
 
 CHUNKS_PER_WORKER = 8
-_QUIET_TRACKER = "ignore:resource_tracker"
 
 
 class Executor(ABC):
@@ -46,19 +35,14 @@ class Executor(ABC):
     def map(self, function: Callable[[Any], Result], chunks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Result]]:
         """Each chunk comes with a tag, which stays in this process."""
         pending: deque[tuple[Tag, Callable[[], Result]]] = deque()
-        try:
-            for tag, chunk in chunks:
-                pending.append((tag, self.submit(function, chunk)))
-                while pending and len(pending) >= self.capacity():
-                    oldest, wait = pending.popleft()
-                    yield oldest, wait()
-            while pending:
+        for tag, chunk in chunks:
+            pending.append((tag, self.submit(function, chunk)))
+            while pending and len(pending) >= self.capacity():
                 oldest, wait = pending.popleft()
                 yield oldest, wait()
-        except BrokenExecutor as error:
-            raise GraphdbError(
-                "a worker process died, perhaps for lack of memory; run the same command again to resume"
-            ) from error
+        while pending:
+            oldest, wait = pending.popleft()
+            yield oldest, wait()
 
 
 class InlineExecutor(Executor):
@@ -70,45 +54,3 @@ class InlineExecutor(Executor):
 
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
         return lambda: function(chunk)
-
-
-def _start_worker(parent: int) -> None:
-    def exit_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
-class ProcessExecutor(Executor):
-    """loky's pool: unlike multiprocessing's, it neither forks nor runs the user's script again."""
-
-    def __init__(self, workers: int) -> None:
-        import loky
-
-        # The processes that tidy up semaphores would warn of each one that a killed build leaves to them.
-        if _QUIET_TRACKER not in sys.warnoptions:
-            sys.warnoptions.append(_QUIET_TRACKER)
-        # Large proofs make loky renew a worker, which loses nothing.
-        warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
-        resource_tracker.ensure_running()  # it resets the signal mask, so it must not start inside submit
-        self._workers = workers
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        self._pool = loky.ProcessPoolExecutor(
-            workers, initializer=_start_worker, initargs=(os.getpid(),), env=one_thread
-        )
-
-    def close(self) -> None:
-        self._pool.shutdown(kill_workers=True)
-
-    def capacity(self) -> int:
-        return CHUNKS_PER_WORKER * self._workers
-
-    def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
-        # Workers start in here and inherit the mask, so Ctrl-C reaches this process alone.
-        previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            return self._pool.submit(function, chunk).result
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, previous)

@@ -1,17 +1,20 @@
 """Chooses where the work runs."""
 
+import multiprocessing
+
 from graphdb.errors import InputError
 from graphdb.pipeline.cluster import DaskExecutor
-from graphdb.pipeline.executors import Executor, InlineExecutor, ProcessExecutor
+from graphdb.pipeline.executors import Executor, InlineExecutor
+from graphdb.pipeline.processes import ProcessExecutor
 from graphdb.pipeline.progress import SILENT, Progress
 
 
 def worker_count(workers: int | None) -> int:
-    """By default, the cores that this process may use."""
+    """By default, the cores that this process may use; in a pool of the user's, which shares them out already, one."""
     if workers is None:
         import loky
 
-        return loky.cpu_count()
+        return 1 if multiprocessing.current_process().daemon else loky.cpu_count()
     if not 1 <= workers <= 4096:
         raise InputError(f"the number of workers must be from 1 to 4096, not {workers}")
     return workers

@@ -60,6 +60,7 @@ def test_a_stopped_build_resumes(tmp_path, order8, fault, status):
             {"term": build.terminate, "kill": build.kill, "worker": workers[0].kill}[fault]()
         messages = build.communicate(timeout=120)[1]
     assert build.returncode == status and "Traceback" not in messages, messages
+    assert ("SIGKILL" in messages) == (fault == "worker") and "memory" not in messages
     wait_for(lambda: all(map(is_gone, children)), "the children to end")
     assert 200 <= stored(path) < 11117
     assert_resumes(path, order8)

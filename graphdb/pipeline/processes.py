@@ -1,0 +1,130 @@
+"""The executor that runs chunks in processes of this machine."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import re
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from typing import Any
+
+from graphdb.errors import GraphdbError
+from graphdb.pipeline.executors import CHUNKS_PER_WORKER, Executor, Result
+
+_QUIET_TRACKER = "ignore:resource_tracker"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Without it, a new Python looks in the working folder first, and would run a user's random.py.
+_SAFE_PATH = "PYTHONSAFEPATH"
+_environment_lock = threading.Lock()
+
+
+class WorkerDiedError(GraphdbError):
+    """A worker process ended before its chunk did."""
+
+
+def _start_worker(parent: int) -> None:
+    def exit_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+    # loky has copied the parent's path, in which the user's folders come before the standard library.
+    standard = os.path.dirname(os.__file__)
+    sys.path.sort(key=lambda folder: folder not in (standard, os.path.join(standard, "lib-dynload")))
+
+
+def _start_trackers() -> None:
+    """The two processes that tidy up semaphores. They reset the signal mask, so they must not start inside submit."""
+    from loky.backend import resource_tracker as loky_tracker
+
+    # They would warn of each semaphore that a killed build leaves to them.
+    if _QUIET_TRACKER not in sys.warnoptions:
+        sys.warnoptions.append(_QUIET_TRACKER)
+    with _environment_lock:  # they take no environment but ours
+        previous = os.environ.get(_SAFE_PATH)
+        os.environ[_SAFE_PATH] = "1"
+        try:
+            resource_tracker.ensure_running()
+            loky_tracker.ensure_running()
+        finally:
+            del os.environ[_SAFE_PATH]
+            if previous is not None:
+                os.environ[_SAFE_PATH] = previous
+
+
+def _kills_for_memory() -> int:
+    """How many processes Linux has killed for lack of memory, a job's limit included. Elsewhere 0."""
+    with suppress(OSError), open("/proc/vmstat") as counters:
+        return sum(int(line.split()[1]) for line in counters if line.startswith("oom_kill "))
+    return 0
+
+
+def _describe_death(error: BrokenExecutor, memory_ran_out: bool) -> str:
+    ending = re.search(r"(\w+)\((-?\d+)\)[,}]", str(error))  # loky tells it only in words, as {SIGKILL(-9)}
+    if ending is None:
+        return "a worker process failed"
+    name, status = ending[1], int(ending[2])
+    if status >= 0:
+        return f"a worker process ended with status {status}"
+    if name == "SIGKILL" and memory_ran_out:
+        return "a worker process was killed, and the system reports a kill for lack of memory (try fewer workers)"
+    if name == "SIGILL":
+        return "a worker process met an instruction that this CPU lacks (see docs/install.md)"
+    return f"a worker process was ended by signal {-status} ({name})"
+
+
+class ProcessExecutor(Executor):
+    """loky's pool: unlike multiprocessing's, it neither forks nor runs the user's script again."""
+
+    def __init__(self, workers: int) -> None:
+        import loky
+
+        # Large proofs make loky renew a worker, which loses nothing.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
+        _start_trackers()
+        self._workers, self._earlier_kills = workers, _kills_for_memory()
+        self._pool = loky.ProcessPoolExecutor(
+            workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD | {_SAFE_PATH: "1"}
+        )
+        # A daemon, as in multiprocessing.Pool, may have no children, lest they outlive it. Ours end with their parent.
+        self._was_daemon = multiprocessing.current_process().daemon
+        multiprocessing.current_process().daemon = False
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+        multiprocessing.current_process().daemon = self._was_daemon
+
+    def capacity(self) -> int:
+        return CHUNKS_PER_WORKER * self._workers
+
+    @contextmanager
+    def _deaths_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenExecutor as error:
+            death = _describe_death(error, _kills_for_memory() > self._earlier_kills)
+            raise WorkerDiedError(f"{death}; run the same command again to resume") from error
+
+    def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
+        # Workers start in here and inherit the mask, so Ctrl-C reaches this process alone.
+        previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            with self._deaths_explained():
+                future = self._pool.submit(function, chunk)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+        def wait() -> Result:
+            with self._deaths_explained():
+                return future.result()
+
+        return wait
