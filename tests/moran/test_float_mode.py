@@ -1,0 +1,63 @@
+"""The processor's floating-point mode, really changed."""
+
+import ctypes
+import os
+import platform
+import shlex
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+import graphdb
+from graphdb.moran.precision import check_float_mode
+from tests.helpers import ROOT
+
+SOURCE = """
+#include <xmmintrin.h>
+unsigned get(void) { return _mm_getcsr(); }
+void set(unsigned mode) { _mm_setcsr(mode); }
+"""
+# Bits of MXCSR, from Intel's manual.
+MODES = [(0x8000, "subnormal"), (0x0040, "subnormal"), (0x2000, "nearest"), (0x4000, "nearest"), (0x6000, "nearest")]
+
+
+@pytest.fixture(scope="module")
+def float_mode(tmp_path_factory):
+    if platform.machine() != "x86_64":
+        pytest.skip("this sets a register of x86")
+    path = tmp_path_factory.mktemp("mode") / "mode.so"
+    compiler = shlex.split(os.environ.get("CC", "cc"))
+    subprocess.run([*compiler, "-shared", "-fPIC", "-xc", "-", "-o", path], input=SOURCE, text=True, check=True)
+    register = ctypes.CDLL(str(path))
+
+    @contextmanager
+    def changed(bits):
+        register.set((before := register.get()) | bits)
+        try:
+            yield
+        finally:
+            register.set(before)
+
+    return changed
+
+
+@pytest.mark.parametrize(("bits", "words"), MODES)
+def test_no_bound_is_given_in_another_mode(float_mode, bits, words):
+    assert graphdb.solve("ell:6", 2)[0].sign == -1
+    with pytest.raises(graphdb.GraphdbError, match=words), float_mode(bits):
+        graphdb.solve("ell:6", 2)
+    check_float_mode()
+
+
+def test_fast_math_flags_do_not_reach_the_linker(tmp_path):
+    """setup.py's own arguments, on a module that is quick to compile."""
+    (kernels := tmp_path / "graphdb" / "moran" / "kernels").mkdir(parents=True)
+    (kernels / "empty.c").write_text("#ifdef __FAST_MATH__\n#error fast math\n#endif\nint nothing;\n")
+    flags = dict.fromkeys(("CFLAGS", "LDFLAGS"), "-Ofast -ffast-math -funsafe-math-optimizations")
+    build = [sys.executable, ROOT / "setup.py", "build_ext", "--inplace"]
+    subprocess.run(build, cwd=tmp_path, env=os.environ | flags, capture_output=True, check=True)
+    (library,) = kernels.parent.glob("*.so")
+    code = "import ctypes, sys; tiny = sys.float_info.min; ctypes.CDLL(sys.argv[1]); print(tiny / 2 > 0)"
+    assert subprocess.check_output([sys.executable, "-c", code, library], text=True) == "True\n"
