@@ -59,7 +59,7 @@ def fetch(path, statement, *values):
 
 def contents(path):
     """Everything that two builds of the same graphs must agree on."""
-    tables = ("graphs", "fixation", "census", "proofs", "crossings")
+    tables = ("graphs", "fixation", "census", "proved_census", "proofs", "crossings")
     return {table: sorted(fetch(path, f"SELECT * FROM {table}"), key=lambda row: row[:3]) for table in tables}
 
 

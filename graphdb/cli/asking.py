@@ -19,6 +19,8 @@ def _name_unusual_model(database: Database) -> None:
     """For output that has no column to name it."""
     if database.settings.model != Model():
         say(f"model: {database.settings.model}")
+    if database.settings.directed:
+        say("the graphs are directed")
 
 
 def add_query(parser: Parser) -> None:
@@ -84,21 +86,20 @@ def show(args: Arguments) -> None:
         stored = database.show(graph)
     row, edges = stored.row, stored.row.graph.edges()
     values = [{key: value for key, value in point._asdict().items() if value is not None} for point in stored.fixation]
+    head = row._asdict()
+    # Released columns keep their places.
+    tail = {"weak_selection_sign": head.pop("weak_selection_sign"), "slope_at_one": stored.slope_at_one}
+    tail |= {"method": stored.method, "directed": row.graph.directed, "weighted": False}
     if args.format == "json":
-        print_records(
-            [{**row._asdict(), "crossings": stored.crossings, "edge_list": edges, "fixation": values}], "json"
-        )
+        print_records([{**head, "crossings": stored.crossings, "edge_list": edges, "fixation": values, **tail}], "json")
     elif args.format == "csv":
-        print_records(({**row._asdict(), **point} for point in values), "csv")
+        print_records(({**head, **point, **tail} for point in values), "csv")
     else:
-        fields = {name: value for name, value in row._asdict().items() if name != "regime"}
-        head = {name: fields.pop(name) for name in ("graph6", "n", "edges", "rule", "init", "grid_regime")}
-        proof = (
-            {"regime": f"{row.regime} (proved)", "crossings": stored.crossings}
-            if row.regime
-            else {"regime": "not proved"}
-        )
-        print_fields({**head, **proof, **fields, "edge_list": [f"{a}-{b}" for a, b in edges]})
+        regime = head.pop("regime")
+        first = {name: head.pop(name) for name in ("graph6", "n", "edges", "rule", "init", "grid_regime")}
+        proof = {"regime": f"{regime} (proved)", "crossings": stored.crossings} if regime else {"regime": "not proved"}
+        joint = ">" if row.graph.directed else "-"
+        print_fields({**first, **proof, **head, "edge_list": [f"{a}{joint}{b}" for a, b in edges], **tail})
         print()
         print_records(values, "table")
 

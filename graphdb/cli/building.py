@@ -14,21 +14,21 @@ from graphdb.store.settings import KEEPS
 
 def add_build(parser: Parser) -> None:
     which = parser.add_mutually_exclusive_group()
-    which.add_argument("--max-order", type=int, metavar="N", help="orders 2 to N (default: 7)")
+    which.add_argument("--max-order", type=int, metavar="N", help="orders 2 to N (default: 7, or 5 if directed)")
     which.add_argument("--order", type=int, metavar="N", help="order N only")
     which.add_argument("--from", dest="source", metavar="FILE", help="the graphs in a file, or - for stdin")
-    options.add_input_format(parser)
+    options.add_reading(parser)
     options.add_db(parser)
     parser.add_argument("--grid", help="the values of r, as in 1.1,4/3,2 (default: 0.25:10:0.25)")
     parser.add_argument(
         "--solver",
         choices=SOLVER_CHOICES,
         default="auto",
-        help="auto, the default, proves the small orders and uses certified floats above",
+        help="auto, the default, is exact at the small orders and uses certified floats above",
     )
     options.add_model(parser)
     options.add_times(parser)
-    parser.add_argument("--keep", choices=KEEPS, default="all", help="notable leaves out amplifier candidates")
+    parser.add_argument("--keep", choices=KEEPS, default="all", help="notable leaves out plain amplifiers")
     parser.add_argument("--shard", metavar="I/K", help="only share I of K, counted from 0")
     options.add_workers(parser, cluster=True)
 
@@ -38,12 +38,16 @@ def _summarise(path: str) -> None:
         total = sum(status.graphs for status in database.orders().values())
         kept = database.stored()
         say(f"{path}: {total:,} graphs{f', {kept:,} kept' if kept < total else ''} ({database.settings.model})")
+        settings = database.settings
+        if settings.model.law.is_linear and not settings.directed and (left := database.unproved()):
+            say(f"{left:,} graphs have no proof; see `graphdb prove --method enclosure`")
 
 
 def build(args: Arguments) -> None:
-    """evaluate all connected graphs, or those in a file; the same command resumes"""
+    """evaluate and prove all connected graphs, all digraphs, or those in a file; the same command resumes"""
     names = "max_order order source input_format grid solver times keep shard workers scheduler progress"
-    graphdb.build(args.db, **options.model(args), **{name: getattr(args, name) for name in names.split()})
+    given = {name: getattr(args, name) for name in names.split()}
+    graphdb.build(args.db, **options.model(args), **options.reading(args), **given)
     _summarise(args.db)
 
 
@@ -69,33 +73,42 @@ def _state(status: OrderStatus) -> str:
     return "shard finished" if status.stream_ended else "from a file" if status.enumerated is None else "incomplete"
 
 
+def _print_table(columns: str, rows: list[tuple[object, ...]]) -> None:
+    print()
+    print_rows(Rows(columns.split(), [rows]), "table")
+
+
+def _count_text(graphs: int, kept: int) -> object:
+    return graphs if kept == graphs else f"{graphs} ({kept or 'not'} kept)"
+
+
 def info(args: Arguments) -> None:
     """print the settings, the progress and the census of a database"""
     with Database(args.db) as database, database.snapshot():
-        settings, orders, proofs = database.settings, database.orders(), database.proof_counts()
-        census, builders = database.census(), database.builders()
+        settings, orders, builders = database.settings, database.orders(), database.builders()
+        census, proved_census = database.census(), database.proved_census()
         about = {"format_version": int(database.metadata["format_version"]), **settings.as_text()}
+    proved = {n: sum(row.graphs for row in proved_census if row.n == n) for n in orders}
+    proofs = {n: (proved[n], status.graphs - proved[n]) for n, status in orders.items()}
     if args.format != "table":
-        rows = [(row.n, row.grid_regime, row.graphs, orders[row.n].complete, *about.values()) for row in census]
-        print_rows(Rows(["n", "grid_regime", "graphs", "complete", *about], [rows]), args.format)
+        columns = ["n", "grid_regime", "graphs", "complete", *about, "proved_in_order", "unproved_in_order"]
+        rows = [(r.n, r.grid_regime, r.graphs, orders[r.n].complete, *about.values(), *proofs[r.n]) for r in census]
+        print_rows(Rows(columns, [rows]), args.format)
         return
     built_by = "; ".join(", ".join(builder) for builder in builders)
     print_fields(
         {"database": args.db, "megabytes": round(database.path.stat().st_size / 1e6, 1), **about, "built_by": built_by}
     )
-    print()
-    columns = ["n", "graphs", "expected", "status", "proved", "exact_fallbacks", "max_error_bound"]
-    progress = [
-        (n, s.graphs, s.expected, _state(s), proofs.get(n, 0), s.exact_fallbacks, f"{s.max_error_bound:.2e}")
-        for n, s in orders.items()
-    ]
-    print_rows(Rows(columns, [progress]), "table")
-    print()
-    counts = [
-        (row.n, row.grid_regime, row.graphs if settings.keeps(row.grid_regime) else f"{row.graphs} (not kept)")
-        for row in census
-    ]
-    print_rows(Rows(["n", "grid_regime", "graphs"], [counts]), "table")
+    _print_table(
+        "n graphs expected status proved exact_fallbacks max_error_bound unproved",
+        [
+            (n, s.graphs, s.expected, _state(s), proved[n], s.exact_fallbacks, f"{s.max_error_bound:.2e}", proofs[n][1])
+            for n, s in orders.items()
+        ],
+    )
+    _print_table("n grid_regime graphs", [(r.n, r.grid_regime, _count_text(r.graphs, r.kept)) for r in census])
+    if proved_census:
+        _print_table("n proved_regime graphs", [(r.n, r.regime, _count_text(r.graphs, r.kept)) for r in proved_census])
 
 
 def add_verify(parser: Parser) -> None:
@@ -106,7 +119,7 @@ def add_verify(parser: Parser) -> None:
 
 
 def verify(args: Arguments) -> int:
-    """check integrity, counts, flags and proofs, and solve a random sample again exactly"""
+    """check integrity, counts, flags and proofs, and solve and prove a random sample again exactly"""
     result = graphdb.verify(args.db, sample=args.sample, seed=args.seed, workers=args.workers, progress=args.progress)
     for problem in result.problems:
         print(printable(problem))

@@ -10,6 +10,7 @@ from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_fields, print_records, print_rows
 from graphdb.cli.terminal import say
 from graphdb.errors import InputError, TooLargeError
+from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.store.database import Database
 from graphdb.store.results import Rows
 from graphdb.store.selection import Selection
@@ -17,6 +18,12 @@ from graphdb.store.selection import Selection
 
 def add_prove(parser: Parser) -> None:
     options.add_graphs(parser, "*")
+    parser.add_argument(
+        "--method",
+        choices=PROOF_METHODS,
+        default="exact",
+        help="enclosure is far faster, but gives no function (default: exact)",
+    )
     options.add_model(parser)
     options.add_format(parser, "text", "latex")
     options.add_db(parser, default=None)
@@ -39,8 +46,9 @@ def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
         "rule": proof.model.rule,
         "init": proof.model.init,
     }
+    taken_as = {"directed": proof.directed, "weighted": proof.weighted}
     if kind == "table":
-        return record
+        return record | taken_as
     record |= {
         "slope_at_one_exact": fraction_text(proof.slope_at_one),
         "crossings_low": [fraction_text(root.low) for root in proof.crossings],
@@ -52,12 +60,30 @@ def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
         for prefix, function in (("", proof.phi), ("delta_", proof.delta)):
             record[f"{prefix}numerator"] = list(map(fraction_text, function.numerator))
             record[f"{prefix}denominator"] = list(map(fraction_text, function.denominator))
-    return record
+    return record | taken_as
+
+
+def _enclosure_record(proof: Any, kind: str) -> dict[str, Any]:
+    from graphdb.moran.rational import fraction_text
+
+    record: dict[str, Any] = {"graph6": proof.graph6, "n": proof.n, "regime": proof.regime}
+    record |= {"crossings": [root.r for root in proof.crossings], "slope_at_one": proof.slope_at_one}
+    record |= {"rule": proof.model.rule, "init": proof.model.init, "method": proof.method}
+    if kind != "table":
+        record["crossings_low"] = [fraction_text(root.low) for root in proof.crossings]
+        record["crossings_high"] = [fraction_text(root.high) for root in proof.crossings]
+    return record | {"directed": False, "weighted": False}
 
 
 def _prove_graphs(args: Arguments) -> None:
     if args.scheduler:
         raise InputError("--scheduler goes with a database; store the graphs first with `graphdb build --from`")
+    if args.method == "enclosure":
+        from graphdb.moran.enclose import enclose_graphs
+
+        verdicts = enclose_graphs(options.graphs(args), graphdb.Model(**options.model(args)))
+        print_records((_enclosure_record(verdict, args.format) for verdict in verdicts), args.format)
+        return
     proofs = (graphdb.prove(graph, **options.model(args)) for graph in options.graphs(args))
     if args.format not in ("text", "latex"):
         print_records((_record(proof, args.format) for proof in proofs), args.format, batch_size=20)
@@ -67,19 +93,23 @@ def _prove_graphs(args: Arguments) -> None:
             print_fields(_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
         else:
             # graph6 is full of characters that TeX would act on, so it stays in a comment.
-            print(f"% {proof.graph6} ({proof.model}): {proof.regime}")
+            taken_as = ", weighted" * proof.weighted + ", directed" * proof.directed
+            print(f"% {proof.graph6} ({proof.model}{taken_as}): {proof.regime}")
             print(f"\\[ \\Phi(r) = {proof.phi.latex()} \\]\n\\[ \\Delta(r) = {proof.delta.latex()} \\]")
         print()
 
 
 def _prove_database(args: Arguments) -> None:
-    if args.format in ("text", "latex"):
-        raise InputError(f"--format {args.format} goes with graphs, not with a database")
     with Database(args.db) as database:
         options.check_model(args, database)
         selection = options.selection(args, database)
     run = graphdb.prove_database(
-        args.db, workers=args.workers, scheduler=args.scheduler, progress=args.progress, **options.filters(args)
+        args.db,
+        method=args.method,
+        workers=args.workers,
+        scheduler=args.scheduler,
+        progress=args.progress,
+        **options.filters(args),
     )
     say(f"{args.db}: {run.proved:,} proved now, {run.already_proved:,} proved before")
     with Database(args.db) as database:
@@ -89,19 +119,23 @@ def _prove_database(args: Arguments) -> None:
 
 
 def _stored_proofs(database: Database, selection: Selection, kind: str) -> Rows:
-    found = database.select(selection, ("graph6", "n", "grid_regime", "regime", "rule", "init"))
+    found = database.select(selection, ("graph6", "n", "grid_regime", "regime", "rule", "init", "method"))
 
-    def crossings(name: str) -> Any:
-        roots = database.crossings(name)
+    def crossings(name: str, regime: str | None) -> Any:
+        roots = database.crossings(name) if regime and "-" in regime else []
         return " ".join(map(str, roots)) if kind == "csv" else roots
 
-    batches = ([(*row[:4], crossings(row[0]), *row[4:]) for row in batch] for batch in found.batches)
+    batches = ([(*row[:4], crossings(row[0], row[3]), *row[4:]) for row in batch] for batch in found.batches)
     return Rows([*found.columns[:4], "crossings", *found.columns[4:]], batches)
 
 
 def prove(args: Arguments) -> None:
-    """decide the regime for all r exactly, of given graphs or of those in a database"""
-    if options.uses_database(args):
+    """decide the regime for all r > 1, of given graphs or of those in a database"""
+    on_database = options.uses_database(args) if args.graphs or args.method == "exact" else True
+    if args.format in ("text", "latex") and (on_database or args.method != "exact"):
+        raise InputError(f"--format {args.format} goes with graphs and the exact method, not with a database")
+    if on_database:
+        args.db = args.db or options.DEFAULT_PATH
         _prove_database(args)
     else:
         _prove_graphs(args)

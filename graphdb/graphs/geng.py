@@ -9,10 +9,10 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from graphdb.errors import GraphdbError, InputError
 from graphdb.graphs import graph6
@@ -21,12 +21,18 @@ from graphdb.graphs.symmetry import canonical_graph6
 
 # OEIS A001349
 CONNECTED_GRAPHS = dict(enumerate((1, 2, 6, 21, 112, 853, 11117, 261080, 11716571, 1006700565), start=2))
+# OEIS A035512
+STRONG_DIGRAPHS = dict(enumerate((1, 5, 83, 5048, 1047008), start=2))
 MAX_ATLAS_ORDER = 7
 
 INSTALL_HINT = (
     "install it with `sudo apt-get install nauty`, `brew install nauty` or, in the graphdb checkout, "
     '`pip install ".[nauty]"`; or set GRAPHDB_GENG to its path'
 )
+
+
+def known_counts(directed: bool) -> dict[int, int]:
+    return STRONG_DIGRAPHS if directed else CONNECTED_GRAPHS
 
 
 class Shard(NamedTuple):
@@ -49,14 +55,63 @@ class Shard(NamedTuple):
 WHOLE = Shard(0, 1)
 
 
-def find_geng() -> str | None:
-    if chosen := os.environ.get("GRAPHDB_GENG"):
+def find_program(name: str, beside: Sequence[str] = ()) -> str | None:
+    """One of nauty's programs. `beside` has paths to try before the usual ones."""
+    variable = f"GRAPHDB_{name.upper()}"
+    if chosen := os.environ.get(variable):
         if found := shutil.which(chosen):
             return found
-        raise InputError(f"GRAPHDB_GENG is {chosen!r}, which is not a program that can be run")
+        raise InputError(f"{variable} is {chosen!r}, which is not a program that can be run")
     wheel = importlib.util.find_spec("sage_wheels")
-    in_wheel = [str(Path(folder, "bin", "geng")) for folder in (wheel and wheel.submodule_search_locations) or ()]
-    return next(filter(None, map(shutil.which, ["geng", "nauty-geng", *in_wheel])), None)
+    in_wheel = [str(Path(folder, "bin", name)) for folder in (wheel and wheel.submodule_search_locations) or ()]
+    return next(filter(None, map(shutil.which, [*beside, name, f"nauty-{name}", *in_wheel])), None)
+
+
+def find_geng() -> str | None:
+    return find_program("geng")
+
+
+def describe_program(path: str) -> str:
+    try:
+        done = subprocess.run([path, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=10)
+    except (OSError, subprocess.TimeoutExpired):
+        version = None
+    else:
+        version = re.search(rb"version ([0-9.]+)", done.stdout)
+    return f"{Path(path).name} {version[1].decode() if version else '(version unknown)'}"
+
+
+def read_program(
+    command: list[str], order: int, size: int, directed: bool = False, stdin: IO[bytes] | None = None
+) -> Generator[list[str], None, None]:
+    """The lines that geng or directg writes, `size` at a time."""
+    prefix, length = b"&" * directed + bytes([63 + order]), graph6.data_length(order, directed)
+    valid = re.compile(rb"(?:%s[?-~]{%d}\n)*" % (prefix, length))
+    with tempfile.TemporaryFile() as messages:
+        try:
+            process = subprocess.Popen(
+                command, stdin=stdin or subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages
+            )
+        except OSError as error:
+            raise GraphdbError(f"cannot run {command[0]}: {error.strerror}") from error
+        with process:
+            assert process.stdout is not None
+            try:
+                while (block := process.stdout.read(size * (len(prefix) + length + 1))) and valid.fullmatch(block):
+                    yield block.decode().split()
+                process.stdout.close()
+                status = process.wait()
+            finally:
+                process.kill()
+        if status or block:
+            messages.seek(0)
+            said = " ".join(messages.read(300).decode(errors="replace").split())
+            name, kind = ("directg", "digraph6") if directed else ("geng", "graph6")
+            problem = f"wrote a line that is not {kind}" if block else "stopped early"
+            raise GraphdbError(
+                f"{name} {problem} at order {order} (exit status {status}{': ' + said if said else ''}); "
+                "run the same command again to resume"
+            )
 
 
 @dataclass(frozen=True)
@@ -68,14 +123,7 @@ class Enumerator:
             raise GraphdbError(f"orders above {MAX_ATLAS_ORDER} need nauty's geng, which was not found: {INSTALL_HINT}")
 
     def describe(self) -> str:
-        if self.geng is None:
-            return "networkx atlas"
-        try:
-            answer = subprocess.run([self.geng, "--version"], capture_output=True, timeout=10, check=False).stdout
-        except (OSError, subprocess.TimeoutExpired):
-            answer = b""
-        version = re.search(rb"version ([0-9.]+)", answer)
-        return f"{Path(self.geng).name} {version[1].decode() if version else '(version unknown)'}"
+        return "networkx atlas" if self.geng is None else describe_program(self.geng)
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
         """Equal for two programs that split an order into shards alike, judged on its sparsest graphs."""
@@ -107,36 +155,14 @@ class Enumerator:
 
     def _run(self, order: int, arguments: list[str], size: int) -> Generator[list[str], None, None]:
         assert self.geng is not None
-        length = graph6.data_length(order)
-        valid = re.compile(rb"(?:%c[?-~]{%d}\n)*" % (63 + order, length))
-        with tempfile.TemporaryFile() as messages:
-            command = [self.geng, "-cq", str(order), *arguments]
-            try:
-                process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages)
-            except OSError as error:
-                raise GraphdbError(f"cannot run {self.geng}: {error.strerror}") from error
-            with process:
-                assert process.stdout is not None
-                try:
-                    while (block := process.stdout.read(size * (length + 2))) and valid.fullmatch(block):
-                        yield block.decode().split()
-                    process.stdout.close()
-                    status = process.wait()
-                finally:
-                    process.kill()
-            if status or block:
-                messages.seek(0)
-                said = " ".join(messages.read(300).decode(errors="replace").split())
-                problem = "wrote a line that is not graph6" if block else "stopped early"
-                raise GraphdbError(
-                    f"geng {problem} at order {order} (exit status {status}{': ' + said if said else ''}); "
-                    "run the same command again to resume"
-                )
+        return read_program([self.geng, "-cq", str(order), *arguments], order, size)
 
 
-def check_count(order: int, count: int) -> None:
-    if count != CONNECTED_GRAPHS[order]:
-        raise GraphdbError(
-            f"geng gave {count:,} connected graphs of order {order}, but there are "
-            f"{CONNECTED_GRAPHS[order]:,}; the order is not marked complete"
+def check_count(order: int, count: int, directed: bool = False) -> None:
+    if count != (known := known_counts(directed)[order]):
+        what = (
+            f"directg gave {count:,} strongly connected digraphs"
+            if directed
+            else f"geng gave {count:,} connected graphs"
         )
+        raise GraphdbError(f"{what} of order {order}, but there are {known:,}; the order is not marked complete")

@@ -7,12 +7,15 @@ import numpy as np
 from graphdb.errors import InputError
 from graphdb.graphs.batch import Batch
 
+_ROUNDING_ALONE = 1e-26
+
 
 def invariants(batch: Batch) -> dict[str, list[Any]]:
-    """Columns of invariants, one entry for each graph."""
+    """Columns of invariants, one entry for each graph. The degrees of a digraph count the arcs from a vertex."""
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)  # counts of walks stay exact, and BLAS is fast
-    triangles = ((adjacency @ adjacency) * adjacency).sum(axis=(1, 2), dtype=np.float64) / 6
+    ways_round = 1 if batch.directed else 2
+    closed_walks = ((adjacency @ adjacency) * adjacency.transpose(0, 2, 1)).sum(axis=(1, 2), dtype=np.float64)
 
     step = adjacency + np.eye(batch.n, dtype=np.float32)
     diameter = np.ones(len(batch), np.int64)
@@ -32,16 +35,15 @@ def invariants(batch: Batch) -> dict[str, list[Any]]:
     side = distance_from_first % 2 == 1
     bipartite = ~(batch.adjacency & (side[:, :, None] == side[:, None, :])).any(axis=(1, 2))
 
-    regular = degrees.min(axis=1) == degrees.max(axis=1)
+    variance = ((batch.temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
-        "edges": (degrees.sum(axis=1) // 2).tolist(),
+        "edges": (degrees.sum(axis=1) // ways_round).tolist(),
         "degree_sequence": np.sort(degrees)[:, ::-1].tolist(),
         "min_degree": degrees.min(axis=1).tolist(),
         "max_degree": degrees.max(axis=1).tolist(),
         "degree_squares": (degrees**2).sum(axis=1).tolist(),
-        # The mean temperature is 1 in every graph.
-        "temperature_variance": np.where(regular, 0, ((batch.temperatures - 1) ** 2).mean(axis=1)).tolist(),
-        "triangles": triangles.astype(np.int64).tolist(),
+        "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance).tolist(),
+        "triangles": (closed_walks.astype(np.int64) // (3 * ways_round)).tolist(),
         "diameter": diameter.tolist(),
         "bipartite": bipartite.astype(np.int64).tolist(),
     }

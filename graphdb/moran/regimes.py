@@ -8,6 +8,7 @@ from itertools import groupby
 from graphdb.errors import InputError
 
 ISOTHERMAL, AMPLIFIER, SUPPRESSOR = "isothermal", "amplifier", "suppressor"
+PROOF_METHODS = ("exact", "enclosure")
 
 
 @dataclass(frozen=True)

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import os
-import shutil
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Unpack
 
-from graphdb.errors import GraphdbError, InputError, located
+from graphdb.errors import InputError, located
 from graphdb.graphs.batch import Batch
-from graphdb.graphs.formats.sources import GraphLike, read_graphs
-from graphdb.graphs.geng import CONNECTED_GRAPHS, WHOLE, Enumerator, Shard, check_count, find_geng
+from graphdb.graphs.directg import DigraphEnumerator
+from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
+from graphdb.graphs.geng import WHOLE, Enumerator, Shard, check_count, find_geng, known_counts
+from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.model import Model
 from graphdb.moran.solvers import check_solver, check_storable, instruction_set
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks
+from graphdb.pipeline.disk import check_disk, estimated_bytes, estimated_rows
 from graphdb.pipeline.executors import Executor
 from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import open_executor
@@ -30,24 +33,9 @@ from graphdb.store.settings import Settings
 from graphdb.store.staging import NameSet
 from graphdb.store.writer import Writer, open_writer
 
-DEFAULT_MAX_ORDER = 7
+DEFAULT_MAX_ORDER, DEFAULT_MAX_DIRECTED_ORDER = 7, 5
 # Past this many new rows it is faster to make the graph6 index afterwards.
 BULK_ROWS = 400_000
-
-
-def check_disk(path: Path, needed: int) -> None:
-    free = shutil.disk_usage(path.resolve().parent).free
-    if free < needed:
-        raise GraphdbError(
-            f"this needs about {needed / 1e6:,.0f} MB of disk space for {path}, but only {free / 1e6:,.0f} MB "
-            "is free; free some space, or use another --db or --keep notable"
-        )
-
-
-def _estimated_bytes(settings: Settings, graphs: int) -> int:
-    # Under the default model about 5% of graphs are notable; under the others nearly all are.
-    share = 0.1 if settings.keep == "notable" and settings.model == Model() else 1
-    return int(graphs * share * (180 + 9 * len(settings.grid) * (4 if settings.times else 1)))
 
 
 def _crc(names: list[str], digest: int) -> int:
@@ -87,6 +75,10 @@ class Run:
         if position < done:
             raise self._other_geng(status.n)
 
+    def _check_disk(self, graphs: int) -> None:
+        writer, settings = self.writer, self.writer.settings
+        check_disk(writer.path, estimated_bytes(settings, graphs), writer.stored() + estimated_rows(settings, graphs))
+
     def _other_geng(self, order: int) -> InputError:
         return InputError(
             f"this geng gives a different stream of order {order} from the one that began {self.writer.path}; "
@@ -96,21 +88,21 @@ class Run:
     def enumerate_order(self, enumerator: Enumerator, order: int) -> None:
         writer, status = self.writer, self.writer.orders()[order]
         shard, position = writer.settings.shard, status.enumerated or 0
-        share = CONNECTED_GRAPHS[order] // shard.parts
+        share = known_counts(writer.settings.directed)[order] // shard.parts
         has_index = True
         self.progress.start(f"order {order}", share, position)
         with closing(self._unseen(enumerator, status)) as chunks:
             work = partial(evaluate_chunk, writer.settings, self.solver)
             for (end, digest), records in self.executor.map(work, chunks):
                 if has_index and share - position > BULK_ROWS and not status.imported:
-                    writer.drop_graph6_index()
+                    writer.drop_graph6_indexes()
                     has_index = False
                 writer.add_enumerated(order, records, end, digest)
                 self.progress.advance(end - position)
                 position = end
         self.progress.finish()
         if shard == WHOLE:
-            check_count(order, position)
+            check_count(order, position, writer.settings.directed)
         writer.end_enumeration(order)
 
     def enumerate_orders(self, enumerator: Enumerator, orders: range) -> None:
@@ -118,7 +110,7 @@ class Run:
         shard = writer.settings.shard
         left = [n for n in orders if n not in statuses or not statuses[n].stream_ended]
         if not left:
-            writer.restore_graph6_index()  # a stopped build of a higher order may have dropped it
+            writer.restore_graph6_indexes()  # a stopped build of a higher order may have dropped it
             return
         fingerprints = {n: enumerator.split_fingerprint(n, shard) for n in left}
         begun = [statuses[n] for n in left if n in statuses]
@@ -127,13 +119,13 @@ class Run:
                 raise InputError(f"order {status.n} of {writer.path} is partly merged; run `graphdb merge` again")
             if status.enumerated is not None and status.split_fingerprint != fingerprints[status.n]:
                 raise self._other_geng(status.n)
-        graphs = sum(CONNECTED_GRAPHS[n] for n in left) // shard.parts - sum(status.graphs for status in begun)
-        check_disk(writer.path, _estimated_bytes(writer.settings, graphs))
+        known = known_counts(writer.settings.directed)
+        self._check_disk(sum(known[n] for n in left) // shard.parts - sum(status.graphs for status in begun))
         writer.record_run(enumerator.describe(), self.solver, instruction_set())
         writer.plan_enumeration(fingerprints)
         for order in left:
             if writer.orders()[order].imported:
-                writer.restore_graph6_index()
+                writer.restore_graph6_indexes()
             self.enumerate_order(enumerator, order)
 
     def import_graphs(self, staged: NameSet) -> None:
@@ -145,9 +137,9 @@ class Run:
                 merged_shards(writer, n) or (statuses[n].enumerated and writer.settings.keep != "all")
             ):
                 raise InputError(f"finish order {n} of {writer.path} before adding graphs to it")
-        check_disk(writer.path, _estimated_bytes(writer.settings, sum(counts.values())))
+        self._check_disk(sum(counts.values()))
         writer.record_run("file", self.solver, instruction_set())
-        writer.restore_graph6_index()
+        writer.restore_graph6_indexes()
         for order, count in counts.items():
             known = sum(map(writer.is_evaluated, staged.names(order))) if order in statuses else 0
             self.progress.start(f"order {order}", count, known)
@@ -160,21 +152,23 @@ class Run:
             self.progress.finish()
 
 
-def _checked_names(
-    source: GraphLike | Iterable[GraphLike], input_format: str | None, model: Model, solver: str
-) -> Iterator[tuple[int, str]]:
-    for graph in read_graphs(source, input_format):
-        with located(graph.name):
-            if graph.weighted:
+def _checked_names(graphs: Iterable[Graph], settings: Settings, solver: str) -> Iterator[tuple[int, str]]:
+    for given in graphs:
+        with located(given.name):
+            if given.weighted:
                 raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")
-            check_storable(graph, model, solver)
+            if given.directed and not settings.directed:
+                raise InputError("digraphs go in a database of their own: give --directed, or else --undirected")
+            graph = given if given.directed == settings.directed else replace(given, directed=True)
+            check_storable(graph, settings.model, solver)
         yield graph.n, canonical_graph6(graph)
 
 
-def _orders(max_order: int | None, order: int | None) -> range:
-    top = next(value for value in (order, max_order, DEFAULT_MAX_ORDER) if value is not None)
-    if top not in CONNECTED_GRAPHS:
-        raise InputError(f"the order must be from {min(CONNECTED_GRAPHS)} to {max(CONNECTED_GRAPHS)}, not {top}")
+def _orders(max_order: int | None, order: int | None, directed: bool) -> range:
+    default, known = DEFAULT_MAX_DIRECTED_ORDER if directed else DEFAULT_MAX_ORDER, known_counts(directed)
+    top = next(value for value in (order, max_order, default) if value is not None)
+    if top not in known:
+        raise InputError(f"the order{' of digraphs' * directed} must be from {min(known)} to {max(known)}, not {top}")
     return range(order or 2, top + 1)
 
 
@@ -195,6 +189,7 @@ def build(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = SILENT,
+    **reading: Unpack[Reading],
 ) -> dict[int, OrderStatus]:
     """Evaluate graphs into a database. The same call resumes a stopped build.
 
@@ -213,6 +208,8 @@ def build(
         workers: cores to use; all by default.
         scheduler: the address of a Dask scheduler, to use in place of `workers`.
         progress: is told how far the work is.
+        **reading: `directed` makes a database of digraphs: all the strongly connected ones, up to order 5 by
+            default, or those in `source`. It and the other keywords of `read_graphs` also say how to read `source`.
 
     Returns:
         The status of each order in the file.
@@ -224,14 +221,20 @@ def build(
     if isinstance(shard, tuple):
         shard = "/".join(map(str, shard))
     share = WHOLE if shard is None else Shard.parse(shard)
-    settings = Settings(tuple(sorted(parse_values(grid))), Model(rule, init), times, keep, share)
+    directed = bool(reading.get("directed"))
+    settings = Settings(tuple(sorted(parse_values(grid))), Model(rule, init), times, keep, share, directed)
+    if unknown := reading.keys() - Reading.__annotations__.keys():
+        raise TypeError(f"build() got an unexpected keyword argument {min(unknown)!r}")
     if source is None:
-        orders, enumerator = _orders(max_order, order), Enumerator(find_geng())
+        if any(value for name, value in reading.items() if name != "directed"):
+            raise InputError("--undirected, --unweighted and --largest-component go with graphs from a file")
+        orders = _orders(max_order, order, directed)
+        enumerator = (DigraphEnumerator if directed else Enumerator)(find_geng())
         enumerator.require(orders[-1])
     elif share != WHOLE:
         raise InputError("shards split geng's stream, so they do not go with graphs from a file")
     # Every graph is read and checked before the database is touched.
-    named = () if source is None else _checked_names(source, input_format, settings.model, solver)
+    named = () if source is None else _checked_names(read_graphs(source, input_format, **reading), settings, solver)
     with (
         open_executor(workers, scheduler, progress) as executor,
         NameSet(named) as staged,

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from graphdb.errors import GraphdbError, InputError
-from graphdb.graphs.geng import CONNECTED_GRAPHS, WHOLE
-from graphdb.pipeline.build import BULK_ROWS, check_disk
+from graphdb.graphs.geng import WHOLE, known_counts
+from graphdb.pipeline.build import BULK_ROWS
+from graphdb.pipeline.disk import check_disk
 from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.store import audit, merging
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database
-from graphdb.store.records import OrderStatus
+from graphdb.store.records import OrderStatus, Tally
 from graphdb.store.settings import Settings
 from graphdb.store.writer import Writer, open_writer
 
@@ -25,13 +26,16 @@ class _ShardFile:
     path: Path
     settings: Settings
     orders: dict[int, OrderStatus]
+    tallies: dict[int, Tally]
     damage: str | None
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> _ShardFile:
         with Database(path) as database, database.snapshot():
             database.require_same_labelling()
-            return cls(database.path, database.settings, database.orders(), next(audit.count_problems(database), None))
+            orders = database.orders()
+            tallies = {n: merging.tally_of(database, status) for n, status in orders.items()}
+            return cls(database.path, database.settings, orders, tallies, next(audit.count_problems(database), None))
 
 
 def _problems(shards: list[_ShardFile]) -> Iterator[str]:
@@ -96,11 +100,11 @@ def merge(
         raise InputError("nothing was merged: " + "; ".join(problems))
     files.sort(key=lambda file: file.settings.shard)
     totals = {n: sum(file.orders[n].graphs for file in files) for n in files[0].orders}
+    known = known_counts(files[0].settings.directed)
     for n, total in totals.items():
-        if total != CONNECTED_GRAPHS[n]:
+        if total != known[n]:
             raise GraphdbError(
-                f"nothing was merged: the shards count {total:,} graphs of order {n}, "
-                f"but there are {CONNECTED_GRAPHS[n]:,}"
+                f"nothing was merged: the shards count {total:,} graphs of order {n}, but there are {known[n]:,}"
             )
 
     with open_writer(target, replace(files[0].settings, shard=WHOLE), progress.warn) as writer:
@@ -110,18 +114,26 @@ def merge(
             _check_target(writer, order, files[0])
         merged = {order: merging.merged_shards(writer, order) for order in orders}
         left = {file.path: [n for n in orders if file.settings.shard not in merged[n]] for file in files}
-        check_disk(target, sum(path.stat().st_size for path in left if left[path]))
+        rows = sum(kept for file in files for n in left[file.path] for *_, kept in file.tallies[n].by_grid)
+        check_disk(target, sum(path.stat().st_size for path in left if left[path]), writer.stored() + rows)
         writer.plan_enumeration({n: files[0].orders[n].split_fingerprint for n in orders})
+        if by_grid := [file.path for file in files if left[file.path] and not file.settings.keeps_by_proof]:
+            merging.keep_by_grid_alone(writer)
+            if writer.settings.keep != "all":
+                progress.warn(f"{by_grid[0]} kept graphs by their grid regime alone, so {target} promises no more")
         if sum(totals[n] for n in orders) > BULK_ROWS:
-            writer.drop_graph6_index()
+            writer.drop_graph6_indexes()
         progress.start("merge", len(files), unit="shards")
         for file in files:
             with merging.attached(writer, file.path):
                 for order in left[file.path]:
-                    merging.copy_order(writer, file.settings.shard, file.orders[order])
-                merging.copy_proofs_and_runs(writer)
+                    merging.copy_order(writer, file.settings.shard, order, file.tallies[order])
             progress.advance(1)
         progress.finish()
+        writer.restore_graph6_indexes()
+        for file in files:
+            with merging.attached(writer, file.path):
+                merging.copy_proofs_and_runs(writer)
         for order in orders:
             writer.end_enumeration(order)
         return writer.orders()

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from graphdb.errors import TooLargeError
+from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs import graph6
+from graphdb.graphs.batch import Batch
 from graphdb.moran.model import Model
-from graphdb.moran.solvers import proofs_per_chunk
-from graphdb.pipeline.chunks import in_chunks, prove_chunk
+from graphdb.moran.regimes import PROOF_METHODS
+from graphdb.moran.solvers import can_enclose, graphs_per_chunk, proofs_per_chunk, prove_by_enclosure, prove_graph
 from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.pipeline.proof_records import proof_record, proof_records
 from graphdb.pipeline.workers import open_executor
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.records import ProofRecord
 from graphdb.store.selection import Selection
-from graphdb.store.staging import NameSet
+from graphdb.store.to_prove import ToProve
 from graphdb.store.writer import open_writer
 
 
@@ -32,17 +34,40 @@ class ProofRun:
     refusal: str | None = None  # why the last of those was too large
 
 
-def _prove_or_refuse(model: Model, names: list[str]) -> list[ProofRecord] | TooLargeError:
+Outcome = tuple[dict[int, ProofRecord], str | None]  # by place in the chunk, and why any other was refused
+
+
+def _prove_exactly(model: Model, names: list[str]) -> Outcome:
     # Graphs that can be too large come one to a chunk.
     try:
-        return prove_chunk(model, names)
+        return dict(enumerate(proof_record(prove_graph(graph6.decode(name), model)) for name in names)), None
     except TooLargeError as error:
-        return error
+        return {}, str(error)
+
+
+def _prove_by_enclosure(model: Model, names: list[str]) -> Outcome:
+    batch = Batch.from_graph6(names)
+    if not can_enclose(batch.n, model, batch.directed):
+        return {}, "their order is past the enclosure's; try --method exact"
+    proofs = prove_by_enclosure(batch, model)
+    proved = proofs.verdicts.proved.nonzero()[0].tolist()
+    records = dict(zip(proved, proof_records(proofs, names, batch.n, proved), strict=True))
+    return records, None if len(proved) == len(
+        names
+    ) else "no enclosure decides them, and they are too large to prove exactly"
+
+
+def check_method(method: str, model: Model, directed: bool) -> None:
+    if method not in PROOF_METHODS:
+        raise InputError(f"the method must be {' or '.join(PROOF_METHODS)}, not {method!r}")
+    if method == "enclosure" and not can_enclose(3, model, directed):
+        raise InputError("enclosures are for Birth-death on undirected graphs; use --method exact")
 
 
 def prove_database(
     db: str | os.PathLike[str] = DEFAULT_PATH,
     *,
+    method: str = "exact",
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = SILENT,
@@ -52,6 +77,8 @@ def prove_database(
 
     Args:
         db: the database.
+        method: "exact" also replaces the proofs by enclosure. "enclosure" is far faster, fills in the graphs that
+            have no proof, and gives those that it cannot decide to the exact prover.
         workers: cores to use; all by default.
         scheduler: the address of a Dask scheduler, to use in place of `workers`.
         progress: is told how far the work is.
@@ -62,30 +89,23 @@ def prove_database(
     """
     selection, run = Selection(**filters), ProofRun()
     with open_executor(workers, scheduler, progress) as executor, open_writer(Path(db), None, progress.warn) as writer:
+        settings, is_exact = writer.settings, method == "exact"
+        check_method(method, settings.model, settings.directed)
+        chosen = ToProve(writer, selection, done_by=("exact",) if is_exact else PROOF_METHODS)
+        run.already_proved = chosen.already_proved
 
-        def unproved() -> Iterator[tuple[int, str]]:
-            for order, name, regime in writer.select(selection, ("n", "graph6", "regime")):
-                if regime is None:
-                    yield order, name
-                else:
-                    run.already_proved += 1
+        def size(order: int) -> int:
+            return proofs_per_chunk(order) if is_exact else graphs_per_chunk(order, (), settings.model, False, "float")
 
-        # The list is fixed first, since a filter may depend on the proofs.
-        with NameSet(unproved()) as staged:
-            counts = staged.counts()
-            chunks = (
-                (len(names), names)
-                for order in counts
-                for names in in_chunks(staged.names(order), proofs_per_chunk(order))
-            )
-            progress.start("proofs", run.already_proved + sum(counts.values()), run.already_proved)
-            for count, outcome in executor.map(partial(_prove_or_refuse, writer.settings.model), chunks):
-                if isinstance(outcome, TooLargeError):
-                    run.too_large += count
-                    run.refusal = str(outcome)
-                else:
-                    writer.add_proofs(outcome)
-                    run.proved += count
-                progress.advance(count)
-            progress.finish()
+        chunks = (chunk for order in chosen.counts for chunk in chosen.chunks(order, size(order)))
+        work = partial(_prove_exactly if is_exact else _prove_by_enclosure, settings.model)
+        progress.start("proofs", run.already_proved + sum(chosen.counts.values()), run.already_proved)
+        for ids, (records, refusal) in executor.map(work, chunks):
+            if records:
+                writer.add_proofs({ids[place]: record for place, record in records.items()})
+            run.proved += len(records)
+            run.too_large += len(ids) - len(records)
+            run.refusal = refusal or run.refusal
+            progress.advance(len(ids))
+        progress.finish()
     return run

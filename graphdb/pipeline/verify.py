@@ -5,20 +5,19 @@ from __future__ import annotations
 import itertools
 import math
 import os
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphdb.errors import GraphdbError, InputError, TooLargeError
 from graphdb.graphs import graph6
 from graphdb.moran.precision import SMALLEST_DOUBLE
-from graphdb.moran.rational import sign
-from graphdb.moran.recheck import value_problems
-from graphdb.moran.regimes import AMPLIFIER, ISOTHERMAL, SUPPRESSOR
-from graphdb.moran.strong import sign_from_series
+from graphdb.moran.recheck import Recheck
+from graphdb.moran.regimes import check_regime, regime_signs
 from graphdb.moran.values import grid_regime_codes, well_mixed_values
 from graphdb.pipeline.chunks import describe
 from graphdb.pipeline.executors import Executor
@@ -32,7 +31,10 @@ from graphdb.store.settings import Settings
 
 DEFAULT_SAMPLE = 20
 _MAX_PROBLEMS = 100
-_SIGNS = {AMPLIFIER: 1, SUPPRESSOR: -1, ISOTHERMAL: 0}
+_DISAGREES = "its proof disagrees with its stored signs"
+
+Floats = NDArray[np.float64]
+Columns = dict[str, Floats]
 
 
 @dataclass
@@ -40,7 +42,7 @@ class Verification:
     problems: list[str]
     graphs: int = 0  # whose flags were checked against their values
     proofs: int = 0  # checked against the signs on the grid
-    sampled: int = 0  # solved again exactly
+    sampled: int = 0  # solved, and proved if they have a proof, again exactly
     too_large: int = 0  # drawn for the sample, but past the exact solver's limits
 
     @property
@@ -48,59 +50,87 @@ class Verification:
         return not self.problems
 
 
-def _flag_problems(database: Database, result: Verification, progress: Progress) -> Iterator[str]:
+def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> NDArray[np.bool_]:
+    if settings.directed:  # its degrees do not tell
+        isothermal = flags["regime_id"] == 0
+    else:
+        isothermal = settings.model.law.is_isothermal(order, flags["min_degree"], flags["max_degree"])
+    delta = (phi - phi0)[:, [r > 1 for r in settings.grid]]
+    wrong = flags["regime_id"] != [NO_REGIME if code is None else code for code in grid_regime_codes(delta, isothermal)]
+    wrong |= ~((phi >= -SMALLEST_DOUBLE) & (phi <= 1)).all(axis=1) | isothermal & (phi != phi0).any(axis=1)
+    if delta.size:
+        wrong |= (flags["min_delta"] != delta.min(axis=1)) | (flags["max_delta"] != delta.max(axis=1))
+    return wrong
+
+
+def _wrong_ends(settings: Settings, flags: Columns, first: Floats, last: Floats) -> NDArray[np.bool_]:
+    """Against the signs of a regime's first and last runs. NaN stands for NULL."""
+    strong, slope = flags["strong_selection_sign"], flags["slope_at_one"]
+    wrong = (flags["weak_selection_sign"] != first) | (strong != last) & ~np.isnan(strong) | np.isnan(slope)
+    return wrong | (slope * first < 0) & settings.model.starts_uniformly
+
+
+def _value_problems(database: Database, result: Verification, progress: Progress) -> Iterator[str]:
+    """Flags, and the proofs with no crossing, against the values."""
     settings = database.settings
     if audit.stored_grid(database) != list(map(float, settings.grid)):
         yield "the values of r differ from the grid"
     above_one = np.array([r > 1 for r in settings.grid])
-    orders = database.orders()
-    progress.start("flags", database.stored())
-    for order, status in orders.items():
-        phi0 = well_mixed_values(settings.model.law, order, settings.grid)
-        if status.graphs and audit.stored_phi0(database, order) != phi0:
+    progress.start("flags and proofs", database.stored())
+    for order, status in database.orders().items():
+        phi0 = np.array(well_mixed_values(settings.model.law, order, settings.grid))
+        if status.graphs and audit.stored_phi0(database, order) != tuple(phi0):
             yield f"the well-mixed values of order {order} are wrong"
         for rows in audit.flags_and_values(database, order):
             table = np.array(rows, float)
-            (ids, regimes, least, greatest, min_degree, max_degree), phi = table[:, :6].T, table[:, 6:]
-            isothermal = settings.model.law.is_isothermal(order, min_degree, max_degree)
-            delta = (phi - phi0)[:, above_one]
-            wrong = regimes != [NO_REGIME if code is None else code for code in grid_regime_codes(delta, isothermal)]
-            wrong |= ~((phi >= -SMALLEST_DOUBLE) & (phi <= 1)).all(axis=1) | isothermal & (phi != phi0).any(axis=1)
-            if delta.size:
-                wrong |= (least != delta.min(axis=1)) | (greatest != delta.max(axis=1))
-            for graph_id in ids[wrong]:
-                yield f"{audit.graph6_of(database, int(graph_id))}: its flags do not follow from its values"
+            flags, phi = dict(zip(audit.FLAGS, table.T, strict=False)), table[:, len(audit.FLAGS) :]
+            only_sign = flags["plain_sign"]
+            is_plain, signs = np.abs(only_sign) <= 1, np.sign(phi - phi0)[:, above_one]
+            disagrees = ((signs != 0) & (signs != only_sign[:, None])).any(axis=1)
+            for wrong, problem in (
+                (_wrong_flags(settings, order, flags, phi, phi0), "its flags do not follow from its values"),
+                (is_plain & (disagrees | _wrong_ends(settings, flags, only_sign, only_sign)), _DISAGREES),
+            ):
+                yield from (f"{audit.graph6_of(database, int(row))}: {problem}" for row in flags["row_id"][wrong])
             result.graphs += len(rows)
+            result.proofs += int(is_plain.sum())
             progress.advance(len(rows))
     progress.finish()
 
 
-def _proof_problems(database: Database, result: Verification) -> Iterator[str]:
-    grid = database.settings.grid
-    for name, regime, strong_sign, crossings, deltas in audit.proofs_with_values(database):
-        runs = [_SIGNS.get(word) for word in regime.split("-")]
-        agrees = len(runs) == len(crossings) + 1 and strong_sign in (runs[-1], None)
-        agrees = agrees and all(low <= r <= high for low, r, high in crossings)
-        for r, delta in zip(map(float, grid), deltas, strict=True):
-            if agrees and r > 1 and delta and not any(low <= r <= high for low, _, high in crossings):
-                agrees = sign(delta) == runs[sum(high < r for _, _, high in crossings)]
+def _crossing_problems(database: Database, result: Verification) -> Iterator[str]:
+    """The proofs with crossings, against the values."""
+    settings = database.settings
+    points = [(point, float(r)) for point, r in enumerate(settings.grid) if r > 1]
+    for name, regime, weak, strong, slope, crossings, deltas in audit.proofs_with_crossings(database):
+        runs, ends = regime_signs(check_regime(regime)), [end for low, _, high in crossings for end in (low, high)]
+        agrees = len(runs) == len(crossings) + 1 and weak == runs[0] and strong in (runs[-1], None)
+        agrees = agrees and not (settings.model.starts_uniformly and slope * runs[0] < 0)
+        agrees = agrees and ends == sorted(ends) and all(1 <= low <= r <= high for low, r, high in crossings)
+        for point, r in points if agrees else ():
+            passed = bisect(ends, r)
+            if passed % 2 == 0 and r not in ends and deltas[point] * runs[passed // 2] < 0:
+                agrees = False
         if not agrees:
-            yield f"{name}: its proof disagrees with its stored signs"
+            yield f"{name}: {_DISAGREES}"
         result.proofs += 1
 
 
-def _solve_again(settings: Settings, stored: tuple[dict[str, Any], list[float], list[float]]) -> list[str] | None:
+def _solve_again(settings: Settings, stored: audit.StoredRecord) -> list[str] | None:
     """What is wrong with one stored graph; None if it is too large to tell."""
-    (row, phi, times), model = stored, settings.model
+    row, model = stored.row, settings.model
     try:
         graph = graph6.decode(row["graph6"])
-        problems = list(value_problems(graph, model, settings.grid, phi, row["error_bound"], times))
+        check = Recheck(graph, model, with_proof=stored.regime is not None)
     except TooLargeError:
         return None
     except InputError as error:
         return [str(error)]
+    problems = list(check.value_problems(settings.grid, stored.phi, row["error_bound"], stored.times))
+    if stored.regime is not None:
+        problems += check.proof_problems(stored.regime, row["slope_at_one"], stored.crossings)
     _, columns = describe([graph6.encode(graph)])
-    columns["strong_selection_sign"] = [sign_from_series(graph, model)]
+    columns |= {name: [sign] for name, sign in check.signs().items() if row[name] is not None and sign is not None}
     problems += [
         f"{name} is {row[name]}, not {value}"
         for name, (value,) in columns.items()
@@ -113,7 +143,7 @@ def _sample_problems(
     database: Database, ids: list[int], executor: Executor, result: Verification, progress: Progress
 ) -> Iterator[str]:
     records = filter(None, (audit.stored_record(database, graph_id) for graph_id in ids))
-    tagged = ((record[0]["graph6"], record) for record in records)
+    tagged = ((record.row["graph6"], record) for record in records)
     progress.start("exact sample", len(ids))
     for name, problems in executor.map(partial(_solve_again, database.settings), tagged):
         result.sampled += problems is not None
@@ -131,7 +161,7 @@ def verify(
     workers: int | None = None,
     progress: Progress = SILENT,
 ) -> Verification:
-    """Check a database's integrity, counts, flags and proofs, and solve a sample again exactly.
+    """Check a database's integrity, counts, flags and proofs, and solve and prove a sample again exactly.
 
     Args:
         db: the database, which is only read.
@@ -150,8 +180,8 @@ def verify(
         database.require_same_labelling()
         checks = itertools.chain(
             audit.count_problems(database),
-            _flag_problems(database, result, progress),
-            _proof_problems(database, result),
+            _value_problems(database, result, progress),
+            _crossing_problems(database, result),
             _sample_problems(database, audit.sample_ids(database, sample, seed), executor, result, progress),
         )
         try:

@@ -2,18 +2,23 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
 
-from graphdb.graphs.geng import CONNECTED_GRAPHS
+from graphdb.graphs.geng import known_counts
+from graphdb.moran.regimes import AMPLIFIER
 from graphdb.store.database import Database
 from graphdb.store.records import regime_row
+from graphdb.store.views import PROVED_REGIME
 
 _ORPHANS = {
     "graphs have no values": "graph_rows WHERE id NOT IN (SELECT id FROM phi_rows)",
     "rows of values belong to no graph": "phi_rows WHERE id NOT IN (SELECT id FROM graph_rows)",
-    "proofs belong to no graph": "proofs WHERE graph6 NOT IN (SELECT graph6 FROM graph_rows)",
-    "crossings belong to no proof": "crossings WHERE graph6 NOT IN (SELECT graph6 FROM proofs)",
+    "exact proofs belong to no graph": "exact_proofs WHERE graph6 NOT IN"
+    " (SELECT graph6 FROM exact_proofs JOIN graph_rows USING (graph6) WHERE proved_regime IS NOT NULL)",
+    "crossings belong to no proof that has any": "crossings WHERE graph6 NOT IN"
+    " (SELECT graph6 FROM proofs WHERE regime LIKE '%-%')",
 }
 
 
@@ -21,29 +26,47 @@ def integrity_problems(database: Database) -> list[str]:
     return [f"SQLite: {line}" for (line,) in database.fetch("PRAGMA integrity_check(10)") if line != "ok"]
 
 
-def count_problems(database: Database) -> Iterator[str]:
+def _census_problems(database: Database) -> Iterator[str]:
     settings, orders = database.settings, database.orders()
-    census = {(n, regime): count for n, regime, count in database.fetch("SELECT * FROM census_rows")}
-    query = "SELECT n, regime_id, count(*) FROM graph_rows GROUP BY regime_id, n"
+    census = {(n, regime): counts for n, regime, *counts in database.fetch("SELECT * FROM census_rows")}
+    query = "SELECT n, regime_id, count(*) FROM main.graph_rows GROUP BY regime_id, n"
     stored = {(n, regime): count for n, regime, count in database.fetch(query)}
     regimes = {row[0]: row for row in database.fetch("SELECT * FROM regimes")}
     totals: Counter[int] = Counter()
     for key in sorted(census.keys() | stored.keys()):
-        n, regime = key
+        (n, regime), (graphs, kept) = key, census.get(key, (0, 0))
         row = regime_row(regime, settings.grid[-1] > 1)
-        totals[n] += census.get(key, 0)
+        totals[n] += graphs
         if regimes.get(regime) != row:
             yield f"the name or the flags of the regime {row[1]} are wrong"
-        if stored.get(key, 0) != (wanted := census.get(key, 0) * settings.keeps(row[1])):
+        for wanted in {kept, graphs if settings.keeps(row[1]) else kept} - {stored.get(key, 0)}:
             yield f"order {n} should have {wanted:,} rows of the regime {row[1]}, but has {stored.get(key, 0):,}"
     for n in sorted(totals.keys() | orders.keys()):
         status = orders.get(n)
         if status is None or status.graphs != totals[n]:
             yield f"the census of order {n} counts {totals[n]:,} graphs, which is not the number evaluated"
-        elif status.complete and totals[n] != CONNECTED_GRAPHS.get(n):
+        elif status.complete and totals[n] != known_counts(settings.directed).get(n):
             yield f"order {n} is marked complete with {totals[n]:,} graphs, which is not the known count"
+
+
+def _proved_census_problems(database: Database) -> Iterator[str]:
+    settings = database.settings
+    census = {(n, regime): counts for n, regime, *counts in database.fetch("SELECT * FROM proved_census_rows")}
+    query = "SELECT n, regime, count(*) FROM proofs GROUP BY regime, n"
+    stored = {(n, regime): count for n, regime, count in database.fetch(query)}
+    unkept = Counter(dict(database.fetch("SELECT n, sum(graphs - kept) FROM census_rows GROUP BY n")))
+    for key in sorted(census.keys() | stored.keys()):
+        (n, regime), (graphs, kept) = key, census.get(key, (0, 0))
+        may_be_unkept = unkept[n] if regime == AMPLIFIER or not settings.keeps_by_proof else 0
+        if stored.get(key, 0) != kept or not 0 <= graphs - kept <= may_be_unkept:
+            yield f"the proved census of order {n} does not match the {stored.get(key, 0):,} proofs of {regime}"
+
+
+def count_problems(database: Database) -> Iterator[str]:
+    yield from _census_problems(database)
+    yield from _proved_census_problems(database)
     times = {"graphs have no times": "graph_rows WHERE id NOT IN (SELECT id FROM time_rows)"}
-    for problem, rows in (_ORPHANS | (times if settings.times else {})).items():
+    for problem, rows in (_ORPHANS | (times if database.settings.times else {})).items():
         if count := database.fetch(f"SELECT count(*) FROM {rows}")[0][0]:
             yield f"{count:,} {problem}"
 
@@ -56,20 +79,38 @@ def stored_phi0(database: Database, order: int) -> tuple[float, ...]:
     return tuple(phi0 for (phi0,) in database.fetch("SELECT phi0 FROM well_mixed WHERE n = ? ORDER BY point", [order]))
 
 
-def _with_phi0(stored: Sequence[float | None], phi0: Sequence[float]) -> list[float]:
-    return [default if value is None else value for value, default in zip(stored, phi0, strict=True)]
+# The sign of a proved regime that is one word; 2 for one of several words.
+_PLAIN_SIGN = (
+    "CASE regime WHEN 'amplifier' THEN 1 WHEN 'suppressor' THEN -1 WHEN 'isothermal' THEN 0 ELSE 2 * (regime != '') END"
+)
+FLAGS = {
+    **{name: name for name in ("row_id", "regime_id", "min_delta", "max_delta", "min_degree", "max_degree")},
+    **{name: name for name in ("weak_selection_sign", "strong_selection_sign", "slope_at_one")},
+    "plain_sign": _PLAIN_SIGN,
+}
 
 
 def flags_and_values(database: Database, order: int) -> Iterator[list[Any]]:
-    """Batches of (id, regime_id, min_delta, max_delta, min_degree, max_degree, Φ at each point)."""
+    """Batches of the FLAGS, followed by Φ at each point."""
     phi0 = stored_phi0(database, order)
-    values = "".join(f", coalesce(phi_{point}, ?)" for point in range(len(phi0)))
-    statement = (
-        f"SELECT graph_rows.id, regime_id, min_delta, max_delta, min_degree, max_degree{values}"
-        " FROM regimes CROSS JOIN graph_rows ON regimes.id = regime_id"
-        " JOIN phi_rows ON phi_rows.id = graph_rows.id WHERE n = ?"
-    )
+    columns = ", ".join([*FLAGS.values(), *(f"coalesce(phi_{point}, ?)" for point in range(len(phi0)))])
+    statement = f"SELECT {columns} FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id WHERE n = ?"
     return iter(database.sql(statement, [*phi0, order]).batches)
+
+
+def proofs_with_crossings(database: Database) -> Iterator[tuple[Any, ...]]:
+    """graph6, regime, the weak and the strong sign, the slope, (r_low, r, r_high) of each crossing, and each Δ."""
+    statement = (
+        "SELECT graph6, regime, weak_selection_sign, strong_selection_sign, slope_at_one, r_low, r, r_high, n,"
+        " phi_rows.* FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id"
+        " LEFT JOIN crossings USING (graph6) WHERE regime NOT IN ('amplifier', 'suppressor', 'isothermal')"
+    )
+    phi0 = {order: stored_phi0(database, order) for order in database.orders()}
+    for facts, group in groupby(database.sql(statement), lambda row: row[:5]):
+        rows = list(group)
+        order, _, *phi = rows[0][8:]
+        deltas = [0 if value is None else value - base for value, base in zip(phi, phi0[order], strict=True)]
+        yield *facts, sorted(row[5:8] for row in rows if row[5] is not None), deltas
 
 
 def graph6_of(database: Database, graph_id: int) -> str | None:
@@ -82,25 +123,23 @@ def sample_ids(database: Database, size: int, seed: int | None) -> list[int]:
     return sorted(random.Random(seed).sample(ids, min(size, len(ids))))
 
 
-def stored_record(database: Database, graph_id: int) -> tuple[dict[str, Any], list[Any], list[Any]] | None:
-    """A graph's columns, values and times, as they are stored; None if any is missing."""
-    found = database.sql("SELECT * FROM graph_rows WHERE id = ?", [graph_id])
+class StoredRecord(NamedTuple):
+    row: dict[str, Any]  # of graph_rows
+    phi: list[float]
+    times: list[float]
+    regime: str | None
+    crossings: list[tuple[float, float]]
+
+
+def stored_record(database: Database, graph_id: int) -> StoredRecord | None:
+    """None if a part is missing."""
+    found = database.sql(f"SELECT *, {PROVED_REGIME} AS regime FROM graph_rows WHERE id = ?", [graph_id])
     rows, values = list(found), database.fetch("SELECT * FROM phi_rows WHERE id = ?", [graph_id])
     times = database.fetch("SELECT * FROM time_rows WHERE id = ?", [graph_id]) if database.settings.times else [()]
     if not (rows and values and times):
         return None
     row = dict(zip(found.columns, rows[0], strict=True))
-    return row, _with_phi0(values[0][1:], stored_phi0(database, row["n"])), list(times[0][1:])
-
-
-def proofs_with_values(database: Database) -> Iterator[tuple[str, str, int | None, list[Any], list[Any]]]:
-    """For each proof: graph6, regime, the strong-selection sign, the crossings, and Δ at each point."""
-    statement = (
-        "SELECT graph6, regime, strong_selection_sign, graph_rows.n, phi_rows.*"
-        " FROM proofs JOIN graph_rows USING (graph6) JOIN phi_rows ON phi_rows.id = graph_rows.id"
-    )
-    phi0 = {order: stored_phi0(database, order) for order in database.orders()}
-    for name, regime, strong_sign, order, _, *phi in database.sql(statement):
-        crossings = database.fetch("SELECT r_low, r, r_high FROM crossings WHERE graph6 = ? ORDER BY r", [name])
-        pairs = zip(_with_phi0(phi, phi0[order]), phi0[order], strict=True)
-        yield name, regime, strong_sign, crossings, [value - well_mixed for value, well_mixed in pairs]
+    pairs = zip(values[0][1:], stored_phi0(database, row["n"]), strict=True)
+    phi = [phi0 if value is None else value for value, phi0 in pairs]
+    crossings = database.fetch("SELECT r_low, r_high FROM crossings WHERE graph6 = ? ORDER BY r", [row["graph6"]])
+    return StoredRecord(row, phi, list(times[0][1:]), row["regime"], crossings)

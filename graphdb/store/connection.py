@@ -2,14 +2,15 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from graphdb.errors import GraphdbError, InputError
 
 APPLICATION_ID = int.from_bytes(b"MGdb")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_PATH = "graphs.sqlite"
+_OLDEST_SQLITE = (3, 24)  # the first with ON CONFLICT DO UPDATE
 
 
 @contextmanager
@@ -24,12 +25,26 @@ def explained(path: Path) -> Iterator[None]:
             raise KeyboardInterrupt from None
         advice = ""
         if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-            advice = "; if the disk is full, free some space and run the same command again"
+            advice = "; if the disk is full, or the temporary folder, free some space and run the same command again"
         elif name.startswith("SQLITE_BUSY"):
             advice = "; another program is using it, so try again when that is done"
         elif name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
             advice = "; check its permissions (a build that was killed needs a writable folder, even to be read)"
         raise GraphdbError(f"{path}: {error}{advice}") from error
+
+
+def require_sqlite(variables: int = 0) -> None:
+    """`variables` is the most that a statement will bind."""
+    found = f"this Python has SQLite {sqlite3.sqlite_version}"
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise GraphdbError(f"graphdb needs SQLite {'.'.join(map(str, _OLDEST_SQLITE))} or later, and {found}")
+    with closing(sqlite3.connect(":memory:")) as connection:
+        limit = connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
+    if variables > limit:
+        raise GraphdbError(
+            f"a row of {variables:,} values needs SQLite 3.32 or later, and {found}, which takes {limit}; "
+            "use a shorter grid"
+        )
 
 
 def uri(path: Path, mode: str) -> str:
@@ -41,6 +56,7 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
     if not path.is_file():
         problem = "is not a file" if path.exists() else "does not exist; make it with `graphdb build`"
         raise InputError(f"the database {path} {problem}")
+    require_sqlite()
     with explained(path):
         connection = sqlite3.connect(uri(path, mode), uri=True, isolation_level=None, timeout=10)
         try:

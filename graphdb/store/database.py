@@ -25,6 +25,7 @@ from graphdb.store.records import OrderStatus
 from graphdb.store.results import FixationRow, GraphRow, Rows, StoredGraph
 from graphdb.store.selection import Selection, check_columns
 from graphdb.store.settings import Settings
+from graphdb.store.views import views_over_format_1
 
 
 class NotStoredError(GraphdbError, LookupError):
@@ -36,6 +37,15 @@ class CensusRow:
     n: int
     grid_regime: str | None
     graphs: int
+    kept: int
+
+
+@dataclass(frozen=True)
+class ProvedCensusRow:
+    n: int
+    regime: str
+    graphs: int
+    kept: int
 
 
 def _bindable(value: Any) -> Any:
@@ -51,6 +61,13 @@ class Database:
     def __init__(self, path: str | os.PathLike[str] = DEFAULT_PATH) -> None:
         self.path = Path(path)
         self.connection = connect(self.path, self._mode)
+        try:
+            if self.format_version == 1:
+                for name, select in views_over_format_1(self.settings).items():
+                    self.fetch(f"CREATE TEMP VIEW {name} AS {select}")
+        except BaseException:
+            self.close()
+            raise
         if self._mode == "ro":
             # ATTACH and VACUUM INTO could write other files even from a read-only connection.
             self.connection.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
@@ -83,6 +100,11 @@ class Database:
             if self.connection.in_transaction:
                 self.fetch("RELEASE snapshot")
 
+    @property
+    def format_version(self) -> int:
+        """That of the file, which only a write migrates."""
+        return self.fetch("PRAGMA user_version")[0][0]
+
     @cached_property
     def metadata(self) -> dict[str, str]:
         """The table `metadata`."""
@@ -98,6 +120,8 @@ class Database:
                 self.metadata["times"] == "yes",
                 self.metadata["keep"],
                 Shard.parse(self.metadata["shard"]),
+                self.metadata.get("directed") == "yes",
+                self.metadata.get("notable_by") == "proof",
             )
         except (KeyError, ValueError) as error:
             raise GraphdbError(f"{self.path} is damaged: its settings cannot be read ({error})") from error
@@ -114,11 +138,20 @@ class Database:
 
     def census(self) -> list[CensusRow]:
         """Every graph that was evaluated, whether kept or not."""
-        return [CensusRow(*row) for row in self.fetch("SELECT * FROM census ORDER BY n, graphs DESC, grid_regime")]
+        rows = self.fetch(
+            "SELECT n, grid_regime, sum(graphs), sum(kept) FROM census_rows JOIN regimes ON regimes.id = regime_id"
+            " GROUP BY 1, 2 ORDER BY 1, 3 DESC, 2"
+        )
+        return [CensusRow(*row) for row in rows]
+
+    def proved_census(self) -> list[ProvedCensusRow]:
+        """Every graph that was proved, whether kept or not."""
+        rows = self.fetch("SELECT * FROM proved_census_rows WHERE graphs > 0 ORDER BY n, graphs DESC, regime")
+        return [ProvedCensusRow(*row) for row in rows]
 
     def proof_counts(self) -> dict[int, int]:
         """How many stored graphs of each order have a proof."""
-        return dict(self.fetch("SELECT n, count(*) FROM proofs GROUP BY n"))
+        return dict(self.fetch("SELECT n, sum(kept) FROM proved_census_rows WHERE kept > 0 GROUP BY n"))
 
     def builders(self) -> list[tuple[str, str]]:
         """Each program, with its enumerator, that added graphs."""
@@ -136,12 +169,13 @@ class Database:
                 share = f" (this is shard {self.settings.shard})" if self.settings.shard != WHOLE else ""
                 notes.append(f"order {n} is incomplete: {status.graphs:,}{total} graphs{share}")
         if amplifiers and self.settings.keep != "all":
-            notes.append("amplifier candidates are not kept in this database; only `census` counts them")
+            unkept = "plain amplifiers" if self.settings.keeps_by_proof else "amplifier candidates"
+            notes.append(f"{unkept} are not kept in this database; only `census` and `proved_census` count them")
         return notes
 
     def stored(self, order: int | None = None) -> int:
         """How many graphs, of one order or of all, were kept."""
-        return sum(r.graphs for r in self.census() if order in (None, r.n) and self.settings.keeps(r.grid_regime))
+        return sum(kept for n, kept in self.fetch("SELECT n, kept FROM census_rows") if order in (None, n))
 
     def unproved(self, order: int | None = None) -> int:
         """How many stored graphs, of one order or of all, have no proof."""
@@ -248,14 +282,18 @@ class Database:
         """Everything stored about a graph, under any labelling. Raises NotStoredError."""
         self.require_same_labelling()
         wanted = as_graph(graph)
-        name = canonical_graph6(wanted)
+        if wanted.weighted:
+            raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")
+        if wanted.directed and not self.settings.directed:
+            raise InputError(f"{self.path} holds no digraphs: use `graphdb solve`, or give --undirected")
+        name = canonical_graph6(replace(wanted, directed=self.settings.directed))
+        columns = ", ".join(GraphRow._fields)
         rows = self.fetch(
-            "SELECT graphs.*, regime FROM graphs LEFT JOIN proofs USING (graph6) WHERE graphs.n = ? AND graph6 = ?",
-            [wanted.n, name],
+            f"SELECT {columns}, method, slope_at_one FROM graph_details WHERE n = ? AND graph6 = ?", [wanted.n, name]
         )
         if not rows:
             raise NotStoredError(f"{self._why_absent(wanted, name)}; `graphdb solve` needs no database")
-        return StoredGraph(GraphRow(*rows[0]), self.fixation(name), self.crossings(name))
+        return StoredGraph(GraphRow(*rows[0][:-2]), self.fixation(name), self.crossings(name), *rows[0][-2:])
 
     def _why_absent(self, graph: Graph, name: str) -> str:
         status = self.orders().get(graph.n)

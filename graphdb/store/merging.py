@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from graphdb.graphs.geng import Shard
-from graphdb.store.connection import uri
+from graphdb.store.connection import explained, uri
 from graphdb.store.database import Database
-from graphdb.store.records import OrderStatus
+from graphdb.store.proofs import exact_proofs_of
+from graphdb.store.records import OrderStatus, Tally
 from graphdb.store.writer import Writer
 
 
@@ -25,36 +26,53 @@ def attached(writer: Writer, path: Path) -> Iterator[None]:
         writer.fetch("DETACH shard")
 
 
-def _columns_after_id(writer: Writer, table: str) -> str:
-    return ", ".join(f"copied.{row[1]}" for row in writer.fetch(f"PRAGMA main.table_info({table})")[1:])
+def tally_of(shard: Database, status: OrderStatus) -> Tally:
+    """The proofs of format 1 are left out, since they are counted as `copy_proofs_and_runs` brings them."""
+    by_grid = shard.fetch("SELECT regime_id, graphs, kept FROM census_rows WHERE n = ?", [status.n])
+    by_proof = shard.fetch("SELECT regime, graphs, kept FROM proved_census_rows WHERE n = ?", [status.n])
+    return Tally(by_grid, by_proof if shard.format_version > 1 else [], status.exact_fallbacks, status.max_error_bound)
 
 
-def copy_order(writer: Writer, shard: Shard, status: OrderStatus) -> None:
+def _columns_after_id(writer: Writer, table: str) -> list[str]:
+    """The shard's, which in format 1 are the first of ours."""
+    ours, theirs = (writer.fetch(f"PRAGMA {file}.table_info({table})") for file in ("main", "shard"))
+    return [column[1] for column in ours[1 : len(theirs)]]
+
+
+def copy_order(writer: Writer, shard: Shard, n: int, tally: Tally) -> None:
     """Copy one order of the attached shard, all or nothing."""
-    n = status.n
     with writer.transaction():
-        census = dict(writer.fetch("SELECT regime_id, graphs FROM shard.census_rows WHERE n = ?", [n]))
-        writer.count(n, census, status.exact_fallbacks, status.max_error_bound)
+        writer.count(n, tally)
         writer.fetch("INSERT OR IGNORE INTO main.well_mixed SELECT * FROM shard.well_mixed WHERE n = ?", [n])
         ((first, last),) = writer.fetch("SELECT min(id), max(id) FROM shard.graph_rows WHERE n = ?", [n])
         shift = writer.next_id() - (first or 0)
         for table in ("graph_rows", "phi_rows", *(["time_rows"] if writer.settings.times else [])):
+            columns = _columns_after_id(writer, table)
             writer.fetch(
-                f"INSERT INTO main.{table} SELECT id + ?, {_columns_after_id(writer, table)}"
+                f"INSERT INTO main.{table} (id, {', '.join(columns)}) SELECT id + ?, copied.{', copied.'.join(columns)}"
                 f" FROM shard.graph_rows AS owner JOIN shard.{table} AS copied USING (id)"
                 " WHERE owner.n = ? AND id BETWEEN ? AND ? ORDER BY id",
                 [shift, n, first, last],
+            )
+        for table in ("exact_proofs", "crossings") if tally.by_proof else ():
+            writer.fetch(
+                f"INSERT INTO main.{table} SELECT copied.*"
+                f" FROM shard.{table} AS copied CROSS JOIN shard.graph_rows USING (graph6) WHERE n = ?",
+                [n],
             )
         writer.fetch("INSERT INTO main.merged_shards VALUES (?, ?, ?)", [n, *shard])
 
 
 def copy_proofs_and_runs(writer: Writer) -> None:
-    """Copy those that are not there yet."""
+    """Copy the exact proofs and the runs that are not there yet."""
+    with explained(writer.path):
+        missing = exact_proofs_of(writer.connection, "shard")
+    writer.add_proofs(missing)
     run = "started, program, enumerator, solver, instruction_set"
     with writer.transaction():
-        for table in ("crossings", "proofs"):
-            writer.fetch(
-                f"INSERT INTO main.{table} SELECT * FROM shard.{table}"
-                " WHERE graph6 NOT IN (SELECT graph6 FROM main.proofs)"
-            )
         writer.fetch(f"INSERT INTO main.runs ({run}) SELECT {run} FROM shard.runs EXCEPT SELECT {run} FROM main.runs")
+
+
+def keep_by_grid_alone(writer: Writer) -> None:
+    with writer.transaction():
+        writer.fetch("UPDATE main.metadata SET value = 'grid' WHERE key = 'notable_by'")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from graphdb.moran.regimes import regime_name
+from graphdb.moran.regimes import regime_name, regime_signs
 
 if TYPE_CHECKING:
     import numpy as np
@@ -29,6 +29,11 @@ def pack_degrees(degrees: list[int]) -> int | str:
     return int("".join(texts)) if degrees[0] <= 9 and len(degrees) <= 18 else ",".join(texts)
 
 
+def pack_regime(regime: str | None) -> int | str | None:
+    """Nearly every regime is one word, which is stored as its sign."""
+    return regime if regime is None or "-" in regime else regime_signs(regime)[0]
+
+
 class CrossingRecord(NamedTuple):
     r: float
     r_low: float  # rounded down
@@ -37,17 +42,32 @@ class CrossingRecord(NamedTuple):
     r_high_exact: str
 
 
-class ProofRecord(NamedTuple):
-    graph6: str
-    n: int
-    regime: str
+class ExactRecord(NamedTuple):
+    """What only the exact prover knows."""
+
     below_one: str
-    slope_at_one: float
     orbits: int
     degree: int
     numerator: str | None  # a JSON list of "p/q", where the function is small
     denominator: str | None
+
+
+class ProofRecord(NamedTuple):
+    graph6: str
+    n: int
+    regime: str
+    slope_at_one: float
     crossings: list[CrossingRecord]
+    exact: ExactRecord | None
+
+
+class Tally(NamedTuple):
+    """What some graphs of one order add to the counts. A row is a regime, its graphs, and how many are kept."""
+
+    by_grid: list[tuple[int, int, int]]
+    by_proof: list[tuple[str, int, int]]
+    exact_fallbacks: int
+    error_bound: float  # the largest
 
 
 @dataclass
@@ -56,13 +76,11 @@ class GraphRecords:
 
     order: int
     phi0: tuple[float, ...]
-    census: dict[int, int]  # by regime id, whether kept or not
-    exact_fallbacks: int
-    error_bound: float  # the largest
+    tally: Tally
     columns: dict[str, list[Any]]  # of graph_rows, for the graphs that are kept
     phi: NDArray[np.float64]  # [kept graph, point]
     times: NDArray[np.float64] | None  # [kept graph, point, kind]
-    proofs: list[ProofRecord] = field(default_factory=list)
+    proofs: list[ProofRecord]  # those that have more to store than the columns hold
 
 
 @dataclass(frozen=True)
@@ -70,7 +88,7 @@ class OrderStatus:
     """A row of `orders`."""
 
     n: int
-    expected: int | None  # connected graphs of this order, where that is known
+    expected: int | None  # (strongly) connected graphs of this order, where that is known
     graphs: int  # evaluated so far, whether kept or not
     complete: bool
     enumerated: int | None  # the position in geng's stream; None if no enumeration was asked for

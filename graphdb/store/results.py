@@ -47,6 +47,7 @@ class GraphRow(NamedTuple):
     rule: str
     init: str
     regime: str | None
+    weak_selection_sign: int | None = None
 
     @property
     def graph(self) -> Graph:
@@ -55,7 +56,7 @@ class GraphRow(NamedTuple):
 
 def column_type(column: str) -> type:
     """str, float or int. The columns that `fixation` adds are all float."""
-    declared = GraphRow.__annotations__.get(column, float)
+    declared = (GraphRow.__annotations__ | {"method": str}).get(column, float)
     kinds = get_args(declared) or (declared,)
     return str if str in kinds else float if float in kinds else int
 
@@ -75,3 +76,5 @@ class StoredGraph:
     row: GraphRow
     fixation: list[FixationRow]
     crossings: list[float]  # empty unless `row.regime` is proved
+    method: str | None = None  # of the proof
+    slope_at_one: float | None = None

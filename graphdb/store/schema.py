@@ -1,18 +1,23 @@
-"""The schema. docs/schema.md describes it; any change after a release needs a migration."""
+"""The tables and indexes. docs/schema.md describes them; any change after a release needs a migration."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import REAL, Column, ForeignKey, Index, Integer, Table, Text
+from sqlalchemy.dialects import sqlite
 
 from graphdb.graphs.symmetry import labelling_fingerprint
 from graphdb.store.connection import APPLICATION_ID, FORMAT_VERSION
-from graphdb.store.records import SOLVERS, TIME_NAMES
+from graphdb.store.records import TIME_NAMES
 from graphdb.store.settings import Settings
+from graphdb.store.views import PROVED_REGIME, views
 from graphdb.version import __version__
 
-GRAPH6_INDEX = "graph_rows_by_graph6"
+# Millions of scattered inserts would rewrite these at every commit, so a large order goes in without them.
+GRAPH6_INDEXES = ("graph_rows_by_graph6", "crossings_by_graph6")
 
 # Fixed statistics make the query planner choose alike for a small file, a full one and one being built.
 _STATISTICS = [
@@ -20,7 +25,7 @@ _STATISTICS = [
     ("regimes", None, "8"),
     ("well_mixed", "well_mixed", "400 40 1"),
     ("grid", None, "40"),
-    ("proofs", "proofs_by_regime", "10000 1000 100"),
+    ("graph_rows", "graph_rows_by_proved_regime", "10000000 50000 5000"),
 ]
 
 
@@ -66,7 +71,8 @@ def tables(settings: Settings) -> sa.MetaData:
         Column("grid_regime", Text),
         *_required(Integer, "suppressor_candidate", "amplifier_candidate", "isothermal"),
     )
-    table("census_rows", _key("n"), _key("regime_id"), *_required(Integer, "graphs"))
+    table("census_rows", _key("n"), _key("regime_id"), *_required(Integer, "graphs"), *_counters(Integer, "kept"))
+    table("proved_census_rows", _key("n"), _key("regime", Text), *_required(Integer, "graphs", "kept"))
     table(
         "graph_rows",
         _key("id"),
@@ -81,27 +87,33 @@ def tables(settings: Settings) -> sa.MetaData:
         *_required(Integer, "degree_sequence", "min_degree", "max_degree", "degree_squares"),
         *_required(REAL, "temperature_variance"),
         *_required(Integer, "triangles", "diameter", "bipartite", "automorphisms"),
-        Index(GRAPH6_INDEX, "graph6", unique=True),
+        Column("weak_selection_sign", Integer),
+        Column("proved_regime", Integer),
+        Column("slope_at_one", REAL),
+        Index("graph_rows_by_graph6", "graph6", unique=True),
         Index("graph_rows_by_regime", "regime_id", "n"),
+        Index(
+            "graph_rows_by_proved_regime",
+            sa.text(PROVED_REGIME),
+            "n",
+            sqlite_where=sa.text(f"{PROVED_REGIME} IS NOT NULL"),
+        ),
     )
     # NULL stands for Φ = Φ0, which holds for every graph at r = 1 and would cost 2% of the file.
     table("phi_rows", graph_key(), *(Column(f"phi_{point}", REAL) for point in points))
     if settings.times:
         table("time_rows", graph_key(), *_required(REAL, *(f"{name}_{p}" for p in points for name in TIME_NAMES)))
     table(
-        "proofs",
+        "exact_proofs",
         _key("graph6", Text),
-        *_required(Integer, "n"),
-        *_required(Text, "regime", "below_one"),
-        *_required(REAL, "slope_at_one"),
+        *_required(Text, "below_one"),
         *_required(Integer, "orbits", "degree"),
         Column("numerator", Text),
         Column("denominator", Text),
-        Index("proofs_by_regime", "regime", "n"),
     )
     table(
         "crossings",
-        Column("graph6", Text, ForeignKey("proofs.graph6"), nullable=False),
+        *_required(Text, "graph6"),
         *_required(REAL, "r", "r_low", "r_high"),
         *_required(Text, "r_low_exact", "r_high_exact"),
         Index("crossings_by_graph6", "graph6"),
@@ -111,72 +123,40 @@ def tables(settings: Settings) -> sa.MetaData:
     return schema
 
 
-def views(settings: Settings) -> dict[str, str]:
-    def at_point(prefix: str) -> str:
-        branches = " ".join(f"WHEN {point} THEN {prefix}_{point}" for point in range(len(settings.grid)))
-        return f"CASE grid.point {branches} END"
-
-    phi = f"coalesce({at_point('phi')}, phi0)"
-    degrees = "degree_sequence"  # undoes pack_degrees
-    for digit in range(1, 10):
-        degrees = f"replace({degrees}, '{digit}', '{digit},')"
-    solver = " ".join(f"WHEN {index} THEN '{name}'" for index, name in enumerate(SOLVERS))
-    times = "".join(f", {at_point(name)} AS {name}" for name in TIME_NAMES) if settings.times else ""
-    return {
-        "graphs": f"""
-SELECT graph6, n, edges, grid_regime, suppressor_candidate, amplifier_candidate, isothermal,
-  CASE solver {solver} END AS solver,
-  error_bound, min_delta, max_delta, strong_selection_sign,
-  CASE typeof(degree_sequence) WHEN 'text' THEN degree_sequence ELSE rtrim({degrees}, ',') END
-    AS degree_sequence, min_degree, max_degree,
-  1.0 * (n * degree_squares - 4 * edges * edges) / (n * n) AS degree_variance,
-  temperature_variance, triangles, diameter, bipartite, automorphisms,
-  '{settings.model.rule}' AS rule, '{settings.model.init}' AS init
-FROM graph_rows JOIN regimes ON regimes.id = regime_id""",
-        "suppressor_candidates": "SELECT * FROM graphs WHERE suppressor_candidate = 1",
-        "amplifier_candidates": "SELECT * FROM graphs WHERE amplifier_candidate = 1",
-        # The join with regimes drops no row; it lets a filter on n use the index.
-        "fixation": f"""
-SELECT graph6, graph_rows.n AS n, r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
-FROM graph_rows JOIN regimes ON regimes.id = regime_id
-  JOIN phi_rows ON phi_rows.id = graph_rows.id
-  {"JOIN time_rows ON time_rows.id = graph_rows.id" if settings.times else ""}
-  JOIN grid JOIN well_mixed ON well_mixed.n = +graph_rows.n AND well_mixed.point = grid.point""",
-        "census": "SELECT n, grid_regime, sum(graphs) AS graphs\n"
-        "FROM census_rows JOIN regimes ON regimes.id = regime_id GROUP BY n, grid_regime",
-    }
+def statements(settings: Settings) -> dict[str, str]:
+    """The CREATE statement of each table, index and view, by name."""
+    found: dict[str, Any] = {}
+    for table in tables(settings).sorted_tables:
+        found[table.name] = sa.schema.CreateTable(table)
+        found |= {str(index.name): sa.schema.CreateIndex(index) for index in sorted(table.indexes, key=repr)}
+    compiled = {name: str(statement.compile(dialect=sqlite.dialect())) for name, statement in found.items()}
+    return compiled | {name: f"CREATE VIEW {name} AS {select}" for name, select in views(settings).items()}
 
 
-def graph6_index_statement(settings: Settings) -> str:
-    (index,) = (index for index in tables(settings).tables["graph_rows"].indexes if index.name == GRAPH6_INDEX)
-    return str(sa.schema.CreateIndex(index, if_not_exists=True).compile(sa.create_engine("sqlite://")))
+def column_definition(column: Column[Any]) -> str:
+    return str(sa.schema.CreateColumn(column).compile(dialect=sqlite.dialect()))
 
 
 def create(path: Path, settings: Settings) -> None:
-    schema = tables(settings)
     metadata = settings.as_text() | {
+        "notable_by": "proof" if settings.keeps_by_proof else "grid",
         "format_version": str(FORMAT_VERSION),
         "program": f"graphdb {__version__}",
         "labelling": labelling_fingerprint(),
     }
-    engine = sa.create_engine(sa.URL.create("sqlite", database=str(path)), poolclass=sa.NullPool)
-    try:
-        with engine.begin() as connection:
-            # A row of values is 360 bytes, so the default page of 4096 would waste several per cent.
-            pragmas = {"page_size": 16384, "journal_mode": "MEMORY", "synchronous": "OFF"}
-            for name, value in (pragmas | {"application_id": APPLICATION_ID, "user_version": FORMAT_VERSION}).items():
-                connection.exec_driver_sql(f"PRAGMA {name} = {value}")
-            schema.create_all(connection)
-            for name, select in views(settings).items():
-                connection.exec_driver_sql(f"CREATE VIEW {name} AS {select}")
-            connection.exec_driver_sql("ANALYZE")
-            connection.exec_driver_sql("INSERT INTO sqlite_stat1 VALUES (?, ?, ?)", _STATISTICS)
-            connection.execute(
-                schema.tables["metadata"].insert(), [{"key": key, "value": value} for key, value in metadata.items()]
-            )
-            connection.execute(
-                schema.tables["grid"].insert(),
-                [{"point": point, "r": float(r), "r_exact": str(r)} for point, r in enumerate(settings.grid)],
-            )
-    except sa.exc.DBAPIError as error:
-        raise (error.orig or error) from None
+    with closing(sqlite3.connect(path)) as connection, connection:
+        # A row of values is 360 bytes, so the default page of 4096 would waste several per cent.
+        pragmas = {"page_size": 16384, "journal_mode": "MEMORY", "synchronous": "OFF"}
+        for name, value in (pragmas | {"application_id": APPLICATION_ID, "user_version": FORMAT_VERSION}).items():
+            connection.execute(f"PRAGMA {name} = {value}")
+        for statement in (*statements(settings).values(), "ANALYZE"):
+            connection.execute(statement)
+        set_statistics(connection)
+        connection.executemany("INSERT INTO metadata VALUES (?, ?)", metadata.items())
+        points = [(point, float(r), str(r)) for point, r in enumerate(settings.grid)]
+        connection.executemany("INSERT INTO grid VALUES (?, ?, ?)", points)
+
+
+def set_statistics(connection: sqlite3.Connection) -> None:
+    connection.execute("DELETE FROM sqlite_stat1")
+    connection.executemany("INSERT INTO sqlite_stat1 VALUES (?, ?, ?)", _STATISTICS)

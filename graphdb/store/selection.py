@@ -10,10 +10,10 @@ from graphdb.errors import InputError, whole_number
 from graphdb.moran.regimes import AMPLIFIER, check_regime
 from graphdb.store.results import GraphRow
 
-_WITH_PROOFS = "(SELECT graphs.*, proofs.regime FROM graphs LEFT JOIN proofs USING (graph6)) AS graphs"
+_COLUMNS = (*GraphRow._fields, "slope_at_one", "method")
 
 
-def check_columns(columns: Sequence[str], known_columns: Sequence[str]) -> None:
+def check_columns(columns: Sequence[str | None], known_columns: Sequence[str]) -> None:
     """Names cannot be bound, so only known ones may enter a statement."""
     for column in columns:
         if column not in known_columns:
@@ -56,7 +56,7 @@ class Selection:
 
     def statement(self, columns: Sequence[str]) -> tuple[str, list[Any]]:
         """The SELECT, and the values to bind."""
-        check_columns([*columns, *([] if self.sort is None else [self.sort])], GraphRow._fields)
+        check_columns([column for column in (*columns, self.sort) if column not in (None, "row_id")], _COLUMNS)
         tests = {
             "n": self.order,
             "suppressor_candidate": self.suppressors or None,
@@ -68,7 +68,7 @@ class Selection:
         conditions = [f"{column} = ?" for column, value in tests.items() if value is not None]
         if self.where:
             conditions.append(f"({self.where}\n)")  # the line break ends a trailing comment
-        text = f"SELECT {', '.join(columns)} FROM {_WITH_PROOFS} WHERE {' AND '.join(conditions) or 1}"
+        text = f"SELECT {', '.join(columns)} FROM graph_details AS graphs WHERE {' AND '.join(conditions) or 1}"
         if self.sort:
-            text += f" ORDER BY {self.sort} {'DESC' if self.descending else 'ASC'} NULLS LAST, graph6"
+            text += f" ORDER BY {self.sort} IS NULL, {self.sort} {'DESC' if self.descending else 'ASC'}, graph6"
         return f"{text} LIMIT ?", [*values, -1 if self.limit is None else min(self.limit, 2**62)]

@@ -37,6 +37,9 @@ class Settings:
     times: bool = False
     keep: str = "all"
     shard: Shard = WHOLE
+    directed: bool = False
+    # Whether "notable" also keeps the amplifier candidates that a proof refutes. A file of format 1 does not.
+    keeps_by_proof: bool = True
 
     def __post_init__(self) -> None:
         if len(self.grid) > MAX_GRID_POINTS:
@@ -47,6 +50,7 @@ class Settings:
             raise InputError(f"keep must be {' or '.join(KEEPS)}, not {self.keep!r}")
 
     def keeps(self, grid_regime: str | None) -> bool:
+        """Whether every graph with this regime on the grid is stored."""
         return self.keep == "all" or grid_regime != AMPLIFIER
 
     def as_text(self) -> dict[str, str]:
@@ -57,6 +61,7 @@ class Settings:
             "times": "yes" if self.times else "no",
             "keep": self.keep,
             "shard": str(self.shard),
+            "directed": "yes" if self.directed else "no",
         }
 
     def differences(self, wanted: Settings) -> str:

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from graphdb.errors import GraphdbError, InputError
-from graphdb.graphs.geng import CONNECTED_GRAPHS
-from graphdb.store import schema
-from graphdb.store.connection import explained
+from graphdb.graphs.geng import known_counts
+from graphdb.store import proofs, schema
+from graphdb.store.connection import FORMAT_VERSION, explained, require_sqlite
 from graphdb.store.database import Database
 from graphdb.store.lock import sidecar, writer_lock
-from graphdb.store.records import GraphRecords, ProofRecord, regime_row
+from graphdb.store.migration import migrate
+from graphdb.store.records import GraphRecords, ProofRecord, Tally, regime_row
 from graphdb.store.settings import Settings
 from graphdb.version import __version__
 
@@ -28,12 +29,25 @@ class Writer(Database):
     _mode = "rw"
     _in_wal_mode = False
 
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
+        super().__init__(path)
+        self.warn = warn
+
     def prepare_to_write(self) -> None:
-        if not self._in_wal_mode:
-            # WAL lets people read during a build, and with it a crash can lose only whole transactions.
-            for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536"):
-                self.fetch(f"PRAGMA {pragma}")
-            self._in_wal_mode = True
+        """Until this is called, the file is as it was."""
+        if self._in_wal_mode:
+            return
+        # WAL lets people read during a build, and with it a crash can lose only whole transactions.
+        for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536"):
+            self.fetch(f"PRAGMA {pragma}")
+        self._in_wal_mode = True
+        if (old := self.format_version) < FORMAT_VERSION:
+            rule = "; it goes on keeping graphs by their grid regime alone" * (self.settings.keep != "all")
+            self.warn(
+                f"migrating {self.path} from format {old} to {FORMAT_VERSION}, which graphdb 0.1 cannot read{rule}"
+            )
+            with self.transaction():
+                migrate(self.connection, self.settings)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -52,7 +66,9 @@ class Writer(Database):
 
     def add_order(self, order: int) -> None:
         """Inside a transaction."""
-        self._insert("orders (n, expected)", 2, [(order, CONNECTED_GRAPHS.get(order))], "INSERT OR IGNORE")
+        self._insert(
+            "orders (n, expected)", 2, [(order, known_counts(self.settings.directed).get(order))], "INSERT OR IGNORE"
+        )
 
     def plan_enumeration(self, fingerprints: dict[int, str]) -> None:
         """Note the orders that were asked for, so that a stopped build does not look finished."""
@@ -67,25 +83,26 @@ class Writer(Database):
     def next_id(self) -> int:
         return self.fetch("SELECT coalesce(max(id), 0) + 1 FROM graph_rows")[0][0]
 
-    def count(self, order: int, census: dict[int, int], exact_fallbacks: int, error_bound: float) -> None:
+    def count(self, order: int, tally: Tally) -> None:
         """Inside a transaction."""
         passes_one = self.settings.grid[-1] > 1
-        self._insert("regimes", 5, [regime_row(regime, passes_one) for regime in census], "INSERT OR IGNORE")
+        self._insert("regimes", 5, [regime_row(row[0], passes_one) for row in tally.by_grid], "INSERT OR IGNORE")
         self.connection.executemany(
-            "INSERT INTO census_rows VALUES (?, ?, ?)"
-            " ON CONFLICT (n, regime_id) DO UPDATE SET graphs = graphs + excluded.graphs",
-            [(order, *entry) for entry in census.items()],
+            "INSERT INTO census_rows VALUES (?, ?, ?, ?) ON CONFLICT (n, regime_id)"
+            " DO UPDATE SET graphs = graphs + excluded.graphs, kept = kept + excluded.kept",
+            [(order, *row) for row in tally.by_grid],
         )
+        proofs.count_proofs(self.connection, [(order, *row) for row in tally.by_proof])
         self.fetch(
             "UPDATE orders SET graphs = graphs + ?, exact_fallbacks = exact_fallbacks + ?,"
             " max_error_bound = max(max_error_bound, ?) WHERE n = ?",
-            [sum(census.values()), exact_fallbacks, error_bound, order],
+            [sum(row[1] for row in tally.by_grid), tally.exact_fallbacks, tally.error_bound, order],
         )
 
     def _add_graphs(self, records: GraphRecords) -> None:
         import numpy as np
 
-        self.count(records.order, records.census, records.exact_fallbacks, records.error_bound)
+        self.count(records.order, records.tally)
         self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")
         first = self.next_id()
         ids = range(first, first + len(records.phi))
@@ -99,7 +116,7 @@ class Writer(Database):
             if values is not None and ids:
                 rows = np.column_stack([ids, values.reshape(len(ids), -1)])
                 self._insert(table, rows.shape[1], rows.tolist())
-        self._add_proofs(records.proofs)
+        proofs.add_details(self.connection, records.proofs)
 
     def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:
         with self.transaction():
@@ -114,31 +131,29 @@ class Writer(Database):
             self._insert("unkept_imports", 1, zip(set(names) - set(records.columns["graph6"])))
             self.fetch("UPDATE orders SET imported = imported + ? WHERE n = ?", [len(names), records.order])
 
-    def _add_proofs(self, proofs: list[ProofRecord]) -> None:
-        self._insert("proofs", len(ProofRecord._fields) - 1, [proof[:-1] for proof in proofs])
-        self._insert("crossings", 6, [(proof.graph6, *root) for proof in proofs for root in proof.crossings])
-
-    def add_proofs(self, proofs: list[ProofRecord]) -> None:
+    def add_proofs(self, by_row_id: dict[int, ProofRecord]) -> None:
         with self.transaction():
-            self._add_proofs(proofs)
+            for name in proofs.set_proofs(self.connection, by_row_id):
+                self.warn(f"{name}: the exact proof replaces an enclosure with another regime; run `graphdb verify`")
 
     def is_evaluated(self, graph6: str) -> bool:
         query = "SELECT 1 FROM graph_rows WHERE graph6 = ? UNION ALL SELECT 1 FROM unkept_imports WHERE graph6 = ?"
         return bool(self.fetch(query, [graph6, graph6]))
 
-    def drop_graph6_index(self) -> None:
-        """Millions of scattered inserts would rewrite the whole index at every commit."""
+    def drop_graph6_indexes(self) -> None:
         with self.transaction():
-            self.fetch(f"DROP INDEX IF EXISTS {schema.GRAPH6_INDEX}")
+            for name in schema.GRAPH6_INDEXES:
+                self.fetch(f"DROP INDEX IF EXISTS {name}")
 
-    def restore_graph6_index(self) -> None:
-        """It is unique, so this also shows that no graph is stored twice."""
-        if not self.fetch("SELECT 1 FROM sqlite_master WHERE name = ?", [schema.GRAPH6_INDEX]):
-            with self.transaction():
-                self.fetch(schema.graph6_index_statement(self.settings))
+    def restore_graph6_indexes(self) -> None:
+        """One is unique, so this also shows that no graph is stored twice."""
+        for name in schema.GRAPH6_INDEXES:
+            if not self.fetch("SELECT 1 FROM sqlite_master WHERE name = ?", [name]):
+                with self.transaction():
+                    self.fetch(schema.statements(self.settings)[name])
 
     def end_enumeration(self, order: int) -> None:
-        self.restore_graph6_index()
+        self.restore_graph6_indexes()
         with self.transaction():
             self.fetch("UPDATE orders SET stream_ended = 1, complete = (graphs = expected) WHERE n = ?", [order])
 
@@ -180,13 +195,14 @@ def _check(database: Database, settings: Settings | None) -> None:
 @contextmanager
 def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], None]) -> Iterator[Writer]:
     """Given settings, this makes the file, or checks that it has the same ones."""
+    require_sqlite(0 if settings is None else 1 + len(settings.grid) * (3 if settings.times else 1))
     with writer_lock(path):
         if settings is not None and (not path.exists() or (path.is_file() and path.stat().st_size == 0)):
             _create(path, settings)
         # A refused file must stay untouched, so look read-only first, unless it needs a rollback.
-        with (Writer if sidecar(path, "journal").exists() else Database)(path) as database:
+        with Writer(path, warn) if sidecar(path, "journal").exists() else Database(path) as database:
             _check(database, settings)
-        with Writer(path) as writer:
+        with Writer(path, warn) as writer:
             try:
                 yield writer
             except BaseException:

@@ -80,7 +80,7 @@ def test_keeping_only_notable_graphs(cli):
         graphdb.build(f"s{part}", max_order=6, keep="notable", shard=(part, 2), workers=1)
     assert cli("merge", "s0", "s1").status == cli("verify", "--workers", 1).status == 0
     assert set(fetch("graphs.sqlite", "SELECT * FROM census")) == reference_census(6)
-    assert fetch("graphs.sqlite", "SELECT count(*), sum(amplifier_candidate) FROM graphs") == [(18, 0)]
+    assert fetch("graphs.sqlite", "SELECT count(*), sum(amplifier_candidate) FROM graphs") == [(19, 1)]  # ETno
     assert cli("show", "star:6").refuses("not kept", 1) and cli("show", "star:7").refuses("not found", 1)
     assert "not kept" in cli("query", "--amplifiers").err and "101 (not kept)" in cli("info").out
     assert cli("query", "--suppressors").err == ""

@@ -2,6 +2,8 @@
 
 import lzma
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -9,6 +11,8 @@ import pytest
 import graphdb
 from tests.helpers import ROOT, contents, fetch, reference_census
 from tests.release.surface import sql_columns
+
+pytestmark = pytest.mark.filterwarnings("ignore:migrating", "ignore:.*grid regime alone")
 
 FOLDER = ROOT / "tests/data/format1"
 NAMES = sorted(path.name.removesuffix(".sqlite.xz") for path in FOLDER.glob("*.sqlite.xz"))
@@ -103,3 +107,50 @@ def test_a_notable_shard_merges_with_new_ones(tmp_path):
     graphdb.merge([tmp_path / "0", old, tmp_path / "2"], tmp_path / "merged")
     assert set(fetch(tmp_path / "merged", "SELECT * FROM census")) == reference_census(7) - reference_census(6)
     assert_nothing_is_lost(tmp_path / "merged", released)
+
+
+def layout(path):
+    """Each table's columns, and the text of each index and view."""
+    objects = fetch(path, "SELECT name, type, sql FROM sqlite_master")
+    return {name: fetch(path, f"PRAGMA table_info({name})") if kind == "table" else sql for name, kind, sql in objects}
+
+
+def test_the_first_write_migrates_and_says_so(cli, tmp_path):
+    path, released = unpack("plain", tmp_path), released_rows("plain", tmp_path)
+    before, values = path.read_bytes(), "SELECT rootpage FROM sqlite_master WHERE name = 'phi_rows'"
+    assert cli("build", "--max-order", 6, "--db", path).status == 0 and path.read_bytes() == before
+    assert cli("sql", "SELECT sum(graphs) AS n FROM proved_census", "--db", path, "--format", "json").json == [
+        {"n": 143}
+    ]
+    outcome = cli("prove", "--method", "enclosure", "--db", path, "--workers", 1)
+    assert "from format 1 to 2" in outcome.err and "1 proved now, 143 proved before" in outcome.err
+    assert fetch(path, "SELECT n, regime FROM proofs WHERE method = 'enclosure'") == [(8, "suppressor")]
+    assert fetch(path, values) == fetch(tmp_path / "pristine/plain.sqlite", values)
+    assert_nothing_is_lost(path, released)
+    graphdb.build(tmp_path / "new", order=3, workers=1)
+    assert layout(path) == layout(tmp_path / "new")
+
+
+@pytest.mark.parametrize("victim", ["proofs.exact_proofs_of", "proofs.set_proofs", "schema.set_statistics"])
+def test_a_killed_migration_loses_nothing(tmp_path, victim):
+    path, released = unpack("plain", tmp_path), released_rows("plain", tmp_path)
+    script = (
+        "import os, sys, graphdb\nfrom graphdb.store import proofs, schema\n"
+        f"{victim} = lambda *_: os.kill(os.getpid(), 9)\n"
+        "graphdb.prove_database(sys.argv[1], workers=1)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, path]).returncode == -9
+    assert fetch(path, "PRAGMA user_version") == [(1,)]
+    assert graphdb.prove_database(path, workers=1).proved == 1
+    assert_nothing_is_lost(path, released)
+
+
+def test_a_notable_file_keeps_its_own_rule(tmp_path):
+    """This graph is an amplifier on the grid, and the exact prover shows that it suppresses near r = 1."""
+    old, options = unpack("notable", tmp_path), {"source": "G?\\z~k", "keep": "notable", "workers": 1}
+    with pytest.warns(UserWarning, match="by their grid regime alone"):
+        graphdb.build(old, **options)
+    graphdb.build(tmp_path / "new", **options)
+    for path, kept in ((old, 0), (tmp_path / "new", 1)):
+        assert fetch(path, "SELECT count(*) FROM graphs WHERE n = 8") == [(kept,)]
+        assert fetch(path, "SELECT * FROM proved_census WHERE n = 8") == [(8, "suppressor-amplifier", 1)]

@@ -88,12 +88,12 @@ def _coefficient_models(order: int, alpha: arb, mu: arb, steps: int, centre: flo
         of_ratio = (ratio_terms * x ** np.arange(TERMS)).sum() + share**TERMS / (1 - share)
         return leading * _product_majorant(x, distances, 0.5) * of_ratio ** np.arange(steps + 1)
 
-    return _models(series, distances, majorants, 2 * order + 16.0 + np.arange(steps + 1))
+    return _models(series, distances, majorants, np.arange(steps + 1, dtype=np.float64) + 2 * order + 16)
 
 
 def _well_mixed_model(order: int, centre: float, half_width: float) -> Floats:
     epsilon = arb_series([centre, half_width])
-    phi0 = 1 / sum(epsilon**power for power in range(order))
+    phi0: arb_series = 1 / sum(epsilon**power for power in range(order))
     distances = [float(abs((acb(2 * k) / order).exp_pi_i() - centre)) / half_width for k in range(1, order)]
     return _models(
         [phi0], distances, lambda x: np.array([float(phi0[0]) * _product_majorant(x, distances, 1)]), np.array([5.0])

@@ -1,0 +1,59 @@
+"""Streams of all strongly connected digraphs of an order, from nauty's directg."""
+
+import hashlib
+import tempfile
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from graphdb.errors import GraphdbError
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.geng import INSTALL_HINT, WHOLE, Enumerator, Shard, describe_program, find_program, read_program
+
+
+def _strongly_connected(names: list[str]) -> list[str]:
+    batch = Batch.from_graph6(names)
+    reaches = (batch.adjacency | np.eye(batch.n, dtype=bool)).astype(np.float32)
+    for _ in range(batch.n.bit_length()):
+        reaches = np.minimum(reaches @ reaches, 1)
+    return [names[index] for index in np.flatnonzero(reaches.all(axis=(1, 2))).tolist()]
+
+
+@dataclass(frozen=True)
+class DigraphEnumerator(Enumerator):
+    """directg orients the connected graphs in every way. A shard takes every K-th digraph."""
+
+    @property
+    def directg(self) -> str:
+        geng = Path(self.geng or "geng")
+        found = find_program(
+            "directg", [str(geng.with_name(geng.name.replace("geng", "directg")))] * ("geng" in geng.name)
+        )
+        if found is None:
+            hint = INSTALL_HINT.replace("GENG", "DIRECTG")
+            raise GraphdbError(f"digraphs need nauty's directg, which was not found: {hint}")
+        return found
+
+    def require(self, order: int) -> None:
+        self.describe()
+
+    def describe(self) -> str:
+        return f"{super().describe()} and {describe_program(self.directg)}"
+
+    def split_fingerprint(self, order: int, shard: Shard) -> str:
+        """Equal for two programs that give the digraphs of order 5 in the same sequence."""
+        return (
+            "" if shard == WHOLE else hashlib.sha256(str(list(self.chunks(5, WHOLE, 10_000))).encode()).hexdigest()[:16]
+        )
+
+    def chunks(self, order: int, shard: Shard, size: int) -> Generator[list[str], None, None]:
+        with tempfile.TemporaryFile() as graphs:
+            graphs.writelines(f"{name}\n".encode() for names in super().chunks(order, WHOLE, 1000) for name in names)
+            graphs.seek(0)
+            with closing(read_program([self.directg, "-q"], order, 4096, directed=True, stdin=graphs)) as blocks:
+                share = islice(chain.from_iterable(map(_strongly_connected, blocks)), shard.part, None, shard.parts)
+                yield from iter(lambda: list(islice(share, size)), [])

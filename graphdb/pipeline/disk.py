@@ -1,0 +1,45 @@
+"""Checks the free space before a long run."""
+
+import os
+import shutil
+from pathlib import Path
+
+from graphdb.errors import GraphdbError
+from graphdb.moran.model import Model
+from graphdb.store.settings import Settings
+
+# To make an index, SQLite sorts its entries in a temporary file once they outgrow the cache.
+_SORTED_BYTES_PER_ROW = 20
+_CACHE_BYTES = 64_000_000
+
+
+def estimated_bytes(settings: Settings, graphs: int) -> int:
+    return int(estimated_rows(settings, graphs) * (200 + 9 * len(settings.grid) * (4 if settings.times else 1)))
+
+
+def estimated_rows(settings: Settings, graphs: int) -> int:
+    # Under the default model about 6% of graphs are notable; under the others, and of digraphs, nearly all are.
+    is_sparse = settings.keep == "notable" and settings.model == Model() and not settings.directed
+    return graphs // 10 if is_sparse else graphs
+
+
+def _temporary_folder() -> Path:
+    """SQLite's own search, which is not Python's."""
+    names = (os.environ.get("SQLITE_TMPDIR"), os.environ.get("TMPDIR"), "/var/tmp", "/usr/tmp", "/tmp")
+    return Path(next((name for name in names if name and os.path.isdir(name) and os.access(name, os.W_OK)), "."))
+
+
+def check_disk(path: Path, new_bytes: int, rows: int) -> None:
+    """`rows` is how many graphs the file will hold in the end."""
+    folder, scratch = path.resolve().parent, _temporary_folder()
+    sorted_bytes = rows * _SORTED_BYTES_PER_ROW if rows * _SORTED_BYTES_PER_ROW > _CACHE_BYTES else 0
+    shares_disk = folder.stat().st_dev == scratch.stat().st_dev
+    for place, needed, purpose, advice in (
+        (folder, new_bytes + sorted_bytes * shares_disk, f"for {path}", "use another --db or --keep notable"),
+        (scratch, sorted_bytes, f"in {scratch} to index {path}", "set SQLITE_TMPDIR to another folder"),
+    ):
+        if (free := shutil.disk_usage(place).free) < needed:
+            raise GraphdbError(
+                f"this needs about {needed / 1e6:,.0f} MB of disk space {purpose}, but only {free / 1e6:,.0f} MB "
+                f"is free; free some space, or {advice}"
+            )

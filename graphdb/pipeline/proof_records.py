@@ -1,0 +1,53 @@
+"""What a database stores of a proof."""
+
+import json
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from graphdb.moran.rational import fraction_text
+from graphdb.moran.regimes import Root, regime_name
+from graphdb.moran.solvers import Proof, Proofs
+from graphdb.store.records import CrossingRecord, ExactRecord, ProofRecord
+
+# Only a function within both limits is stored.
+MAX_FUNCTION_DEGREE = 64
+MAX_FUNCTION_CHARACTERS = 4096
+
+
+def _crossing_record(root: Root) -> CrossingRecord:
+    low, high = float(root.low), float(root.high)
+    return CrossingRecord(
+        root.r,
+        low if low <= root.low else math.nextafter(low, 0),
+        high if high >= root.high else math.nextafter(high, math.inf),
+        fraction_text(root.low),
+        fraction_text(root.high),
+    )
+
+
+def _coefficients_text(coefficients: list[Fraction]) -> str:
+    return json.dumps(list(map(fraction_text, coefficients)), separators=(",", ":"))
+
+
+def proof_record(proof: Proof) -> ProofRecord:
+    numerator = denominator = None
+    if proof.phi.degree <= MAX_FUNCTION_DEGREE:
+        texts = _coefficients_text(proof.phi.numerator), _coefficients_text(proof.phi.denominator)
+        if sum(map(len, texts)) <= MAX_FUNCTION_CHARACTERS:
+            numerator, denominator = texts
+    exact = ExactRecord(proof.below_one, proof.orbits, proof.phi.degree, numerator, denominator)
+    crossings = list(map(_crossing_record, proof.crossings))
+    return ProofRecord(proof.graph6, proof.n, proof.regime, float(proof.slope_at_one), crossings, exact)
+
+
+def proof_records(proofs: Proofs, names: list[str], order: int, chosen: Iterable[int]) -> list[ProofRecord]:
+    """Of the proved graphs at these places in a batch."""
+    verdicts = proofs.verdicts
+
+    def by_enclosure(index: int) -> ProofRecord:
+        regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
+        crossings = list(map(_crossing_record, verdicts.crossings.get(index, ())))
+        return ProofRecord(names[index], order, regime, slope, crossings, None)
+
+    return [proof_record(proofs.exact[index]) if index in proofs.exact else by_enclosure(index) for index in chosen]

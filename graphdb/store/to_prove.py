@@ -1,0 +1,33 @@
+"""The graphs that `prove` will take. The list is fixed first, since a filter may depend on the proofs."""
+
+from collections.abc import Iterator
+
+from graphdb.store.connection import explained
+from graphdb.store.selection import Selection
+from graphdb.store.writer import Writer
+
+
+class ToProve:
+    """It is kept in a temporary table, in the order of the rows, so that memory stays flat and writes stay local."""
+
+    def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...]) -> None:
+        """A graph that has a proof by one of the methods `done_by` is left out."""
+        self._writer, self.already_proved = writer, 0
+        writer.fetch("CREATE TEMP TABLE to_prove (n, id, PRIMARY KEY (n, id)) WITHOUT ROWID")
+        with explained(writer.path), writer.snapshot():
+            for batch in writer.select(selection, ("n", "row_id", "method")).batches:
+                left = [row[:2] for row in batch if row[2] not in done_by]
+                writer.connection.executemany("INSERT INTO to_prove VALUES (?, ?)", left)
+                self.already_proved += len(batch) - len(left)
+        self.counts: dict[int, int] = dict(writer.fetch("SELECT n, count(*) FROM to_prove GROUP BY n"))
+
+    def chunks(self, order: int, size: int) -> Iterator[tuple[list[int], list[str]]]:
+        """Row ids, and the names of their graphs."""
+        statement = (
+            "SELECT id, graph6 FROM to_prove CROSS JOIN main.graph_rows USING (id)"
+            " WHERE to_prove.n = ? AND id > ? ORDER BY id LIMIT ?"
+        )
+        last = 0
+        while rows := self._writer.fetch(statement, [order, last, size]):
+            last = rows[-1][0]
+            yield [row_id for row_id, _ in rows], [name for _, name in rows]

@@ -1,0 +1,89 @@
+"""The views that users query. docs/schema.md describes them."""
+
+from graphdb.moran.regimes import regime_name
+from graphdb.store.records import SOLVERS, TIME_NAMES, ExactRecord
+from graphdb.store.settings import Settings
+
+# Undoes pack_regime. An index on this very expression serves the filters on `regime`.
+_WORDS = " ".join(f"WHEN {code} THEN '{regime_name(code)}'" for code in (1, -1, 0))
+PROVED_REGIME = f"CASE proved_regime {_WORDS} ELSE proved_regime END"
+_METHOD = "CASE WHEN graph6 IN (SELECT graph6 FROM exact_proofs) THEN 'exact' ELSE 'enclosure' END"
+
+
+def _graph_columns(settings: Settings) -> str:
+    degrees = "degree_sequence"  # undoes pack_degrees
+    for digit in range(1, 10):
+        degrees = f"replace({degrees}, '{digit}', '{digit},')"
+    solver = " ".join(f"WHEN {index} THEN '{name}'" for index, name in enumerate(SOLVERS))
+    # A rounded order of a group is stored as an integer if it fits one, and must not be shown as one.
+    return f"""graph6, n, edges, grid_regime, suppressor_candidate, amplifier_candidate, isothermal,
+  CASE solver {solver} END AS solver,
+  error_bound, min_delta, max_delta, strong_selection_sign,
+  CASE typeof(degree_sequence) WHEN 'text' THEN degree_sequence ELSE rtrim({degrees}, ',') END
+    AS degree_sequence, min_degree, max_degree,
+  1.0 * (n * degree_squares - {1 if settings.directed else 4} * edges * edges) / (n * n) AS degree_variance,
+  temperature_variance, triangles, diameter, bipartite,
+  CASE WHEN automorphisms < 1e15 THEN automorphisms ELSE 1.0 * automorphisms END AS automorphisms,
+  '{settings.model.rule}' AS rule, '{settings.model.init}' AS init, weak_selection_sign"""
+
+
+def _graph_views(settings: Settings, regime: str) -> dict[str, str]:
+    columns, source = _graph_columns(settings), "FROM graph_rows JOIN regimes ON regimes.id = regime_id"
+    return {
+        "graphs": f"SELECT {columns}\n{source}",
+        "suppressor_candidates": "SELECT * FROM graphs WHERE suppressor_candidate = 1",
+        "amplifier_candidates": "SELECT * FROM graphs WHERE amplifier_candidate = 1",
+        "graph_details": f"""SELECT {columns}, {regime} AS regime, slope_at_one,
+  CASE WHEN proved_regime IS NOT NULL THEN {_METHOD} END AS method, graph_rows.id AS row_id, regime_id\n{source}""",
+        "proved_census": "SELECT n, regime, graphs FROM proved_census_rows WHERE graphs > 0",
+    }
+
+
+def _fixation(settings: Settings) -> str:
+    def at_point(prefix: str) -> str:
+        branches = " ".join(f"WHEN {point} THEN {prefix}_{point}" for point in range(len(settings.grid)))
+        return f"CASE grid.point {branches} END"
+
+    phi = f"coalesce({at_point('phi')}, phi0)"
+    times = "".join(f", {at_point(name)} AS {name}" for name in TIME_NAMES) if settings.times else ""
+    # The join with regimes drops no row; it lets a filter on n use the index.
+    return f"""
+SELECT graph6, graph_rows.n AS n, r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
+FROM graph_rows JOIN regimes ON regimes.id = regime_id
+  JOIN phi_rows ON phi_rows.id = graph_rows.id
+  {"JOIN time_rows ON time_rows.id = graph_rows.id" if settings.times else ""}
+  JOIN grid JOIN well_mixed ON well_mixed.n = +graph_rows.n AND well_mixed.point = grid.point"""
+
+
+def _proofs() -> str:
+    """With no join in it, since SQLite would copy all of such a view before a LEFT JOIN to it."""
+    below_one, *others = (
+        f"(SELECT {name} FROM exact_proofs WHERE exact_proofs.graph6 = graph_rows.graph6) AS {name}"
+        for name in ExactRecord._fields
+    )
+    columns = ",\n  ".join([f"{PROVED_REGIME} AS regime", below_one, "slope_at_one", *others, f"{_METHOD} AS method"])
+    return f"SELECT graph6, n, {columns}\nFROM graph_rows WHERE {PROVED_REGIME} IS NOT NULL"
+
+
+def views(settings: Settings) -> dict[str, str]:
+    return _graph_views(settings, PROVED_REGIME) | {
+        "fixation": _fixation(settings),
+        "proofs": _proofs(),
+        "census": "SELECT n, grid_regime, sum(graphs) AS graphs\n"
+        "FROM census_rows JOIN regimes ON regimes.id = regime_id GROUP BY n, grid_regime",
+    }
+
+
+def views_over_format_1(settings: Settings) -> dict[str, str]:
+    """Temporary views, which hide the file's own names and make it read like the current format."""
+    first_sign = "CASE substr(regime, 1, 1) WHEN 'a' THEN 1 WHEN 's' THEN -1 WHEN 'i' THEN 0 END"
+    unkept = "0" if settings.keep == "all" else "grid_regime IS 'amplifier'"
+    return {
+        "graph_rows": f"SELECT stored.*, {first_sign} AS weak_selection_sign, regime AS proved_regime, slope_at_one"
+        " FROM main.graph_rows AS stored LEFT JOIN main.proofs USING (graph6)",
+        "exact_proofs": f"SELECT graph6, {', '.join(ExactRecord._fields)} FROM main.proofs",
+        "proofs": "SELECT *, 'exact' AS method FROM main.proofs",
+        "census_rows": f"SELECT n, regime_id, graphs, CASE WHEN {unkept} THEN 0 ELSE graphs END AS kept"
+        " FROM main.census_rows JOIN regimes ON regimes.id = regime_id",
+        "proved_census_rows": "SELECT n, regime, count(*) AS graphs, count(*) AS kept FROM main.proofs GROUP BY 1, 2",
+    } | _graph_views(settings, "proved_regime")
