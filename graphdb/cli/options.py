@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from graphdb.cli.terminal import warn
+from graphdb.cli.terminal import tell_how_files_are_read, warn
 from graphdb.errors import InputError
 from graphdb.graphs.formats.recognise import FORMATS
 from graphdb.graphs.formats.sources import Reading, as_graph, read_graphs
@@ -35,6 +35,7 @@ def add_input_format(parser: Parser) -> None:
 
 
 def add_reading(parser: Parser) -> None:
+    tell_how_files_are_read()
     add_input_format(parser)
     ways = parser.add_mutually_exclusive_group()
     ways.add_argument("--directed", action="store_true", help="take digraphs; the rows of an edge list are arcs")

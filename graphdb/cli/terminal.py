@@ -1,10 +1,12 @@
 """Messages and progress, on stderr."""
 
+import logging
 import sys
 import time
 from datetime import timedelta
 from typing import Any
 
+from graphdb.graphs.formats.recognise import LOG
 from graphdb.pipeline.progress import Progress
 
 LOG_SECONDS = 10
@@ -23,6 +25,21 @@ def say(message: str) -> None:
 
 def warn(message: str) -> None:
     say(f"graphdb: warning: {message}")
+
+
+class _Sayer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if sys.stderr.isatty():
+            say(f"graphdb: {record.getMessage()}")
+
+
+_SAYER = _Sayer()
+
+
+def tell_how_files_are_read() -> None:
+    """On a terminal only, so that scripts and logs see nothing new."""
+    LOG.setLevel(logging.INFO)
+    LOG.addHandler(_SAYER)
 
 
 class Bar(Progress):

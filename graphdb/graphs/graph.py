@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -24,13 +23,6 @@ def check_order(order: int) -> None:
         raise TooLargeError(f"the graph has {order:,} vertices, and graphdb takes at most {MAX_ORDER:,}")
     if order < 2:
         raise InputError(f"the graph has {'one vertex' if order == 1 else 'no vertex'}; it needs at least two")
-
-
-def check_weights(a: Hashable, b: Hashable, attributes: Mapping[Any, Any]) -> None:
-    for key, weight in attributes.items():
-        # GML files keep the weight under "value".
-        if str(key).lower() in ("weight", "value") and weight not in (1, "1", "1.0"):
-            raise InputError(f"the edge {a!r} - {b!r} has weight {weight!r}; every weight must be 1")
 
 
 def members(mask: int) -> Iterator[int]:
@@ -90,8 +82,14 @@ class Graph:
             raise _not_strongly_connected(self.label(stranded), first)
 
     def _unreached(self, rows: Sequence[int]) -> int | None:
-        reached = sum(_layers(rows, 0))
-        return None if reached.bit_count() == self.n else next(members(~reached))
+        everything, reached, done = (1 << len(rows)) - 1, 1, 0
+        while reached != everything:
+            if not (waiting := reached ^ done):
+                return next(members(~reached))
+            vertex = waiting.bit_length() - 1
+            reached |= rows[vertex]
+            done |= 1 << vertex
+        return None
 
     @classmethod
     def from_arcs(
@@ -105,7 +103,7 @@ class Graph:
             if not directed:
                 targets[b][a] = weight
         rows = tuple(sum(1 << b for b in row) for row in targets)
-        if all(weight == 1 for weight in arcs.values()):
+        if all(weight is ONE or weight == 1 for weight in arcs.values()):
             return cls(rows, tuple(labels), None, directed)
         return cls(rows, tuple(labels), None, directed, tuple(tuple(row[b] for b in sorted(row)) for row in targets))
 
@@ -180,8 +178,8 @@ class Graph:
 
     def named(self, name: str) -> Graph:
         """A copy that messages and outputs call by this name."""
-        graph = copy.copy(self)
-        object.__setattr__(graph, "name", name)
+        graph = object.__new__(type(self))
+        vars(graph).update(vars(self), name=name)
         return graph
 
     def without_weights(self) -> Graph:

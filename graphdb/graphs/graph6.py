@@ -2,11 +2,15 @@
 
 import base64
 import re
+from functools import cache
+from operator import getitem
+from typing import Any
 
-from graphdb.errors import InputError
-from graphdb.graphs.graph import Graph, check_order
+from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs.graph import MAX_EDGES, Graph, check_order
 
 HEADER = re.compile(r">>(graph6|sparse6|digraph6)<<")
+_TABLE_ORDER = 16  # the orders of which there are long streams
 _BAD_CHARACTER = re.compile(r"[^?-~]")
 _SIX_BITS = {code + 63: format(code, "06b") for code in range(64)}
 # graph6 packs six bits to a character as base64 does, with another alphabet.
@@ -40,26 +44,42 @@ def order_of(text: str) -> int:
     return _split_order(text.removeprefix("&"))[0]
 
 
-def _decode_sparse6(text: str) -> Graph:
+def kind_of(text: str) -> str:
+    return {":": "sparse6", "&": "digraph6"}.get(HEADER.sub("", text, count=1)[:1], "graph6")
+
+
+def is_well_formed(text: str) -> bool:
+    """Whether it has the characters and the length of a string, be the graph connected or not."""
+    text = HEADER.sub("", text, count=1)
+    try:
+        order, data = _split_order(text[text.startswith((":", "&")) :])
+    except InputError:
+        return False
+    return text[0] == ":" or len(data) == data_length(order, text[0] == "&")
+
+
+def sparse6_network(text: str) -> Any:
     import networkx
 
-    _split_order(text[1:])
-    graph = networkx.from_sparse6_bytes(text.encode())
-    if graph.is_multigraph():
-        raise InputError("the sparse6 string has a repeated edge; give the graph as an edge list with weights")
-    return Graph(Graph.from_networkx(graph).rows)
+    order, data = _split_order(text[1:])
+    if 6 * len(data) // ((order - 1).bit_length() + 1) - order > MAX_EDGES:
+        raise TooLargeError(f"the sparse6 string lists over {MAX_EDGES:,} edges, the most that graphdb reads")
+    return networkx.from_sparse6_bytes(text.encode())
 
 
-def decode(text: str) -> Graph:
-    """Read one graph6, sparse6 or digraph6 string, with or without its header.
+@cache
+def _arc_tables(order: int) -> list[dict[str, int]]:
+    """For each place in a graph6 string, the bits of the adjacency matrix that each character sets."""
+    pairs = [1 << i * order + j | 1 << j * order + i for j in range(order) for i in range(j)]
+    groups = [pairs[start : start + 6] for start in range(0, len(pairs), 6)]
+    return [
+        {chr(63 + code): sum(pair for k, pair in enumerate(group) if code & 32 >> k) for code in range(64)}
+        for group in groups
+    ]
 
-    >>> decode("Bw").edges()
-    [(0, 1), (0, 2), (1, 2)]
-    """
-    if header := HEADER.match(text):
-        text = text[header.end() :]
-    if text.startswith(":"):
-        return _decode_sparse6(text)
+
+def parse(text: str) -> tuple[tuple[int, ...], bool]:
+    """The rows of a graph6 or digraph6 string, and whether it is directed."""
     directed = text.startswith("&")
     order, data = _split_order(text[directed:])
     kind, length = "digraph6" if directed else "graph6", data_length(order, directed)
@@ -68,20 +88,34 @@ def decode(text: str) -> Graph:
         raise InputError(
             f"the {kind} string is {problem}: order {order} takes {length} characters after the order, not {len(data)}"
         )
-    bits = data.translate(_SIX_BITS)
-    if "1" in bits[_bit_count(order, directed) :]:
+    if (ord(data[-1]) - 63) % (1 << -_bit_count(order, directed) % 6):
         raise InputError(f"the {kind} string is damaged: its padding bits are not zero")
+    if not directed and order <= _TABLE_ORDER:
+        matrix, full = sum(map(getitem, _arc_tables(order), data)), (1 << order) - 1
+        return tuple([matrix >> start & full for start in range(0, order * order, order)]), False
+    bits = data.translate(_SIX_BITS)
     if directed:
-        return Graph(tuple(int(bits[i * order : (i + 1) * order][::-1], 2) for i in range(order)), directed=True)
-    rows = [0] * order
-    for j in range(1, order):
-        column = bits[j * (j - 1) // 2 : j * (j + 1) // 2]
-        rows[j] = int(column[::-1], 2)
-        i = column.find("1")
-        while i >= 0:
-            rows[i] |= 1 << j
-            i = column.find("1", i + 1)
-    return Graph(tuple(rows))
+        return tuple(int(bits[i * order : (i + 1) * order][::-1], 2) for i in range(order)), True
+    lower = "".join(bits[j * (j - 1) // 2 : j * (j + 1) // 2].ljust(order, "0") for j in range(order))
+    return tuple(
+        int(lower[j * order : (j + 1) * order][::-1], 2) | int(lower[j::order][::-1], 2) for j in range(order)
+    ), False
+
+
+def decode(text: str, name: str | None = None) -> Graph:
+    """Read one graph6, sparse6 or digraph6 string, with or without its header.
+
+    >>> decode("Bw").edges()
+    [(0, 1), (0, 2), (1, 2)]
+    """
+    if header := HEADER.match(text):
+        text = text[header.end() :]
+    if text.startswith(";"):
+        raise InputError("this is incremental sparse6, which graphdb does not read; convert it with nauty's copyg -s")
+    if text.startswith(":"):
+        return Graph(Graph.from_networkx(sparse6_network(text)).rows, None, name)
+    rows, directed = parse(text)
+    return Graph(rows, None, name, directed)
 
 
 def encode(graph: Graph) -> str:

@@ -1,86 +1,175 @@
-"""Splits the lines of an edge list or a matrix into cells."""
+"""Splits the lines of a table into cells, and reads the numbers in them."""
 
 import ast
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import chain, islice
+from sys import intern
 from typing import Any, NamedTuple
 
-from graphdb.errors import InputError, located
-from graphdb.graphs.formats.text import Line
+from graphdb.errors import InputError
+from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.text import Line, LineError
+from graphdb.graphs.weights import Unclear
 
-_QUOTED = r'"(?:[^"]|"")*"'
+ARROWS = {"->": "->", "-->": "->", "→": "->", "<-": "<-", "--": "--", "<->": "--", "↔": "--"}
+_ARROW = re.compile(r"([^\s<>-]+) *(<->|--?>|<-|--|[→↔]) *([^\s<>-]+)")
+_QUOTED = r'"(?:[^"]|"")*+"'
 # A "#" inside a word, as in C#, belongs to the label.
-_QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|(?:(?<=\s)#|#(?=\s+[^\s,;]+\s+\S)).*|((?<![^\s,;])[0-9]+)#.*")
-_ATTRIBUTES = re.compile(r"""[\s,;](\{(?:\s*['"].*)?\})$""")
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
-# A row of a list as Python prints it: "(0, 1)", "[[0, 1],", or "[0 1 1]]".
-_PRINTED_SEQUENCE = re.compile(r"[(\[]+([^()\[\]]*)[)\]]+,?")
+_QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|(?:(?<=\s)#|#(?=\s++[^\s,;]++\s++\S)).*|((?<![^\s,;])[0-9]++)#.*")
+_ATTRIBUTES = re.compile(r"""[\s,;](\{(?:\s*+['"]|\}$))""")
+_LONE_WEIGHT = re.compile(r"\{'weight': ([-+.\w/]+)\}")
+_NUMBER = re.compile(r"[-+]?([0-9]++[.,]?+[0-9]*+|[.,][0-9]++)([eE][-+]?[0-9]++)?")
+_WRAPPED_NUMBER = re.compile(r"\b(?:(?:np|numpy)\.[a-z]+[0-9]+|Decimal)\('?([-+.\w]+)'?\)|\bnp\.(True|False)_")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 # Spaces split the row "a b 0,5", though elsewhere a comma wins over them.
-_DECIMAL_COMMA_ROW = re.compile(r"[^\s,;]+ +[^\s,;]+ +[0-9]+,[0-9]+|([0-9]+,[0-9]+ +)+[0-9]+,[0-9]+")
+_DECIMAL_COMMA_ROW = re.compile(r"[^\s,;]++ ++[^\s,;]++ ++[0-9]++,[0-9]++|([0-9]++,[0-9]++ ++)++[0-9]++,[0-9]++")
+# Labels may hold the weaker separators, and a blank beside a comma is only padding.
+_SEPARATORS = {
+    "\t": re.compile(r"[^\s,;] *+\t\s*+[^\s,;]"),
+    ";": re.compile(";"),
+    ",": re.compile(","),
+    " ": re.compile(r"[^\s,;]\s++[^\s,;]"),
+}
+_PLAIN = re.compile(r"[\w.+]++(?:([ \t,;])[\w.+]++(?:\1[\w.+]++)*+)?", re.ASCII)
 _WORDS = {"true": 1.0, "false": 0.0}
 
 
 class Row(NamedTuple):
-    line: Line
-    cells: list[str]
-    attributes: dict[Any, Any]  # the dictionary that networkx writes after an edge
+    line: int
+    cells: Sequence[str]
+    attributes: dict[Any, Any] | None = None  # the dictionary that networkx writes after an edge
+    is_quoted: bool = False  # its first cell
 
 
+@lru_cache(maxsize=4096)
 def number(cell: str) -> float | None:
-    """A decimal comma and TRUE or FALSE are read as spreadsheets write them."""
-    if re.fullmatch(r"1,000", cell):  # one, or a thousand
-        return None
-    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else _WORDS.get(cell.lower())
+    """Roughly. A decimal comma and TRUE or FALSE are read as spreadsheets write them."""
+    if _NUMBER.fullmatch(cell):
+        return float(cell.replace(",", "."))
+    if fraction := re.fullmatch(r"(-?[0-9]++)/([1-9][0-9]*+)", cell):
+        return float(fraction[1]) / float(fraction[2])
+    return _WORDS.get(cell.lower())
 
 
-def split(text: str) -> list[str]:
-    outside_quotes = re.sub(_QUOTED, "_", text)
-    # Labels may hold the weaker separators, and a tab beside a comma is only padding.
-    if re.search(r"[^\s,;] *\t\s*[^\s,;]", outside_quotes):
-        separator = "\t"
-        text = re.sub(r" *\t *", "\t", text)
-    else:
-        separator = next((mark for mark in ";," if mark in outside_quotes), " ")
-        text = re.sub(r"\s", " ", text)
+def is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 19
+
+
+def comma_weights(cells: Iterable[str]) -> dict[str, str | Unclear]:
+    """What each number with a comma stands for. 1,500 is clear only if another shows the comma to be decimal."""
+    found = {cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)}
+    if all(map(_THOUSANDS.fullmatch, found)):
+        return {
+            cell: Unclear(f"the comma in {cell!r} may mark decimals or thousands, so write a point or nothing")
+            for cell in found
+        }
+    return {cell: cell.replace(",", ".") for cell in found}
+
+
+def unwrap_numbers(text: str) -> str:
+    """np.float64(0.5) is 0.5, and Fraction(1, 2) is 1/2."""
+    return re.sub(r"\bFraction\((-?\d+), ?(\d+)\)", r"\1/\2", _WRAPPED_NUMBER.sub(r"\1\2", text))
+
+
+@lru_cache(maxsize=256)
+def read_attributes(text: str) -> dict[Any, Any]:
+    """A dictionary as Python prints it. A value that is no string is kept as it is spelt."""
+    text = unwrap_numbers(text)
+    if lone := _LONE_WEIGHT.fullmatch(text):
+        return {"weight": lone[1]}
     try:
-        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+        tree = ast.parse(text, mode="eval").body if len(text) < 10_000 else None
+        if isinstance(tree, ast.Dict):
+            spelt = (
+                ast.unparse(node).strip("'")
+                for pair in zip(tree.keys, tree.values, strict=True)
+                for node in pair
+                if node
+            )
+            return {key: value.replace(" / ", "/") for key, value in zip(spelt, spelt, strict=True)}
+    except (ValueError, SyntaxError, RecursionError, MemoryError):
+        pass
+    raise InputError(f"cannot read the attributes {text[:60]!r}")
+
+
+def _separators(text: str) -> list[str]:
+    outside_quotes = re.sub(_QUOTED, "_", text)
+    return [mark for mark, pattern in _SEPARATORS.items() if pattern.search(outside_quotes)]
+
+
+def split(text: str, separator: str | None = None) -> list[str]:
+    """A line that lacks the file's separator is split by its own."""
+    present = _separators(text)
+    if separator not in present:
+        separator = present[0] if present else " "
+    text = re.sub(r"(?<! ) *+\t *+|\t *+", "\t", text) if separator == "\t" else re.sub(r"\s", " ", text)
+    try:
+        cells = next(csv.reader([text], delimiter=separator or " ", skipinitialspace=True), [])
     except csv.Error as error:
         raise InputError(f"cannot split the line: {error}") from None
-    cells = [cell.strip() for cell in cells]
-    if text.isascii():
-        return cells
-    readable = (cell.encode(errors="surrogateescape").decode(errors="backslashreplace") for cell in cells)
-    return [unicodedata.normalize("NFC", cell) for cell in readable]
+    return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
 
 
-def _row(line: Line) -> Row:
-    text = _QUOTED_OR_COMMENT.sub(r"\1\2", line.text).strip()
-    attributes = {}
-    if found := _ATTRIBUTES.search(text):
+def _without_extras(text: str) -> tuple[str, str]:
+    """The cells and the attributes, without a comment."""
+    if "#" in text:
+        text = _QUOTED_OR_COMMENT.sub(r"\1\2", text).strip()
+    if text.endswith("}") and (found := _ATTRIBUTES.search(text)):
+        return text[: found.start()].rstrip(), text[found.start(1) :]
+    return text, ""
+
+
+def _choose_separator(lines: list[Line]) -> str | None:
+    texts = (_without_extras(line.text[:10_000])[0] for line in lines)
+    found = [[" "] if _DECIMAL_COMMA_ROW.fullmatch(text) else _separators(text) for text in texts]
+    counts = {mark: sum(mark in marks for marks in found) for mark in _SEPARATORS}
+    if 2 * counts[best := max("\t;,", key=counts.__getitem__)] > len(found):
+        return best
+    return " " if counts[" "] == len(found) > 2 else None
+
+
+def _row(line: Line, separator: str | None) -> Row | None:
+    text, attributes = _without_extras(line.text)
+    if plain := _PLAIN.fullmatch(text):
+        cells = text.split(plain[1])
+    elif re.fullmatch(r'"?sep=.?"?', text):
+        return None
+    else:
+        text = unwrap_numbers(text) if "(" in text else text
+        cells = text.split() if _DECIMAL_COMMA_ROW.fullmatch(text) else split(text, separator)
+        if not any(cells) or cells[0].startswith("# "):  # a comment that a spreadsheet quoted
+            return None
+        if not any(cells[1:]) and (arrow := _ARROW.fullmatch(cells[0])):
+            cells = list(arrow.groups())
+    return Row(
+        line.number, tuple(map(intern, cells)), read_attributes(attributes) if attributes else None, text[0] == '"'
+    )
+
+
+def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[Row]:
+    """The separator is chosen once, from the first lines."""
+    head = list(islice(lines, 200))
+    separator = separator or _choose_separator(head)
+    entries = 0
+    for line in chain(head, lines):
         try:
-            attributes = dict(ast.literal_eval(found[1]))
-        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            raise InputError(f"cannot read the attributes {found[1]!r}") from None
-        text = text[: found.start()].rstrip()
-    if printed := _PRINTED_SEQUENCE.fullmatch(text):
-        text = printed[1]
-    elif re.search(r"\)[ ,]*\(", re.sub(_QUOTED, "_", text)):
-        raise InputError("give one edge on each line, and put a tab between labels such as (0, 1)")
-    if _DECIMAL_COMMA_ROW.fullmatch(text):
-        return Row(line, text.split(), attributes)
-    return Row(line, split(text), attributes)
+            row = _row(line, separator)
+        except InputError as error:
+            raise LineError(line.number, str(error)) from None
+        if row is None:
+            continue
+        if len(row.cells) > 20:  # a row of a matrix or an adjacency list
+            zeros = [cell for cell in set(row.cells) if not cell.strip("0.,+eE") or cell.lower() == "false"]
+            check_counts(edges=(entries := entries + len(row.cells) - sum(map(row.cells.count, zeros[:10]))))
+        yield row
 
 
-def read_rows(lines: Iterable[Line]) -> list[Row]:
-    """Without comments, empty rows, and empty columns."""
-    rows = []
-    for line in lines:
-        if not line.is_comment and not re.fullmatch(r'"?sep=.?"?', line.text):
-            with located(line.place):
-                row = _row(line)
-            if any(row.cells) and not row.cells[0].startswith("# "):  # a comment that a spreadsheet quoted
-                rows.append(row)
+def without_empty_columns(rows: list[Row]) -> list[Row]:
+    if not any("" in row.cells for row in rows):
+        return rows
     filled = {column for row in rows for column, cell in enumerate(row.cells) if cell}
     return [row._replace(cells=[cell for column, cell in enumerate(row.cells) if column in filled]) for row in rows]

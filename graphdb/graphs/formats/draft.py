@@ -8,11 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from graphdb.errors import InputError, InputWarning, located
+from graphdb.graphs.formats.components import Arcs, largest_component
 from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.text import LineError
 from graphdb.graphs.graph import MAX_EDGES, MAX_ORDER, ONE, PARALLEL_EDGES, Graph, check_order
 from graphdb.graphs.weights import WAY_OUT, parse_weight
 
-Arcs = dict[tuple[int, int], Fraction]
 Way = Enum("Way", ["EDGE", "ARC", "ROW"])  # a ROW does not say which it is, so --directed decides
 
 
@@ -56,7 +57,8 @@ class Draft:
         self.is_multigraph = False  # whether a repeated edge is meant
         self.doubt: str | None = None  # why it takes --directed or --undirected to read it
         self.hint = ""  # for a graph that is not connected
-        self.line = 0  # where it starts, in a file of several
+        self.part = ""  # where it stands, in a file of several
+        self.unit = "line"  # what the numbers in links and notes count
         self.index: dict[Hashable, int] = {}
         self.links: list[tuple[int, int, Any, Way, int]] = []
         self.notes: list[tuple[int, str]] = []  # what the author should be told, by line
@@ -76,30 +78,32 @@ class Draft:
             check_counts(edges=len(self.links))
 
     def graph(self, options: Options, source: str | None) -> Graph:
+        name = f"{source}, {self.part}" if self.part else source
+
         def place(line: int) -> str | None:
-            return f"{source}, line {line}" if line else source
+            return f"{source if self.unit == 'line' else name}, {self.unit} {line}" if line else name
 
         try:
             arcs = self._arcs(options)
-        except _Fault as fault:
-            with located(place(fault.line or self.line)):
+        except LineError as fault:
+            with located(place(fault.line)):
                 raise InputError(str(fault)) from None
-        name, labels = place(self.line), list(self.index)
-        lopsided = any(arcs.get((b, a)) != weight for (a, b), weight in arcs.items())
-        directed = not options.undirected and (options.directed or self.directed or lopsided)
+        labels = list(self.index)
+        is_symmetric = all((other := arcs.get((b, a))) is weight or other == weight for (a, b), weight in arcs.items())
+        directed = not options.undirected and (options.directed or self.directed or not is_symmetric)
         with located(name):
             if self.doubt and not (options.directed or options.undirected):
                 raise InputError(f"{self.doubt}; choose with --directed or --undirected")
             check_order(len(labels))
-            if options.largest_component:
-                labels, arcs = self._largest_part(labels, arcs, directed)
+            if options.largest_component and (part := largest_component(labels, arcs, directed)):
+                labels, arcs, note = part
+                self.notes.append((0, note))
             try:
                 graph = Graph.from_arcs(labels, arcs, directed)
             except InputError as error:
                 raise InputError(f"{error}{self.hint}") from None
         for line, note in self.notes:
-            where = place(line or self.line)
-            warnings.warn(f"{where}: {note}" if where else note, InputWarning, stacklevel=2)
+            warnings.warn(f"{place(line)}: {note}" if source else note, InputWarning, stacklevel=2)
         return graph if name is None else graph.named(name)
 
     def _arcs(self, options: Options) -> Arcs:
@@ -111,14 +115,14 @@ class Draft:
             try:
                 weight = ONE if given is None else weigh(given)
             except InputError as error:
-                raise _Fault(line, f"at {self._edge(a, b)}, {error}") from None
+                raise LineError(line, f"at {self._edge(a, b)}, {error}") from None
             if given is None:
                 bare.append(line)
             if (a, b) in arcs:
                 repeats.append(line)
                 if not options.unweighted and (self.is_multigraph or arcs[a, b] != weight):
                     fault = PARALLEL_EDGES if arcs[a, b] == weight else f"has two different weights; {WAY_OUT}"
-                    raise _Fault(line, f"{self._edge(a, b)} {fault}")
+                    raise LineError(line, f"{self._edge(a, b)} {fault}")
             arcs[a, b] = arcs.get((a, b)) or weight
             is_arc = way is Way.ARC or (way is Way.ROW and options.directed)
             if not is_arc or (options.undirected and weight):
@@ -129,7 +133,7 @@ class Draft:
                 continue
             if not options.unweighted and (other or way is not Way.ARC):
                 keep = {Way.ROW: "--directed reads the rows as arcs, and ", Way.ARC: "leave out --undirected, or "}
-                raise _Fault(line, f"{self._edge(b, a)} has two different weights; {keep.get(way, '')}{WAY_OUT}")
+                raise LineError(line, f"{self._edge(b, a)} has two different weights; {keep.get(way, '')}{WAY_OUT}")
             arcs[a, b] = other or weight
         if repeats and not self.is_multigraph:
             self.notes.append((repeats[0], f"a repeated edge counts once ({len(repeats)} in this file)"))
@@ -140,31 +144,3 @@ class Draft:
     def _edge(self, a: int, b: int) -> str:
         labels = list(self.index)
         return f"the edge {labels[a]!r} - {labels[b]!r}"
-
-    def _largest_part(self, labels: list[Hashable], arcs: Arcs, directed: bool) -> tuple[list[Hashable], Arcs]:
-        import networkx
-
-        network = networkx.empty_graph(len(labels), networkx.DiGraph)
-        network.add_edges_from(arcs)
-        parts = sorted(networkx.strongly_connected_components(network), key=lambda part: (-len(part), min(part)))
-        if len(parts) == 1:
-            return labels, arcs
-        if len(parts[0]) == 1:
-            advice = "; --undirected forgets directions" if directed else ""
-            raise InputError(f"no two vertices are {'strongly ' * directed}connected{advice}")
-        number = {vertex: new for new, vertex in enumerate(sorted(parts[0]))}
-        kept = {(number[a], number[b]): weight for (a, b), weight in arcs.items() if a in number and b in number}
-        dropped = [repr(label) for vertex, label in enumerate(labels) if vertex not in number]
-        lost, listed = (sum(directed or a <= b for a, b in pairs) for pairs in (arcs.keys(), kept))
-        note = (
-            f"kept the largest component, with {len(number):,} of {len(labels):,} vertices; dropped {len(dropped):,} "
-            f"({', '.join(dropped[:5])}{', ...' * (len(dropped) > 5)}) and {lost - listed:,} of {lost:,} edges"
-        )
-        self.notes.append((0, note + "; of several as large, it is the first" * (len(parts[1]) == len(number))))
-        return [labels[vertex] for vertex in number], kept
-
-
-class _Fault(Exception):
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(message)
-        self.line = line

@@ -1,45 +1,97 @@
-"""GraphML and GML, read by networkx."""
+"""GraphML and GEXF, read by networkx once they are in a form that it reads whole."""
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from graphdb.errors import InputError
-from graphdb.graphs.formats.text import Line
-from graphdb.graphs.graph import Graph
+from graphdb.graphs.formats.draft import Draft
+from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.objects import from_networkx, use_labels
+from graphdb.graphs.formats.text import Text, parsing
+
+OPENING = re.compile(r"<(\?xml|!|graphml|gexf)")
 
 
-def markup_text(lines: Iterable[Line]) -> str:
-    """Blank lines are put back, so that the parsers' line numbers are the file's."""
-    parts: list[str] = []
-    for line in lines:
-        parts += [""] * (line.number - 1 - len(parts)) + [line.text]
-    return "\n".join(parts).encode(errors="surrogateescape").decode(errors="backslashreplace")
+def _edges(element: Any, is_arc: bool) -> Iterator[tuple[Any, bool]]:
+    """Each edge, however deep, and whether it is directed."""
+    is_arc = element.get("edgedefault", element.get("defaultedgetype", "directed" * is_arc)) == "directed"
+    if element.tag == "edge":
+        stated = element.attrib.pop("directed", None) or element.attrib.pop("type", None)
+        yield element, is_arc if stated is None else stated.lower() in ("true", "1", "directed")
+    for child in element:
+        yield from _edges(child, is_arc)
 
 
-def _graphml(text: str) -> list[Any]:
-    from networkx.readwrite.graphml import GraphMLReader
+def _flatten(graph: Any, is_gexf: bool) -> None:
+    """networkx drops nested graphs, merges edges that share an id, and refuses arcs among edges."""
+    nodes, edges = list(graph.iter("node")), list(_edges(graph, False))
+    if next(graph.iter("hyperedge"), None) is not None:
+        raise InputError("the GraphML has a hyperedge; give an edge for each pair of its vertices")
+    is_directed = any(is_arc for _, is_arc in edges)
+    graph.set("defaultedgetype" if is_gexf else "edgedefault", "directed" if is_directed else "undirected")
+    flat = [edge for edge, _ in edges]
+    for edge, is_arc in edges:
+        a, b = edge.attrib["source"], edge.attrib["target"]
+        if is_directed and not is_arc and a != b:
+            flat.append(edge.makeelement("edge", edge.attrib | {"source": b, "target": a}))
+            flat[-1].extend(edge)
+    for number, edge in enumerate(flat, 1):
+        edge.set("id", str(number))
+    nodes = [
+        node.makeelement("node", {key: node.attrib[key] for key in ("id", "label") if key in node.attrib})
+        for node in nodes
+    ]
+    graph[:] = (
+        [*graph.findall("attributes"), graph.makeelement("nodes", {}), graph.makeelement("edges", {})]
+        if is_gexf
+        else nodes + flat
+    )
+    if is_gexf:
+        graph[-2][:], graph[-1][:] = nodes, flat
 
-    text = re.sub(r"<\?xml[^>]*\?>", "", text, count=1)  # the text is decoded, whatever this declares
-    text = text.replace("<graphml>", f'<graphml xmlns="{GraphMLReader.NS_GRAPHML}">', 1)
-    return list(GraphMLReader()(string=text))
+
+def _read_tree(root: Any) -> list[Draft]:
+    from networkx.readwrite import gexf, graphml
+
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    graphs, is_gexf = root.findall("graph"), root.tag == "gexf"
+    if not graphs or root.tag not in ("graphml", "gexf"):
+        raise InputError(f"this XML, <{root.tag[:40]}>, holds no graph in GraphML or GEXF; export one of those")
+    for key in root.findall("key"):
+        key.attrib = {"attr.name": key.get("id"), **key.attrib, "for": key.get("for", "all").replace("all", "edge")}
+    for graph in graphs:
+        _flatten(graph, is_gexf)
+    spelt = {edge.get("id"): edge.attrib.pop("weight") for edge in root.iter("edge") if "weight" in edge.attrib}
+    reader = gexf.GEXFReader() if is_gexf else graphml.GraphMLReader(force_multigraph=True)
+    reader.python_type = defaultdict(lambda: str)  # weights stay as they are spelt
+    reader.simple_graph = False
+    for element in set(root.iter()):
+        element.tag = f"{{{reader.NS_GEXF if is_gexf else reader.NS_GRAPHML}}}{element.tag}"
+    drafts = []
+    for graph in graphs:
+        network = reader.make_graph(graph, *(() if is_gexf else reader.find_graphml_keys(root)))
+        for _, _, key, attributes in network.edges(keys=True, data=True):
+            if (weight := spelt.get(attributes.get("id") if is_gexf else str(key))) is not None:
+                attributes["Weight" if "weight" in attributes else "weight"] = weight
+        drafts.append(draft := from_networkx(network, "GEXF" if is_gexf else "GraphML"))
+        draft.is_multigraph = False
+        use_labels(draft, network)
+        if graph.get("mode") == "dynamic":
+            draft.notes.append((0, "the graph changes with time; all its edges are taken together"))
+    return drafts
 
 
-def _gml(text: str) -> list[Any]:
-    import networkx
+def read_xml(text: Text) -> list[Draft]:
+    from xml.etree.ElementTree import fromstring
 
-    graph = networkx.parse_gml(text, label=None)
-    labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
-    return [networkx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph]
-
-
-def read_markup(text: str, kind: str) -> list[Graph]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            graphs = _graphml(text) if kind == "graphml" else _gml(text)
-    except Exception as error:  # networkx lets many kinds through for a damaged file
-        raise InputError(f"not valid {'GraphML' if kind == 'graphml' else 'GML'}: {error}") from error
-    if not graphs:
-        raise InputError("no GraphML graph was found; other kinds of XML, such as GEXF, are not supported")
-    return list(map(Graph.from_networkx, graphs))
+    # The text is decoded, whatever it declares.
+    xml = re.sub(r"<\?xml[^>]*\?>", "", text.whole(), count=1)
+    if "<!ENTITY" in xml:
+        raise InputError("the XML declares entities, which graphdb does not expand; xmllint --noent --dropdtd does")
+    check_counts(xml.count("<node ") // max(1, xml.count("</graph>")), xml.count("<edge "))
+    with parsing("GEXF" if "<gexf" in xml[:10_000] else "GraphML"), warnings.catch_warnings(action="ignore"):
+        return _read_tree(fromstring(xml))

@@ -2,15 +2,44 @@
 
 from __future__ import annotations
 
+import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from graphdb.errors import InputError, located
-from graphdb.graphs.formats.cells import Row, number
-from graphdb.graphs.graph import Graph
+from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import Row, comma_weights, number
+from graphdb.graphs.formats.draft import Draft, Way
+from graphdb.graphs.formats.text import LineError
+
+_MISSING = ("na", "nan", "n/a", "#n/a", "-", "inf", "-inf", "infinity", "none", "null")
 
 
-def _value(cell: str) -> float | None:
-    return number(cell) if cell else 0.0
+def entry(cell: str) -> float | None:
+    return 0.0 if not cell else math.inf if cell.lower() in _MISSING else number(cell)
+
+
+def is_numeric(cells: Sequence[str]) -> bool:
+    return None not in map(entry, set(cells))
+
+
+def spread(row: Row) -> Row:
+    """A row of digits with nothing between them. A string is a sequence of cells, too."""
+    is_compact = len(row.cells) == 1 and not row.cells[0].strip("01")
+    return row._replace(cells=row.cells[0]) if is_compact else row
+
+
+def _spelling(label: str) -> str:
+    """R writes the name of the column "1 a" as X1.a."""
+    return re.sub(r"^x(?=\d)|\W", "", label.casefold())
+
+
+def _only_counts(names: Sequence[str]) -> bool:
+    """As 0, 1, 2 and V1, V2, V3 do."""
+    return any(
+        [re.sub(r"\D", "", name) for name in names] == [str(k + start) for k in range(len(names))] for start in (0, 1)
+    )
 
 
 @dataclass(frozen=True)
@@ -18,71 +47,126 @@ class Matrix:
     """A square table. An empty cell is 0."""
 
     rows: list[Row]  # without their labels
-    labels: list[str] | None
+    row_labels: Sequence[str] | None = None
+    header: Sequence[str] | None = None
+
+    @property
+    def labels(self) -> Sequence[str] | None:
+        return self.row_labels or self.header
 
     @classmethod
     def find(cls, rows: list[Row]) -> Matrix | None:
         """The layout in which the table is square and numeric, if there is one."""
-        if all(len(row.cells) == 1 and set(row.cells[0]) <= set("01") for row in rows):
-            rows = [row._replace(cells=list(row.cells[0])) for row in rows]
+        if all(len(row.cells) == 1 for row in rows):
+            rows = list(map(spread, rows))
         # Under an empty corner, numbers are labels before they are entries.
         square = [(False, False), (True, True)] if rows[0].cells[0] else [(True, True), (False, False)]
         for has_header, has_row_labels in (*square, (True, False), (False, True)):
-            body = rows[has_header:]
-            size = len(body)
-            if not body or any(len(row.cells) != size + has_row_labels for row in body):
+            size = len(rows) - has_header
+            if not size or any(len(row.cells) != size + has_row_labels for row in rows[has_header:]):
                 continue
+            body = rows[has_header:]
             # The corner above the row labels may be named, empty or left out.
             header = rows[0].cells if has_header else None
             if header is not None and len(header) == size + has_row_labels:
                 header = header[has_row_labels:]
-            labels = [row.cells[0] for row in body] if has_row_labels else header
+            labels = [row.cells[0] for row in body] if has_row_labels else None
             if any(names is not None and not len(set(names)) == len(names) == size for names in (header, labels)):
                 continue
             body = [row._replace(cells=row.cells[has_row_labels:]) for row in body]
-            if any(_value(cell) is None for row in body for cell in set(row.cells)):
-                continue
-            if header and labels and set(header) == set(labels):  # the columns may be in another order
-                column = {label: index for index, label in enumerate(header)}
-                body = [row._replace(cells=[row.cells[column[label]] for label in labels]) for row in body]
-            return cls(body, labels)
+            if all(is_numeric(row.cells) for row in body):
+                return cls(body, labels, header)._in_order()
         return None
 
-    def is_plausible(self) -> bool:
-        """Whether someone could have meant it as a matrix, even as a faulty one."""
-        values = [tuple(map(_value, row.cells)) for row in self.rows]
-        if self.labels is None and {value for row in values for value in row} <= {0, 1}:
-            return True
-        hollow = not any(row[index] for index, row in enumerate(values))
-        return len(values) > 1 and hollow and values == list(zip(*values, strict=True))
+    def _in_order(self) -> Matrix:
+        """The columns may be in another order than the rows."""
+        if self.header is None or self.row_labels is None or list(self.header) == self.row_labels:
+            return self
+        for spell in (str, _spelling):
+            column = {spell(name): index for index, name in enumerate(self.header)}
+            order = [column.get(spell(label), -1) for label in self.row_labels]
+            if len(set(order) - {-1}) == len(order):
+                rows = [row._replace(cells=[row.cells[index] for index in order]) for row in self.rows]
+                return Matrix(rows, self.row_labels, self.row_labels)
+        return self
 
-    def graph(self) -> Graph:
+    @classmethod
+    def on_one_line(cls, row: Row) -> Matrix | None:
+        cells = spread(row).cells
+        size = math.isqrt(len(cells))
+        if size < 2 or size * size != len(cells) or not is_numeric(cells):
+            return None
+        return cls([Row(row.line, cells[start : start + size]) for start in range(0, len(cells), size)])
+
+    @cached_property
+    def is_hollow(self) -> bool:
+        return not any(entry(row.cells[index]) for index, row in enumerate(self.rows))
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        columns = zip(*(row.cells for row in self.rows), strict=True)
+        pairs = zip((tuple(row.cells) for row in self.rows), columns, strict=True)
+        return all(row == column or list(map(entry, row)) == list(map(entry, column)) for row, column in pairs)
+
+    def is_zero_or_one(self, start: int = 0) -> bool:
+        return all(entry(cell) in (0, 1) for row in self.rows[start:] for cell in set(row.cells[start:]))
+
+    def is_plausible(self) -> bool:
+        """Whether a small table, which may as well list edges, is like the matrices that people write."""
+        if self.labels is None and self.is_zero_or_one():
+            return True
+        if len(self.rows) == 2:
+            return self.is_hollow and self.is_symmetric
+        return len(self.rows) > 2 and (self.is_hollow or self.is_symmetric)
+
+    @property
+    def has_both_labels(self) -> bool:
+        return self.header is not None and self.row_labels is not None
+
+    def may_be_an_accident(self, first: Row) -> bool:
+        """Any table of numbers with one row or column too many has the shape of a matrix with labels on one side."""
+        has_numbers_on_one_side = self.labels and not self.has_both_labels and is_numeric(first.cells)
+        return bool(has_numbers_on_one_side) and not self.is_plausible()
+
+    def _check_labels(self) -> None:
+        top, side = list(self.rows[0].cells[1:]), [row.cells[0] for row in self.rows[1:]]
+        if self.labels is None and len(top) > 3 and top == side and _only_counts(top) and self.is_zero_or_one(1):
+            raise InputError("the first row and column may be labels or weights; for labels, put a word in the corner")
+        if self.header is None or self.row_labels is None or list(self.header) == self.row_labels:
+            return
+        only_count = [_only_counts(names) for names in (self.header, self.row_labels)]
+        is_shuffled = not all(only_count) and not set(self.header).isdisjoint(self.row_labels)
+        if (is_shuffled or not any(only_count)) and not (self.is_hollow and self.is_symmetric):
+            raise InputError("the rows and columns have different labels; give a two-mode table as an edge list")
+
+    def draft(self) -> Draft:
+        """Row i has the arcs from i."""
+        self._check_labels()
         labels = self.labels or range(len(self.rows))
-        masks = []
-        for i, row in enumerate(self.rows):
-            values = {cell: _value(cell) for cell in set(row.cells)}
-            with located(row.line.place):
-                if bad := [cell for cell in row.cells if values[cell] not in (0, 1)]:
-                    raise InputError(f"the matrix has the weight {bad[0]}; every entry must be 0 or 1")
-                masks.append(sum(1 << j for j, cell in enumerate(row.cells) if values[cell]))
-                if masks[i] >> i & 1:
-                    raise InputError(f"the graph has a loop at {labels[i]!r}; only simple graphs are supported")
-                if uneven := [j for j in range(i) if (masks[i] >> j ^ masks[j] >> i) & 1]:
-                    raise InputError(
-                        f"the matrix is not symmetric between {labels[uneven[0]]!r} and {labels[i]!r}, "
-                        "so the graph is directed; only undirected graphs are supported"
-                    )
-        with located(self.rows[0].line.source):
-            return Graph(tuple(masks), tuple(labels))
+        draft = Draft("adjacency matrix", labels)
+        entries = set().union(*(row.cells for row in self.rows))
+        meant = comma_weights(entries)
+        nonzero = {cell for cell in entries if entry(cell) or re.match(r"[0.,]*[1-9].*[eE]-", cell)}
+        for label, row in zip(labels, self.rows, strict=True):
+            for column, cell in enumerate(row.cells):
+                if cell in nonzero:
+                    draft.add(label, labels[column], meant.get(cell, cell), Way.ARC, row.line)
+        if missing := [link for link in draft.links if link[0] != link[1] and str(link[2]).lower() in _MISSING]:
+            draft.notes.append((missing[0][-1], f"the entry {missing[0][2]!r} is taken for an edge; 0 is none"))
+        return draft
 
 
 def not_a_matrix(rows: list[Row]) -> InputError:
-    """Points at the likeliest fault of a table that `Matrix.find` refused."""
+    """Points at the likeliest fault of a table in which no matrix was found."""
+    rows = list(map(spread, rows))
     widths = [len(row.cells) for row in rows]
     usual = max(set(widths), key=widths.count)
     for index, row in enumerate(rows):
         if len(row.cells) != usual and (index or len(row.cells) != usual - 1):
-            return InputError(f"{row.line.place}: this row has {len(row.cells)} cells, where others have {usual}")
-        if index and (words := [cell for cell in row.cells[1:] if _value(cell) is None]):
-            return InputError(f"{row.line.place}: {words[0]!r} is no entry of a matrix; every entry must be 0 or 1")
-    return InputError(f"{rows[0].line.source}: {len(rows)} rows of {usual} cells are not a square matrix of 0 and 1")
+            return LineError(row.line, f"this row has {len(row.cells)} cells, where others have {usual}")
+        if index and (words := [cell for cell in row.cells[1:] if entry(cell) is None]):
+            return LineError(row.line, f"{words[0][:40]!r} is no entry of a matrix; every entry must be a number")
+    return InputError(
+        f"{len(rows)} rows of {usual} cells are not a square matrix; "
+        "for an edge list, name the columns in a header, and for a matrix on one line give --input-format matrix"
+    )

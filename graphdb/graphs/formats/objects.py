@@ -1,20 +1,22 @@
 """networkx graphs, NumPy arrays and SciPy sparse matrices."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import number
 from graphdb.graphs.formats.draft import Draft, Way
 from graphdb.graphs.graph import check_order
 from graphdb.graphs.weights import networkx_edges, weight_among
 
-_WEIGHT_WORDS = ("weight", "strength", "count", "freq", "capacity", "score")
+_LIKE_A_WEIGHT = re.compile(r"weight|strength|count|freq|capacity|score|rate|prob|^(w|wt|val)$", re.IGNORECASE)
 
 
 def note_unread(draft: Draft, attributes: Mapping[Any, Any], line: int = 0) -> None:
     """For an edge with no weight: tells of an attribute that may have been meant as one."""
     for key, value in attributes.items():
-        if not draft.notes and value != 1 and (key == "w" or any(word in str(key).lower() for word in _WEIGHT_WORDS)):
+        if not draft.notes and _LIKE_A_WEIGHT.search(str(key)) and number(str(value)) not in (None, 1):
             draft.notes.append((line, f"the attribute {key!r} is ignored; if it is the weight, name it weight"))
 
 
@@ -27,6 +29,13 @@ def from_networkx(network: Any, form: str = "networkx") -> Draft:
         way = Way.ARC if draft.directed else Way.EDGE
         draft.links.append((draft.index[a], draft.index[b], weight, way, 0))
     return draft
+
+
+def use_labels(draft: Draft, network: Any) -> None:
+    """Calls the vertices by their attribute "label", if that tells them apart."""
+    labels = [str(label) for _, label in network.nodes(data="label") if label is not None]
+    if len(set(labels)) == len(network):
+        draft.index = {label: vertex for vertex, label in enumerate(labels)}
 
 
 def from_array(array: Any, form: str = "array") -> Draft:

@@ -13,6 +13,7 @@ from graphdb.graphs import families, graph6
 from graphdb.graphs.formats.draft import Options
 from graphdb.graphs.formats.objects import from_array, from_networkx
 from graphdb.graphs.formats.recognise import FORMATS, read_stream
+from graphdb.graphs.formats.strings import read_string
 from graphdb.graphs.graph import Graph
 
 if TYPE_CHECKING:
@@ -32,29 +33,32 @@ class Reading(TypedDict, total=False):
     largest_component: bool
 
 
-def _from_file(path: str, input_format: str | None) -> Iterator[Graph]:
+def _from_file(path: str, input_format: str | None, options: Options) -> Iterator[Graph]:
     try:
         stream = open(path, "rb")  # noqa: SIM115 - only the opening may be reported as this error
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from error
     with stream:
-        yield from read_stream(stream, path, input_format)
+        yield from read_stream(stream, path, input_format, options)
 
 
-def _from_string(text: str) -> Graph:
+def _from_string(text: str, options: Options) -> Graph:
     name = text if len(text) <= 40 else text[:37] + "..."
     if family := families.NOTATION.fullmatch(text):
         with located(name):
-            return families.from_notation(family[1], family[2])
+            graph = families.from_notation(family[1], family[2])
+        return options.apply(graph)
     if "." in text or "/" in text:
         raise InputError(f"{text}: no such file (and no graph6, whose characters are 63..126)")
+    if options != Options() and graph6.is_well_formed(text):
+        return read_string(text, name, options)
     with located(f"{name!r} is no file, and no usable graph6 string"):
-        return graph6.decode(text).named(name)
+        return options.apply(graph6.decode(text, name))
 
 
 def _is_graph_string(text: str) -> bool:
     try:
-        _from_string(text)
+        _from_string(text, Options())
     except InputError:
         return False
     return True
@@ -64,18 +68,18 @@ def _read(source: Any, input_format: str | None, options: Options) -> Iterator[G
     if isinstance(source, Graph):
         yield options.apply(source)
     elif isinstance(source, os.PathLike):
-        yield from map(options.apply, _from_file(os.fspath(source), input_format))
+        yield from _from_file(os.fspath(source), input_format, options)
     elif isinstance(source, bytes):
-        yield options.apply(_from_string(source.decode(errors="replace").strip()))
+        yield _from_string(source.decode(errors="replace").strip(), options)
     elif isinstance(source, str):
         if source == "-":
-            yield from map(options.apply, read_stream(sys.stdin.buffer, "standard input", input_format))
+            yield from read_stream(sys.stdin.buffer, "standard input", input_format, options)
         elif not os.path.exists(source) or (os.path.isdir(source) and _is_graph_string(source)):
-            yield options.apply(_from_string(source.strip()))
+            yield _from_string(source.strip(), options)
         elif _is_graph_string(source):
             raise InputError(f"{source} is both a file and a graph; write ./{source} for the file, or rename it")
         else:
-            yield from map(options.apply, _from_file(source, input_format))
+            yield from _from_file(source, input_format, options)
     elif hasattr(source, "is_multigraph") and hasattr(source, "nodes"):
         yield from_networkx(source).graph(options, None)
     elif getattr(source, "ndim", 1) == 2 and hasattr(source, "dtype"):

@@ -1,50 +1,94 @@
-"""Bytes to lines, whatever the encoding."""
+"""Bytes to lines, whatever the compression and the encoding."""
 
 import codecs
-import gzip
+import importlib
 import io
-import zlib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain
 from typing import IO, Any, NamedTuple
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs.formats.limits import MAX_LINE, check_size
 
+COMMENT_MARKS = ("#", "%", "//")
+_BLOCK = 1 << 16
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\0"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = str.maketrans("", "", "\ufeff\u200b\x1a")
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+
+
+class LineError(InputError):
+    """A fault in a line of a file, which `reading` names."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+@contextmanager
+def reading(source: str | None) -> Iterator[None]:
+    """Puts the file, and the line if there is one, before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        line = getattr(error, "line", 0)
+        place = f"{source}, line {line}: " if line else f"{source}: " if source else ""
+        raise (TooLargeError if isinstance(error, TooLargeError) else InputError)(f"{place}{error}") from None
+
+
+@contextmanager
+def parsing(form: str) -> Iterator[None]:
+    """Libraries let many kinds of error through for a damaged file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error).partition("\n")[0]
+        raise InputError(f"not valid {form}: {detail[:200]}") from error
 
 
 class Line(NamedTuple):
-    source: str
     number: int
     text: str  # stripped, and not empty
-
-    @property
-    def place(self) -> str:
-        return f"{self.source}, line {self.number}"
-
-    @property
-    def is_comment(self) -> bool:
-        return self.text.startswith(("#", "%", "//"))
 
 
 class _Rejoined(io.RawIOBase):
     """A stream with the bytes that were read to sniff it put back. Pipes cannot seek."""
 
-    def __init__(self, head: bytes, rest: IO[bytes] | gzip.GzipFile) -> None:
-        self._head, self._rest = head, rest
+    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
+        self._head, self._rest = io.BytesIO(head), rest
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        data, self._head = self._head or self._rest.read(len(buffer)), b""
+        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
         buffer[: len(data)] = data
         return len(data)
+
+
+def read_blocks(stream: IO[bytes]) -> Iterator[bytes]:
+    """The unpacked bytes. The first block is long enough to tell a format by, and later ones come as they arrive."""
+    try:
+        block = stream.read(16)
+        for module, magic in _COMPRESSIONS.items():
+            if re.match(magic, block):
+                stream = importlib.import_module(module).open(io.BufferedReader(_Rejoined(block, stream)))
+                block = stream.read(16)
+                break
+        while block:
+            yield block
+            block = getattr(stream, "read1", stream.read)(_BLOCK)
+    except Exception as error:  # each compression has its own
+        raise InputError(f"cannot be read: {error}") from error
 
 
 def _encoding(head: bytes) -> str:
@@ -54,21 +98,59 @@ def _encoding(head: bytes) -> str:
     return "utf-16-le" if head[1:2] == b"\0" else "utf-16-be" if head[:1] == b"\0" else "utf-8"
 
 
-def read_lines(stream: IO[bytes] | gzip.GzipFile, source: str) -> Iterator[Line]:
-    """Bytes that are not UTF-8 become lone surrogates: labels stay distinct, and graph6 refuses them."""
-    try:
-        head = stream.read(4)
-        if head.startswith(b"\x1f\x8b"):
-            stream = gzip.GzipFile(fileobj=io.BufferedReader(_Rejoined(head, stream)))
-            head = stream.read(4)
-        if head in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            raise InputError(f"{source}: this is a workbook or an archive; save the sheet as CSV")
-        text = io.TextIOWrapper(io.BufferedReader(_Rejoined(head, stream)), _encoding(head), "surrogateescape")
-        for number, raw in enumerate(text, 1):
-            line = Line(source, number, raw.translate(_INVISIBLE).strip())
-            if "\0" in line.text:
-                raise InputError(f"{line.place}: this is not text; it has a zero byte")
-            if line.text:
-                yield line
-    except (OSError, EOFError, UnicodeError, zlib.error) as error:
-        raise InputError(f"{source}: cannot be read: {error}") from error
+def decode_blocks(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
+    """Chunks of whole lines. Bytes that are not UTF-8 become lone surrogates, which graph6 refuses."""
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(_encoding(head))("surrogateescape"), True)
+    pending, length, number = [""], 0, 1
+    for block in chain([head], blocks, [b""]):
+        try:
+            text = _INVISIBLE.sub("", decoder.decode(block, final=not block)) + "\n" * (not block)
+        except UnicodeError as error:
+            raise InputError(f"cannot be read: {error}") from None
+        if "\0" in text:
+            raise LineError(number + text.count("\n", 0, text.index("\0")), "this is not text; it has a zero byte")
+        lines, newline, rest = text.rpartition("\n")
+        if length + (text.index("\n") if newline else len(text)) > MAX_LINE:
+            raise TooLargeError(f"line {number} is longer than {MAX_LINE // 10**6} MB, the most that graphdb reads")
+        if newline:
+            yield "".join([*pending, lines, newline])
+            pending, length, number = [], 0, number + text.count("\n")
+        pending.append(rest)
+        length += len(rest)
+
+
+def within_limits(chunks: Iterable[str]) -> Iterator[str]:
+    size = lines = 0
+    for chunk in chunks:
+        check_size(size := size + len(chunk), lines := lines + chunk.count("\n"))
+        yield chunk
+
+
+def split_lines(chunks: Iterable[str], number: int = 1) -> Iterator[Line]:
+    """Those that are not blank."""
+    for chunk in chunks:
+        for offset, text in enumerate(map(str.strip, chunk.split("\n"))):
+            if text:
+                yield Line(number + offset, text)
+        number += offset
+
+
+class Text:
+    """A whole file. Bytes that are not UTF-8 are spelt as \\xe9, so that labels stay distinct."""
+
+    def __init__(self, chunks: Iterable[str], suffix: str = "") -> None:
+        self.suffix = suffix
+        self.chunks = [
+            chunk if chunk.isascii() else chunk.encode(errors="surrogateescape").decode(errors="backslashreplace")
+            for chunk in within_limits(chunks)
+        ]
+
+    def whole(self) -> str:
+        return "".join(self.chunks)
+
+    def lines(self) -> Iterator[Line]:
+        return split_lines(self.chunks)
+
+    def data(self) -> Iterator[Line]:
+        """The lines that are no comments."""
+        return (line for line in self.lines() if not line.text.startswith(COMMENT_MARKS))

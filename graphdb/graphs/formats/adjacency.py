@@ -1,0 +1,101 @@
+"""Adjacency lists, as networkx, House of Graphs and showg write them."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import Row, read_rows
+from graphdb.graphs.formats.draft import Draft, Way
+from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.matrix import Matrix
+from graphdb.graphs.formats.text import Line, LineError, Text
+
+SHOWG = re.compile(r"Graph [0-9]+, order ([0-9]{1,9})\.$", re.MULTILINE)
+COLON_ROW = re.compile(r"([^\s:,;]++) *+:(?:\s++([^:]*))?")
+
+
+def heads_every_vertex(rows: Sequence[Row]) -> bool:
+    """Whether each vertex starts exactly one row."""
+    heads = {row.cells[0] for row in rows} | {""}
+    return len(heads) == len(rows) + 1 and all(heads.issuperset(row.cells) for row in rows)
+
+
+def read_adjacency(rows: Sequence[Row], form: str = "adjacency list", *, may_be_directed: bool = False) -> Draft:
+    """An edge may stand at both its ends, or always at the first or always at the last."""
+    draft = Draft(form, (row.cells[0] for row in rows))
+    arcs = [(row.cells[0], cell, row.line) for row in rows for cell in row.cells[1:] if cell]
+    check_counts(edges=len(arcs))
+    is_one_sided = len({draft.vertex(a) < draft.vertex(b) for a, b, _ in arcs if a != b}) < 2
+    for a, b, line in arcs:
+        draft.add(a, b, None, Way.ROW if is_one_sided else Way.ARC, line)
+    pairs = {link[:2] for link in draft.links}
+    if not (is_one_sided or may_be_directed) and any((b, a) not in pairs for a, b in pairs):
+        draft.doubt = "the adjacency list gives some edges at one end only, so they may be arcs"
+    return draft
+
+
+def _colon_lists(lines: Iterable[Line]) -> Iterator[list[Row]]:
+    """A graph ends where its first vertex comes again. showg ends each list with a semicolon, and wraps long ones."""
+    rows: list[Row] = []
+    is_open, entries = False, 0
+    for number, text in lines:
+        found = COLON_ROW.fullmatch(text)
+        cells = re.findall(r"[^\s,;\[\]]+", found[2] or "" if found else text)
+        if found and rows and found[1] == rows[0].cells[0]:
+            yield rows
+            rows, entries = [], 0
+        if found:
+            rows.append(Row(number, [found[1], *cells]))
+        elif is_open and re.fullmatch(r"[0-9 ]+;?", text):
+            rows[-1] = rows[-1]._replace(cells=[*rows[-1].cells, *cells])
+        elif text.isdigit():  # the order, from showg -q
+            continue
+        else:
+            raise LineError(number, "a row of this adjacency list is a vertex, a colon, and its neighbours")
+        is_open = not text.endswith(";") and (" :" in text or not found)
+        check_counts(len(rows), entries := entries + len(cells))
+    yield rows
+
+
+def read_colon_lists(text: Text, *, is_sure: bool = False) -> Iterator[Draft]:
+    lists = _colon_lists(text.data())
+    head = list(islice(lists, 2))
+    is_showg = any(line.text.endswith(";") for line in islice(text.data(), 50))
+    for rows in chain(head, lists):
+        if not (is_sure or heads_every_vertex(rows)):
+            raise InputError(
+                "not every vertex has one row; if this is an adjacency list all the same, give --input-format adjlist"
+            )
+        draft = read_adjacency(rows, may_be_directed=is_showg)
+        draft.part = f"line {rows[0].line}" if len(head) > 1 else ""
+        yield draft
+
+
+def _showg_graph(title: Line, order: int, lines: list[Line]) -> Draft:
+    draft = None
+    if lines and COLON_ROW.fullmatch(lines[0].text):
+        if heads_every_vertex(rows := next(_colon_lists(lines))):
+            draft = read_adjacency(rows, "showg's adjacency list", may_be_directed=True)
+    elif len(lines) == order and (matrix := Matrix.find(list(read_rows(iter(lines))) or [Row(0, ["?"])])):
+        draft = matrix.draft() if matrix.is_zero_or_one() else None
+    if draft is None or len(draft.index) != order:
+        raise LineError(
+            title.number, "of showg's output, only whole lists and matrices are read; give the graph6 itself"
+        )
+    draft.part = f"line {title.number}"
+    return draft
+
+
+def read_showg(text: Text) -> Iterator[Draft]:
+    title, order, lines = None, 0, list[Line]()
+    for line in text.data():
+        if found := SHOWG.fullmatch(line.text):
+            if title:
+                yield _showg_graph(title, order, lines)
+            title, order, lines = line, int(found[1]), []
+            check_counts(vertices=order)
+        else:
+            lines.append(line)
+    if title:
+        yield _showg_graph(title, order, lines)

@@ -1,0 +1,124 @@
+"""The top of an edge list: a title, a header, and which columns are the ends of an edge."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+
+from graphdb.graphs.formats.cells import ARROWS, Row, is_count, number
+from graphdb.graphs.formats.text import LineError
+
+Notes = list[tuple[int, str]]
+
+_SUFFIX = r"[ _.-]?(node|vertex|id)?(id)?"
+_SOURCE = re.compile(rf"(source|src|from|start|origin|sender|actor|parent){_SUFFIX}", re.IGNORECASE)
+_TARGET = re.compile(rf"(target|tgt|dst|dest|destination|to|end|receiver|recipient|child){_SUFFIX}", re.IGNORECASE)
+_END_NAME = re.compile(
+    rf"{_SOURCE.pattern}|{_TARGET.pattern}|(tail|head){_SUFFIX}"
+    r"|(node|vertex|id|v|n|x)[ _.-]?[012abuv]|[uvij]|node|vertex|neighbou?r",
+    re.IGNORECASE,
+)
+ROW_NUMBER = re.compile(r"|unnamed: 0|index|idx|edge|edge[ _.]?id|row[ _.]?names|\.\.\.1", re.IGNORECASE)
+
+
+def _is_pair(first: str, second: str) -> bool:
+    """As "gene A" and "gene B" are."""
+    is_alike = first[:-1] == second[:-1] and "weight" not in first.lower()
+    return is_alike and (first[-1:] + second[-1:]).lower() in ("12", "ab")
+
+
+def ends(header: Sequence[str]) -> tuple[int, int]:
+    """The columns of the two vertices, from left to right."""
+    named = [column for column, name in enumerate(header) if _END_NAME.fullmatch(name)]
+    if len(named) >= 2:
+        return named[0], named[1]
+    free = [k for k, name in enumerate(header[:20]) if not ROW_NUMBER.fullmatch(name) and name.lower() != "weight"]
+    pairs = [(a, b) for a, b in combinations(free[:3], 2) if _is_pair(header[a], header[b])]
+    return pairs[0] if pairs else (free[0], free[1]) if len(free) >= 2 else (0, 1) if header[0] else (1, 2)
+
+
+def is_reversed(header: Sequence[str]) -> bool:
+    """Whether the target stands before the source."""
+    left, right = ends(header)
+    return right < len(header) and bool(_TARGET.fullmatch(header[left]) and _SOURCE.fullmatch(header[right]))
+
+
+def names_the_ends(cells: Sequence[str]) -> bool:
+    """In words, as source and target do, and v1 and v2 do not."""
+    return sum(bool(cell[1:] and not cell[-1].isdigit() and _END_NAME.fullmatch(cell)) for cell in cells[:20]) >= 2
+
+
+def is_numbered(rows: Sequence[Row], column: int = 0) -> bool:
+    """Whether a column counts the rows, from 0 or 1."""
+    return any(
+        all(row.cells[column : column + 1] and row.cells[column] == str(k) for k, row in enumerate(rows, start))
+        for start in (0, 1)
+    )
+
+
+def without_title(rows: list[Row]) -> list[Row]:
+    """A title is known by the header under it, and shares no word with the table."""
+    for at in range(min(len(rows) - 2, 8), 0, -1):
+        header = rows[at].cells
+        names = [header[column] for column in ends(header) if column < len(header)]
+        if len(names) == 2 and all(name[1:] and _END_NAME.fullmatch(name) for name in names):
+            above = {cell for row in rows[:at] for cell in row.cells[:2] if cell and number(cell) is None}
+            is_text = all(number(next(filter(None, row.cells))) is None for row in rows[:at])
+            if is_text and all(above.union(names).isdisjoint(row.cells) for row in rows[at + 1 :]):
+                return rows[at:]
+    return rows
+
+
+def _has_row_names(rows: list[Row], notes: Notes) -> bool:
+    """R leaves out the name of the column of row names. Others leave out that of the weights."""
+    first, rest = rows[0].cells, rows[1:]
+    if len(first) < 2 or any(number(name) is not None for name in first):
+        return False
+    if any(len(row.cells) != len(first) + 1 or not set(first).isdisjoint(row.cells) for row in rest):
+        return False
+    names, seconds, lasts = ({row.cells[column] for row in rest} for column in (0, 1, -1))
+    if len(names) < len(rest):
+        return False
+    if len(first) > 2 or None in map(number, lasts) or all(row.is_quoted and is_count(row.cells[0]) for row in rest):
+        return True
+    are_alike = None not in map(number, seconds) and all(map(is_count, seconds)) == all(map(is_count, lasts))
+    if not (are_alike and all(map(is_count, names))):
+        return False
+    if names.isdisjoint(seconds) or any(row.cells[0] == row.cells[1] for row in rest):  # as edges, they make no sense
+        return True
+    if is_numbered(rest) and len(seconds) < len(rest):
+        notes.append((rest[0].line, "the first column is taken for row numbers, as the header has no name for it"))
+        return True
+    raise LineError(rows[0].line, "the header names two columns of three; name the third id (first) or weight (last)")
+
+
+def find_header(rows: list[Row], notes: Notes) -> list[str] | None:
+    """The first row, if it names columns. Its names must not recur, or look like the labels below."""
+    first, rest = list(rows[0].cells), rows[1:]
+    if not rest:
+        return None
+    if first in (["", "0", "1"], ["", "0", "1", "2"]):  # pandas, with its index and no names
+        return [*first[:3], "weight"][: len(first)]
+    if _has_row_names(rows, notes):
+        return ["", *first]
+    columns = ends(first)
+    if len(first) <= columns[1] or first[1] in ARROWS:
+        return None
+    names = [first[column] for column in columns]
+    if any(number(name) is not None for name in names):
+        return None
+    others = [cell for column, cell in enumerate(first) if column not in columns]
+    has_word_for_weight = any(re.match(r"(?!(nan?|inf|infinity|true|false)$)[^-+.\d]", cell, re.I) for cell in others)
+    words = set(first) - {""}
+    if has_word_for_weight and all(words.isdisjoint(row.cells) for row in rest):
+        return first
+    labels = {row.cells[column] for row in rest for column in columns if column < len(row.cells)}
+    if labels & set(names):
+        return None
+    stems = {label.rstrip("0123456789") for label in labels if label[-1:].isdigit()}
+    if all(_END_NAME.fullmatch(name) and name[:-1] not in stems - {""} for name in names):
+        is_in_doubt = all(len(name) == 1 for name in names) and all(label.isalpha() for label in labels)
+    elif not (is_in_doubt := all(number(label) is not None for label in labels)):
+        return None
+    if is_in_doubt:
+        notes.append((rows[0].line, "taken for a header, not an edge"))
+    return first

@@ -1,0 +1,58 @@
+"""Labels that betray a misreading."""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import number
+from graphdb.graphs.formats.draft import Draft
+from graphdb.graphs.formats.text import LineError
+
+_SYNTAX = re.compile(r"<->|->|[→↔]|\w ?-- ?\w|^\*[A-Za-z]{4}|^<[/\w].*[>=]|:$|^[=:]=?$|^\.\.\.$|Edge\[")
+_STRAY_BYTE = re.compile(r"\\x[89a-f][0-9a-f]")
+
+
+def _error_at(draft: Draft, label: str, message: str) -> InputError:
+    return LineError(next((link[-1] for link in draft.links if draft.index[label] in link[:2]), 0), message)
+
+
+def _labels(draft: Draft) -> list[str]:
+    return [label for label in draft.index if isinstance(label, str)]
+
+
+def check_plain(draft: Draft) -> None:
+    """Brackets and arrows are a sign of code, or of a format that was not recognised."""
+    for label in _labels(draft):
+        is_balanced = all(label.count(left) == label.count(right) for left, right in ("()", "[]", "{}"))
+        if not is_balanced or _SYNTAX.search(label[:200]):
+            raise _error_at(
+                draft,
+                label,
+                f"{label[:40]!r} does not look like a vertex; give one edge on each line, and put a tab between labels "
+                "such as (0, 1); if it is a vertex, give --input-format edgelist",
+            )
+
+
+def check_one_encoding(draft: Draft) -> None:
+    """A line in another encoding would split a vertex in two."""
+    accented = [label for label in _labels(draft) if not label.isascii() and not _STRAY_BYTE.search(label)]
+    for label in _labels(draft) if accented else ():
+        is_garbled = False  # UTF-8 that was once read as a code page
+        with suppress(UnicodeError):
+            is_garbled = not label.isascii() and label.encode("cp1252").decode() in draft.index
+        if is_garbled or _STRAY_BYTE.search(label):
+            raise _error_at(draft, label, f"{label[:40]!r} is in another encoding than other labels; save all as UTF-8")
+
+
+def note_lookalikes(draft: Draft) -> None:
+    """Two labels that are probably one, spelt differently."""
+    seen: dict[object, str] = {}
+    for label in _labels(draft):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if re.search("[a-z]{3}", skeleton := _STRAY_BYTE.sub("?", plain)):  # one name, in two code pages
+            plain = skeleton
+        value = number(plain)
+        if (other := seen.setdefault(plain if value is None or not value.is_integer() else value, label)) != label:
+            draft.notes.append((0, f"{other!r} and {label!r} are taken for two vertices"))
+            return

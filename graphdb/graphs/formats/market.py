@@ -1,0 +1,53 @@
+"""Matrix Market. SciPy's reader drops the values of a "pattern" file, and cuts 1.5 to 1 in an "integer" one."""
+
+import re
+from collections.abc import Iterator
+
+from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import is_count
+from graphdb.graphs.formats.draft import Draft, Way
+from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.text import LineError, Text
+
+BANNER = re.compile(r"%+\s*MatrixMarket\b", re.IGNORECASE)
+_KIND = re.compile(
+    r"matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric)"
+)
+
+
+def read_market(text: Text) -> Iterator[Draft]:
+    banner = next((line for line in text.lines() if BANNER.match(line.text)), None)
+    if banner is None or not (kind := _KIND.search(banner.text.lower())):
+        raise InputError("a Matrix Market file must declare a real, integer or pattern matrix, general or symmetric")
+    is_dense, is_symmetric = kind[1] == "array", kind[3] == "symmetric"
+    lines = text.data()
+    start, first = next(lines, banner)
+    sizes = first.split()
+    if len(sizes) != 3 - is_dense or not all(map(is_count, sizes)):
+        raise LineError(start, "Matrix Market needs the sizes of the matrix here")
+    order, columns, *counted = map(int, sizes)
+    if order != columns:
+        raise LineError(
+            start, f"{order} rows of {columns} are not a square matrix; give a two-mode graph as an edge list"
+        )
+    check_counts(order, sum(counted))
+    draft = Draft("Matrix Market", range(1, order + 1))
+    places = (
+        (row, column) for column in range(1, order + 1) for row in range(column if is_symmetric else 1, order + 1)
+    )
+    expected = counted[0] if counted else order * (order + 1) // 2 if is_symmetric else order * order
+    count = 0
+    for count, (line, entry) in enumerate(lines, 1):
+        if count > expected:
+            break
+        cells = [*map(str, next(places)), *entry.split()] if is_dense else entry.split()
+        if len(cells) not in (2, 3) or not all(is_count(cell) and 1 <= int(cell) <= order for cell in cells[:2]):
+            raise LineError(line, f"an entry is a row and a column from 1 to {order}, and at most a value")
+        weight = cells[2] if cells[2:] else None
+        if weight is None or not re.fullmatch(r"[0.]+([eE][-+]?[0-9]+)?", weight):
+            draft.add(int(cells[0]), int(cells[1]), weight, Way.EDGE if is_symmetric else Way.ARC, line)
+    if count != expected:
+        raise LineError(
+            start, f"this line announces {expected} entries, but {'more' if count > expected else count} follow"
+        )
+    yield draft

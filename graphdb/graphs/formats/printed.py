@@ -1,0 +1,135 @@
+"""Matrices and lists of edges as Python, NumPy, MATLAB, Mathematica and JSON print them. Nothing is evaluated."""
+
+import re
+from sys import intern
+from typing import Any
+
+from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import ARROWS, Row, number, read_attributes, unwrap_numbers
+from graphdb.graphs.formats.draft import Draft
+from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.tables import read_table
+from graphdb.graphs.formats.text import LineError, Text
+
+_WRAPPER = r"(?:(?:np|numpy)\.)?(?:array|matrix|tensor|\w*Edge\w*View|Graph|AdjacencyGraph|MatrixForm|InputForm)"
+_ASSIGNMENT = r"[\w.]++(?:\[\d+\])?(?://\w+)?[^\S\n]*+=\s*+"
+OPENING = re.compile(rf"(?:{_ASSIGNMENT})?(?:{_WRAPPER}|(?:Und|D)irectedEdge)?[(\[{{]")
+_REWRITES = {
+    r"UndirectedEdge\[([^,\[\]]+),([^,\[\]]+)\]": r"\1 <-> \2",
+    r"DirectedEdge\[([^,\[\]]+),([^,\[\]]+)\]": r"\1 -> \2",
+    r"\\\[UndirectedEdge\]|\uf3d4": " <-> ",
+    r"\\\[DirectedEdge\]|\\\[Rule\]|[\uf3d5\uf522]": " -> ",
+    r"(?<=[\d.])\*\^": "e",
+    r",\s*+(?:shape=\([\d, ]*\)|dtype=[\w.]+)": "",
+}
+_TOKEN = re.compile(
+    rf"""[^\S\n]*+(?:(?P<skip>{_ASSIGNMENT}|[#%].*)|(?P<open>(?:{_WRAPPER})?[(\[]|\{{(?!\}}|'[^'\n]*':))|(?P<close>[)\]}}])"""
+    r"""|(?P<mark>[,;\n])|(?P<arrow><->|->|[→↔])|(?P<attributes>\{[^{}]*+\})"""
+    r"""|(?P<atom>"[^"\n]*+"|'[^'\n]*+'|(?:[\w.+/#]|-(?!>))++(?![(\[]))|(?P<other>.))""",
+    re.MULTILINE,
+)
+_MAX_DEPTH = 5
+_WAY_OUT = "print only the matrix or the list of edges, in full"
+
+
+class _List(list[Any]):
+    """What one pair of brackets holds: strings, attributes, and other lists."""
+
+    __slots__ = ("line",)
+    line: int
+
+
+def _new_list(line: int, items: Any = ()) -> _List:
+    found = _List(items)
+    found.line = line
+    return found
+
+
+def _closed(items: _List, breaks: list[int], is_matlab: bool) -> _List:
+    """Groups each arrow with its ends, and MATLAB's entries into rows."""
+    if any(type(item) is str and item in ARROWS for item in items[1:2]):
+        breaks = list(range(0, len(items), 3))
+        if any(type(item) is not str for item in items) or not set(items[1::3]) <= ARROWS.keys() or len(items) % 3:
+            raise LineError(items.line, f"cannot read this list of edges; {_WAY_OUT}")
+    elif not (is_matlab and any(0 < at < len(items) for at in breaks) and all(type(item) is str for item in items)):
+        return items
+    rows = (items[start:end] for start, end in zip([0, *breaks], [*breaks, None], strict=True))
+    return _new_list(items.line, (_new_list(items.line, row) for row in rows if row))
+
+
+def _parse(text: str) -> _List:
+    """The values that the text prints, each on a line of its own or after a comma."""
+    line, previous, entries = 1, "\n", 0
+    stack: list[tuple[_List, list[int], str]] = [(_new_list(1), [], "")]
+    for token in _TOKEN.finditer(text):
+        kind = token.lastgroup or ""
+        spelt = token[kind]
+        items, breaks, opener = stack[-1]
+        if kind == "atom" and spelt != "...":
+            items.append(intern(spelt[1:-1] if spelt[0] in "'\"" else spelt))
+            if number(spelt) != 0 and (entries := entries + 1) % 65_536 == 0:
+                check_counts(edges=entries // 3)
+        elif kind == "mark":
+            if spelt == ";" or (spelt == "\n" and previous != ","):
+                breaks.append(len(items))
+            line += spelt == "\n"
+        elif kind == "open" and len(stack) <= _MAX_DEPTH:
+            if len(stack) == 1 and items and previous not in ",;\n":
+                raise LineError(line, "give one edge on each line, and put a tab between labels such as (0, 1)")
+            stack.append((_new_list(line), [], spelt))
+        elif kind == "close" and opener[-1:] + spelt in ("()", "[]", "{}"):
+            stack.pop()
+            is_matlab = opener == "[" and len(stack) == 1
+            stack[-1][0].extend(items if opener[1:] else [_closed(items, breaks, is_matlab)])
+        elif kind in ("arrow", "attributes"):
+            items.append(spelt if kind == "arrow" else read_attributes(spelt))
+        elif kind == "skip":
+            line += spelt.count("\n")
+            continue
+        else:
+            raise LineError(line, f"cannot read {text[token.start(kind) :][:20]!r} in this printed list; {_WAY_OUT}")
+        previous = spelt if kind == "mark" else "value"
+    if len(stack) > 1:
+        raise LineError(stack[-1][0].line, "this bracket is never closed")
+    return _closed(stack[0][0], [], False)
+
+
+def _depth(value: Any) -> int:
+    return 1 + _depth(value[0]) if isinstance(value, list) and value else 0
+
+
+def _row(items: Any, line: int) -> Row:
+    attributes = items.pop() if _depth(items) == 1 and isinstance(items[-1], dict) else None
+    if _depth(items) != 1 or any(type(item) is not str for item in items) or not any(items):
+        raise InputError(f"the printed lists are not the rows of one table; {_WAY_OUT}")
+    return Row(line, items, attributes)
+
+
+def read_printed(text: Text, kind: str | None) -> list[Draft]:
+    code = unwrap_numbers(text.whole())
+    check_counts(edges=max(*map(code.count, ("(", "[", "{", "->", ";"))) - 3)
+    for pattern, replacement in _REWRITES.items():
+        code = re.sub(pattern, replacement, code)
+    values = _parse(code)
+    if len({row.line for row in values if _depth(row) == 1}) not in (0, 1, len(values)):
+        raise InputError("give one edge on each line, and put a tab between labels such as (0, 1)")
+    while len(values) == 1 and _depth(values) > 2:
+        values = values[0]
+    tables = values if _depth(values) > 2 else [values]
+    if len(tables) > 1 and any(_depth(table) != 2 or len(table) < 3 for table in tables):
+        raise InputError(f"these printed lists are not one graph or several; {_WAY_OUT}, with plain labels")
+    drafts = []
+    for table in tables:
+        # Rows are told apart by their place in the list, since one line may hold them all.
+        rows = [_row(items, place) for place, items in enumerate(table, 1)]
+        try:
+            found = read_table(rows, kind, Text([])) if rows else []
+        except LineError as error:
+            raise InputError(f"row {error.line} of the printed list: {error}") from None
+        for draft in found:
+            draft.form = f"printed {draft.form}"
+            draft.unit = "row"
+        drafts += found
+    for count, draft in enumerate(drafts if len(drafts) > 1 else (), 1):
+        draft.part = f"graph {count}"
+    return drafts

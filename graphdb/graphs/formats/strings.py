@@ -1,0 +1,62 @@
+"""graph6, sparse6 and digraph6, one graph to a line. They are read as they arrive."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from graphdb.errors import InputError
+from graphdb.graphs import graph6
+from graphdb.graphs.formats.cells import split
+from graphdb.graphs.formats.draft import Draft, Options, Way
+from graphdb.graphs.formats.objects import from_networkx
+from graphdb.graphs.formats.text import COMMENT_MARKS, Line, reading
+from graphdb.graphs.graph import Graph, members
+
+
+def graph6_column(text: str) -> int | None:
+    """Our own CSV output can be read back."""
+    cells = split(text) if "graph6" in text and len(text) < 10_000 else []
+    return cells.index("graph6") if "graph6" in cells else None
+
+
+def _draft(text: str) -> Draft:
+    text = graph6.HEADER.sub("", text, count=1)
+    if text.startswith(":"):
+        return from_networkx(graph6.sparse6_network(text))
+    rows, directed = graph6.parse(text)
+    draft = Draft("graph6", range(len(rows)), directed=directed)
+    for a, row in enumerate(rows):
+        for b in members(row):
+            draft.add(a, b, None, Way.ARC)
+    return draft
+
+
+def read_string(text: str, name: str, options: Options) -> Graph:
+    try:
+        graph = graph6.decode(text, name)
+    except InputError:
+        with reading(name):
+            if options == Options():
+                raise
+            draft = _draft(text)  # the options may mend it
+        return draft.graph(options, name)
+    return options.apply(graph)
+
+
+def read_strings(lines: Iterable[Line], source: str, options: Options) -> Iterator[Graph]:
+    header = column = None
+    for number, text in lines:
+        if text.startswith(COMMENT_MARKS) or text == header or (text[0] == ">" and graph6.HEADER.fullmatch(text)):
+            continue
+        name = f"{source}, line {number}"
+        if header is None:
+            with reading(name):
+                column = graph6_column(text)
+            header = "" if column is None else text
+            if header:
+                continue
+        if column is not None:
+            with reading(name):
+                text = "".join(split(text)[column : column + 1])
+        elif "#" in text:
+            text = re.split(r"\s#", text, maxsplit=1)[0].rstrip()
+        yield read_string(text, name, options)

@@ -1,0 +1,156 @@
+"""Tells edge lists, matrices and adjacency lists apart."""
+
+import re
+from contextlib import suppress
+from itertools import islice, takewhile
+
+from graphdb.errors import InputError, TooLargeError
+from graphdb.graphs.formats import doubts, labels
+from graphdb.graphs.formats.adjacency import heads_every_vertex, read_adjacency
+from graphdb.graphs.formats.cells import Row, number, read_rows, without_empty_columns
+from graphdb.graphs.formats.draft import Draft
+from graphdb.graphs.formats.edge_list import KONECT, declares_arcs, read_edge_list
+from graphdb.graphs.formats.header import find_header, names_the_ends, without_title
+from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.matrices import several_matrices
+from graphdb.graphs.formats.matrix import Matrix, entry, not_a_matrix
+from graphdb.graphs.formats.text import COMMENT_MARKS, LineError, Text
+from graphdb.graphs.graph import MAX_ORDER
+from graphdb.graphs.weights import Unclear
+
+_DATA_LINE = re.compile(r"^[^\S\n]*+[^\s#%/,;]", re.MULTILINE)
+_NAMES = {"edgelist": "an edge list", "matrix": "an adjacency matrix", "adjlist": "an adjacency list"}
+
+
+def _ambiguous(*kinds: str) -> InputError:
+    choices = " or ".join(f"--input-format {kind}" for kind in kinds)
+    return InputError(f"this could be {' or '.join(map(_NAMES.__getitem__, kinds))}; choose with {choices}")
+
+
+def _drafts(matrices: list[Matrix]) -> list[Draft]:
+    drafts = [matrix.draft() for matrix in matrices]
+    for draft, matrix in zip(drafts, matrices, strict=True) if len(drafts) > 1 else ():
+        draft.part = f"line {matrix.rows[0].line}"
+    return drafts
+
+
+def _edges(rows: list[Row], comments: str) -> Draft:
+    draft = read_edge_list(rows, comments)
+    labels.note_lookalikes(draft)
+    return draft
+
+
+def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
+    """The table is a matrix by its shape. If it is small, it may be an edge list too."""
+    size, is_labelled = len(matrix.rows), matrix.has_both_labels
+    if size > 3 and (size > 20 or not find_header(rows, [])):
+        return matrix.draft()
+    try:
+        edges = _edges(rows, comments)
+    except InputError:
+        if size == 2 and not (is_labelled or matrix.is_plausible()):
+            raise
+        return matrix.draft()
+    weights = {None if isinstance(weight, Unclear) else entry(weight or "1") for _, _, weight, *_ in edges.links}
+    has_whole_labels = not any((number(str(label)) or 0) % 1 for label in edges.index)
+    if weights == {1} or (has_whole_labels and weights.isdisjoint({None, 0})):  # a sensible edge list
+        if matrix.is_plausible() or (weights != {1} and is_labelled):
+            raise _ambiguous("edgelist", "matrix")
+        if weights != {1}:
+            edges.notes.append((0, "taken for an edge list; if it is a matrix, give --input-format matrix"))
+        doubts.check_edge_list(rows)
+        return edges
+    if is_labelled or matrix.is_plausible() or matrix.is_zero_or_one() or not has_whole_labels:
+        return matrix.draft()
+    raise _ambiguous("edgelist", "matrix")
+
+
+def _one_to_a_line(rows: list[Row], whole: Matrix) -> list[Matrix]:
+    """Sixteen matrices of order 4, each on one line, make a square too."""
+    if len(rows) < 9 or (whole.is_hollow and whole.is_symmetric):
+        return []
+    lines = (Matrix.on_one_line(row) for row in rows)
+    found = [line for line in takewhile(lambda line: line and line.is_hollow and line.is_symmetric, lines) if line]
+    return found if len(found) == len(rows) else []
+
+
+def _is_like_a_matrix(rows: list[Row]) -> bool:
+    """Of numbers that make no square. As edges they would have loops or zero weights all over, or fractional ends."""
+    wide = [row.cells for row in rows[:1000] if len(row.cells) > 3 or re.fullmatch("[01]{3,}", "_".join(row.cells))]
+    if 2 * len(wide) <= len(rows[:1000]):
+        return False
+    values = [entry(cell) for cells in wide[:50] for cell in (cells if cells[1:] else cells[0])[1:1000]]
+    is_mostly_zero_or_one = 4 * sum(value in (0, 1) for value in values) > 3 * len(values)
+    has_fractional_end = any((number(cell) or 0) % 1 for cells in wide for cell in cells[:2])
+    return (is_mostly_zero_or_one and 0 in values) or has_fractional_end
+
+
+def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
+    if not heads_every_vertex(rows) or any(row.attributes is not None for row in rows):
+        return None
+    is_from_networkx = "\n# GMT " in comments
+    widths = {sum(map(bool, row.cells)) for row in rows}
+    if not (is_from_networkx or suffix == ".adjlist" or min(widths) == 1 < max(widths)):
+        if max(widths) < 3 or any(len(set(row.cells) - {""}) < sum(map(bool, row.cells)) for row in rows):
+            return None
+        if max(widths) == 3:
+            raise _ambiguous("edgelist", "adjlist", *["matrix"] * (len(rows) == min(widths)))
+        if widths == {len(rows)}:
+            raise _ambiguous("matrix", "adjlist")
+    return read_adjacency(rows, may_be_directed=is_from_networkx or declares_arcs(comments))
+
+
+def _any_table(rows: list[Row], comments: str, text: Text) -> list[Draft]:
+    if KONECT.match(comments):
+        return [_edges(rows, comments)]
+    if adjacency := _adjacency_list(rows, comments, text.suffix):
+        return [adjacency]
+    titled, rows = rows, without_empty_columns(without_title(rows))
+    may_be_matrix = not names_the_ends(rows[0].cells) and "weight" not in map(str.lower, rows[0].cells[:6])
+    if may_be_matrix and (matrix := Matrix.find(rows)) and not matrix.may_be_an_accident(rows[0]):
+        if lines := _one_to_a_line(rows, matrix):
+            return _drafts(lines)
+        if len(matrix.rows) < 3 and not matrix.is_plausible():
+            doubts.check_not_foreign(text, rows)
+        return [_square_table(rows, matrix, comments)]
+    if may_be_matrix and (matrices := several_matrices(titled)):
+        return _drafts(matrices)
+    if len(rows) > 1 and len(rows[0].cells) > 4 * len(rows[1].cells) and Matrix.on_one_line(rows[0]):
+        raise LineError(rows[1].line, "this is no matrix on one line, as the line above is; keep only the matrices")
+    doubts.check_not_foreign(text, rows)
+    if may_be_matrix and _is_like_a_matrix(rows):
+        raise not_a_matrix(rows)
+    draft = _edges(rows, comments)
+    labels.check_plain(draft)
+    doubts.check_edge_list(rows)
+    return [draft]
+
+
+def read_table(rows: list[Row], kind: str | None, text: Text) -> list[Draft]:
+    comments = "\n".join(takewhile(lambda line: line.startswith(COMMENT_MARKS), (line[1] for line in text.lines())))
+    if kind == "edgelist":
+        return [_edges(without_empty_columns(without_title(rows)), comments)]
+    rows = without_empty_columns(rows)
+    if kind == "adjlist":
+        return [read_adjacency(rows, may_be_directed="\n# GMT " in comments or declares_arcs(comments))]
+    if kind != "matrix":
+        return _any_table(rows, comments, text)
+    matrix = Matrix.find(rows) if len(rows) > 1 else Matrix.on_one_line(rows[0])
+    if matrices := [matrix] if matrix else several_matrices(rows):
+        return _drafts(matrices)
+    raise not_a_matrix(rows)
+
+
+def read_text_table(text: Text, kind: str | None, separator: str | None = None) -> list[Draft]:
+    reader = read_rows(text.data(), separator)
+    rows = list(islice(reader, 2 * MAX_ORDER))
+    if len(rows) == 2 * MAX_ORDER:  # a long file must not be split in full only to be refused
+        with suppress(LineError):
+            try:
+                read_edge_list(without_title(rows))
+            except TooLargeError:
+                if not several_matrices(rows[: len(rows[0].cells)]):
+                    raise
+        check_counts(edges=sum(len(_DATA_LINE.findall(chunk)) for chunk in text.chunks) - 1)
+        rows += reader
+    return read_table(rows, kind, text) if rows else []
