@@ -54,7 +54,9 @@ def _is_sif(rows: list[Row]) -> bool:
     is_kind = middle.isdisjoint(left | right | ARROWS.keys()) and all(number(cell) is None for cell in middle)
     if not is_kind or right <= {"1"} or any(len(row.cells) == 2 for row in rows) or find_header(rows, []):
         return False
-    return not left.isdisjoint(right) or (len(middle) < len(rows) and not any(map(number, right)))
+    if len(middle) == len(rows):
+        return not left.isdisjoint(right) and all(len(row.cells) == 3 for row in rows)
+    return not left.isdisjoint(right) or not any(map(number, right))
 
 
 def _has_graph6_column(rows: list[Row]) -> bool:

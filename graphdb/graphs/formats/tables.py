@@ -48,7 +48,8 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     try:
         edges = _edges(rows, comments)
     except InputError:
-        if size == 2 and not (is_labelled or matrix.is_plausible()):
+        repeats_its_header = is_labelled and set(matrix.header or ()) == set(matrix.row_labels or ())
+        if size == 2 and not (repeats_its_header or matrix.is_plausible()):
             raise
         return matrix.draft()
     weights = {None if isinstance(weight, Unclear) else entry(weight or "1") for _, _, weight, *_ in edges.links}
