@@ -14,7 +14,7 @@ JOBS = 2
 def main() -> None:
     with SLURMCluster(
         cores=16,
-        processes=1,  # Dask may not replace a job of several workers, and graphdb starts a process for each core itself
+        processes=1,  # Dask does not replace a job of several workers; graphdb starts a process for each core itself
         memory="16GB",
         walltime="02:00:00",
         # A worker retires in good order before its walltime ends, and not at the same moment as the others.
