@@ -30,13 +30,9 @@ def add_format(parser: Parser, *extra: str) -> None:
     parser.add_argument("--format", choices=choices, default="table", help="how to print (default: table)")
 
 
-def add_input_format(parser: Parser) -> None:
-    parser.add_argument("--input-format", choices=FORMATS, help="how to read files (default: recognise it)")
-
-
 def add_reading(parser: Parser) -> None:
     tell_how_files_are_read()
-    add_input_format(parser)
+    parser.add_argument("--input-format", choices=FORMATS, help="how to read files (default: recognise it)")
     ways = parser.add_mutually_exclusive_group()
     ways.add_argument("--directed", action="store_true", help="take digraphs; the rows of an edge list are arcs")
     ways.add_argument("--undirected", action="store_true", help="forget directions")

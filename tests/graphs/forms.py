@@ -79,7 +79,11 @@ FORMS = {
     "NumPy's weights": "a b {'weight': np.float64(1.0), 'x': np.int64(3)}\nb c {}\nc a {'weight': np.True_}\nc d {}",
     "dashes": "a -- b\nb--c\nc <-> a\nc<->d",
     "SNAP": "# Undirected graph: paw.txt\n# FromNodeId\tToNodeId\n0\t1\n1\t2\n2\t0\n2\t3",
-    "KONECT with times": "% sym positive\n% 4 4 4\n1 2 1 1100\n2 3 1 1200\n3 1 1 1300\n3 4 1 1400",
+    "KONECT with times": "% sym positive\n% 4 4 4\n1 2 1\t1100\n2 3 1\t1200\n3 1 1\t1300\n3 4 1\t1400",
+    "labels like a header's": (",start,b,c,end\n" + LABELLED)
+    .replace("a ", "start ")
+    .replace("\nd ", "\nend ")
+    .replace(" ", ","),
     "titled matrix": "The paw:\n4\n" + MATRIX,
     "titled labelled matrix": "Contacts\n" + (" a b c d\n" + LABELLED).replace(" ", ","),
     "matrix with colons": "\n".join(f"{label}: {row}" for label, row in zip("abcd", ROWS, strict=True)),

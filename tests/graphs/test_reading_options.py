@@ -203,6 +203,8 @@ def test_endless_input_is_refused(piece, limit):
     [
         (lambda: "".join(f"{k} {k + 1}\n" for k in range(100_000)), "30,000 vertices"),
         (lambda: "".join(f"{k} {k + 1}\n" for k in range(1000)) * 1001, "1,000,000 edges"),
+        (lambda: "0 1\n" * 40_000 + "".join(f"{k} {k + 1}\n" for k in range(40_000)), "30,000 vertices"),
+        (lambda: str([(k, k + 1) for k in range(40_000)]), "30,000 vertices"),
         (lambda: ("1 " * 1001 + "\n") * 1001, "1,000,000 edges"),
         (lambda: "*Vertices 999999999999\n*Edges\n1 2", "30,000 vertices"),
         (lambda: "%%MatrixMarket matrix array real general\n9999999999 9999999999\n1", "30,000 vertices"),
@@ -213,6 +215,13 @@ def test_endless_input_is_refused(piece, limit):
 def test_limits(make, limit):
     with pytest.raises(graphdb.TooLargeError, match=limit):
         read(make())
+
+
+def test_row_numbers_and_weights_are_not_counted_as_vertices():
+    pairs = list(enumerate(itertools.combinations(range(260), 2)))
+    numbered = ",source,target\n" + "".join(f"{k},{a},{b}\n" for k, (a, b) in pairs)
+    for data in (numbered, "".join(f"{a} {b} {k + 1}\n" for k, (a, b) in pairs)):
+        assert read(data, unweighted=True)[0] == graphdb.complete(260)
 
 
 def test_what_unpacks_to_too_much_is_refused(monkeypatch):

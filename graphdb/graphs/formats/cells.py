@@ -59,6 +59,18 @@ def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 19
 
 
+def are_numbers(cells: Iterable[str]) -> bool:
+    return all(number(cell) is not None for cell in cells)
+
+
+def column(rows: Iterable[Row], index: int) -> set[str]:
+    return {row.cells[index] for row in rows if index < len(row.cells)}
+
+
+def columns(rows: Sequence[Row], count: int) -> list[set[str]]:
+    return [column(rows, index) for index in range(count)]
+
+
 def comma_weights(cells: Iterable[str]) -> dict[str, str | Unclear]:
     """What each number with a comma stands for. 1,500 is clear only if another shows the comma to be decimal."""
     found = {cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)}
@@ -158,6 +170,8 @@ def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[R
     for line in chain(head, lines):
         try:
             row = _row(line, separator)
+            if line is head[0] and row and separator in (",", ";", "\t") and _separators(line.text) == [" "]:
+                row = row._replace(cells=[line.text])  # a title, which must not pass for an edge
         except InputError as error:
             raise LineError(line.number, str(error)) from None
         if row is None:
@@ -171,5 +185,5 @@ def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[R
 def without_empty_columns(rows: list[Row]) -> list[Row]:
     if not any("" in row.cells for row in rows):
         return rows
-    filled = {column for row in rows for column, cell in enumerate(row.cells) if cell}
-    return [row._replace(cells=[cell for column, cell in enumerate(row.cells) if column in filled]) for row in rows]
+    filled = {index for row in rows for index, cell in enumerate(row.cells) if cell}
+    return [row._replace(cells=[cell for index, cell in enumerate(row.cells) if index in filled]) for row in rows]

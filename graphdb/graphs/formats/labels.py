@@ -9,7 +9,7 @@ from graphdb.graphs.formats.cells import number
 from graphdb.graphs.formats.draft import Draft
 from graphdb.graphs.formats.text import LineError
 
-_SYNTAX = re.compile(r"<->|->|[→↔]|\w ?-- ?\w|^\*[A-Za-z]{4}|^<[/\w].*[>=]|:$|^[=:]=?$|^\.\.\.$|Edge\[")
+_SYNTAX = re.compile(r"<->|->|[→↔]|\w ?-- ?\w|^\*[A-Za-z]{4}|^<[/\w].*[>=]|:$|^[=:]=?$|^\.\.\.$|^\d+ +\d+( |$)|Edge\[")
 _STRAY_BYTE = re.compile(r"\\x[89a-f][0-9a-f]")
 
 
@@ -31,6 +31,19 @@ def check_plain(draft: Draft) -> None:
                 label,
                 f"{label[:40]!r} does not look like a vertex; give one edge on each line, and put a tab between labels "
                 "such as (0, 1); if it is a vertex, give --input-format edgelist",
+            )
+
+
+def check_no_stray(draft: Draft) -> None:
+    """A word or two among numbered vertices are a title, a total, or a missing value."""
+    words = [label for label in _labels(draft) if number(label) is None]
+    for word in words if len(words) <= 2 < len(draft.index) - len(words) else ():
+        lines = {line for *ends, _, _, line in draft.links if draft.index[word] in ends}
+        if word.lower() in ("na", "nan", "null", "none") or lines in ({draft.links[0][-1]}, {draft.links[-1][-1]}):
+            raise LineError(
+                min(lines),
+                f"{word[:40]!r} stands among numbered vertices; start a comment or title with #, "
+                "or for a vertex give --input-format edgelist",
             )
 
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from graphdb.errors import InputError
 from graphdb.graphs.formats.cells import Row, comma_weights, number
 from graphdb.graphs.formats.draft import Draft, Way
+from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.text import LineError
 
 _MISSING = ("na", "nan", "n/a", "#n/a", "-", "inf", "-inf", "infinity", "none", "null")
@@ -80,7 +81,7 @@ class Matrix:
 
     def _in_order(self) -> Matrix:
         """The columns may be in another order than the rows."""
-        if self.header is None or self.row_labels is None or list(self.header) == self.row_labels:
+        if self.header is None or self.row_labels is None or self.has_one_set_of_labels:
             return self
         for spell in (str, _spelling):
             column = {spell(name): index for index, name in enumerate(self.header)}
@@ -123,6 +124,10 @@ class Matrix:
     def has_both_labels(self) -> bool:
         return self.header is not None and self.row_labels is not None
 
+    @property
+    def has_one_set_of_labels(self) -> bool:
+        return self.header is not None and list(self.header) == self.row_labels
+
     def may_be_an_accident(self, first: Row) -> bool:
         """Any table of numbers with one row or column too many has the shape of a matrix with labels on one side."""
         has_numbers_on_one_side = self.labels and not self.has_both_labels and is_numeric(first.cells)
@@ -132,7 +137,7 @@ class Matrix:
         top, side = list(self.rows[0].cells[1:]), [row.cells[0] for row in self.rows[1:]]
         if self.labels is None and len(top) > 3 and top == side and _only_counts(top) and self.is_zero_or_one(1):
             raise InputError("the first row and column may be labels or weights; for labels, put a word in the corner")
-        if self.header is None or self.row_labels is None or list(self.header) == self.row_labels:
+        if self.header is None or self.row_labels is None or self.has_one_set_of_labels:
             return
         only_count = [_only_counts(names) for names in (self.header, self.row_labels)]
         is_shuffled = not all(only_count) and not set(self.header).isdisjoint(self.row_labels)
@@ -143,6 +148,7 @@ class Matrix:
         """Row i has the arcs from i."""
         self._check_labels()
         labels = self.labels or range(len(self.rows))
+        check_counts(edges=sum(row.cells.count("1") for row in self.rows))
         draft = Draft("adjacency matrix", labels)
         entries = set().union(*(row.cells for row in self.rows))
         meant = comma_weights(entries)

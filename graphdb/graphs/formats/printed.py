@@ -28,6 +28,8 @@ _TOKEN = re.compile(
     r"""|(?P<atom>"[^"\n]*+"|'[^'\n]*+'|(?:[\w.+/#]|-(?!>))++(?![(\[]))|(?P<other>.))""",
     re.MULTILINE,
 )
+# The first two items of a list, or the ends of an arrow.
+_PAIR = re.compile(r"""(?:[(\[{]|, ?(?=\w++ *<?->))['"]?(\w++)['"]? *(?:<?->|,) *['"]?(\w++)(?=['"]?[,)\]}])""")
 _MAX_DEPTH = 5
 _WAY_OUT = "print only the matrix or the list of edges, in full"
 
@@ -105,9 +107,18 @@ def _row(items: Any, line: int) -> Row:
     return Row(line, items, attributes)
 
 
+def _check_limits(code: str) -> None:
+    """Roughly, before the slower parsing."""
+    check_counts(edges=max(map(code.count, ("(", "[", "{", "->", ";"))) - _MAX_DEPTH)
+    seen: set[str] = set()
+    for start in range(0, len(code), 65_536):
+        seen.update(*_PAIR.findall(code, start, start + 65_536))
+        check_counts(vertices=len(seen))
+
+
 def read_printed(text: Text, kind: str | None) -> list[Draft]:
     code = unwrap_numbers(text.whole())
-    check_counts(edges=max(*map(code.count, ("(", "[", "{", "->", ";"))) - 3)
+    _check_limits(code)
     for pattern, replacement in _REWRITES.items():
         code = re.sub(pattern, replacement, code)
     values = _parse(code)

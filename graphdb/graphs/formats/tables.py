@@ -4,21 +4,25 @@ import re
 from contextlib import suppress
 from itertools import islice, takewhile
 
-from graphdb.errors import InputError, TooLargeError
-from graphdb.graphs.formats import doubts, labels
+from graphdb.errors import InputError
+from graphdb.graphs.formats import disguises, doubts, labels
 from graphdb.graphs.formats.adjacency import heads_every_vertex, read_adjacency
 from graphdb.graphs.formats.cells import Row, number, read_rows, without_empty_columns
 from graphdb.graphs.formats.draft import Draft
-from graphdb.graphs.formats.edge_list import KONECT, declares_arcs, read_edge_list
+from graphdb.graphs.formats.edge_list import KONECT, check_one_mode, declares_arcs, read_edge_list
 from graphdb.graphs.formats.header import find_header, names_the_ends, without_title
 from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.matrices import several_matrices
 from graphdb.graphs.formats.matrix import Matrix, entry, not_a_matrix
-from graphdb.graphs.formats.text import COMMENT_MARKS, LineError, Text
+from graphdb.graphs.formats.text import LineError, Text
 from graphdb.graphs.graph import MAX_ORDER
 from graphdb.graphs.weights import Unclear
 
 _DATA_LINE = re.compile(r"^[^\S\n]*+[^\s#%/,;]", re.MULTILINE)
+_PLAIN_EDGE = re.compile(
+    r'^"?([\w.]++)"?(?:,|;|\t| (?![^\n{]*[,;\t]))"?([\w.]++)\b(?![^\s,;"]| \w.*[,;\t])', re.MULTILINE
+)
+_LONG_TABLE = MAX_ORDER + 100  # more rows than a matrix or an adjacency list has
 _NAMES = {"edgelist": "an edge list", "matrix": "an adjacency matrix", "adjlist": "an adjacency list"}
 
 
@@ -40,6 +44,14 @@ def _edges(rows: list[Row], comments: str) -> Draft:
     return draft
 
 
+def _beyond_doubt(edges: Draft, rows: list[Row], comments: str) -> Draft:
+    labels.check_plain(edges)
+    labels.check_no_stray(edges)
+    check_one_mode(edges, comments)
+    doubts.check_edge_list(rows)
+    return edges
+
+
 def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     """The table is a matrix by its shape. If it is small, it may be an edge list too."""
     size, is_labelled = len(matrix.rows), matrix.has_both_labels
@@ -48,8 +60,7 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     try:
         edges = _edges(rows, comments)
     except InputError:
-        repeats_its_header = is_labelled and set(matrix.header or ()) == set(matrix.row_labels or ())
-        if size == 2 and not (repeats_its_header or matrix.is_plausible()):
+        if size == 2 and not (matrix.has_one_set_of_labels or matrix.is_plausible()):
             raise
         return matrix.draft()
     weights = {None if isinstance(weight, Unclear) else entry(weight or "1") for _, _, weight, *_ in edges.links}
@@ -59,8 +70,7 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
             raise _ambiguous("edgelist", "matrix")
         if weights != {1}:
             edges.notes.append((0, "taken for an edge list; if it is a matrix, give --input-format matrix"))
-        doubts.check_edge_list(rows)
-        return edges
+        return _beyond_doubt(edges, rows, comments)
     if is_labelled or matrix.is_plausible() or matrix.is_zero_or_one() or not has_whole_labels:
         return matrix.draft()
     raise _ambiguous("edgelist", "matrix")
@@ -102,33 +112,31 @@ def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None
 
 
 def _any_table(rows: list[Row], comments: str, text: Text) -> list[Draft]:
-    if KONECT.match(comments):
+    if KONECT.search(comments):
         return [_edges(rows, comments)]
     if adjacency := _adjacency_list(rows, comments, text.suffix):
         return [adjacency]
     titled, rows = rows, without_empty_columns(without_title(rows))
     may_be_matrix = not names_the_ends(rows[0].cells) and "weight" not in map(str.lower, rows[0].cells[:6])
-    if may_be_matrix and (matrix := Matrix.find(rows)) and not matrix.may_be_an_accident(rows[0]):
+    matrix = Matrix.find(rows)
+    if matrix and (matrix.has_one_set_of_labels or (may_be_matrix and not matrix.may_be_an_accident(rows[0]))):
         if lines := _one_to_a_line(rows, matrix):
             return _drafts(lines)
         if len(matrix.rows) < 3 and not matrix.is_plausible():
-            doubts.check_not_foreign(text, rows)
+            disguises.check_not_foreign(text, rows)
         return [_square_table(rows, matrix, comments)]
     if may_be_matrix and (matrices := several_matrices(titled)):
         return _drafts(matrices)
     if len(rows) > 1 and len(rows[0].cells) > 4 * len(rows[1].cells) and Matrix.on_one_line(rows[0]):
         raise LineError(rows[1].line, "this is no matrix on one line, as the line above is; keep only the matrices")
-    doubts.check_not_foreign(text, rows)
+    disguises.check_not_foreign(text, rows)
     if may_be_matrix and _is_like_a_matrix(rows):
         raise not_a_matrix(rows)
-    draft = _edges(rows, comments)
-    labels.check_plain(draft)
-    doubts.check_edge_list(rows)
-    return [draft]
+    return [_beyond_doubt(_edges(rows, comments), rows, comments)]
 
 
 def read_table(rows: list[Row], kind: str | None, text: Text) -> list[Draft]:
-    comments = "\n".join(takewhile(lambda line: line.startswith(COMMENT_MARKS), (line[1] for line in text.lines())))
+    comments = text.top_comments()
     if kind == "edgelist":
         return [_edges(without_empty_columns(without_title(rows)), comments)]
     rows = without_empty_columns(rows)
@@ -142,16 +150,26 @@ def read_table(rows: list[Row], kind: str | None, text: Text) -> list[Draft]:
     raise not_a_matrix(rows)
 
 
+def _check_long_table(head: list[Row], text: Text) -> None:
+    """A long file must not be split in full only to be refused."""
+    if several_matrices(head[: len(head[0].cells)]):
+        return
+    ends_come_first = False
+    with suppress(LineError):
+        vertices = read_edge_list(without_title(head)).index
+        ends_come_first = all(vertices.keys() >= set(row.cells[:2]) for row in head[-100:])
+    seen: set[str] = set()
+    count = 0
+    for chunk in text.chunks:
+        seen.update(*(_PLAIN_EDGE.findall(chunk) if ends_come_first else ()))
+        count += len(_DATA_LINE.findall(chunk))
+        check_counts(len(seen) - 20, count - 10)  # a title and a header are no edges
+
+
 def read_text_table(text: Text, kind: str | None, separator: str | None = None) -> list[Draft]:
-    reader = read_rows(text.data(), separator)
-    rows = list(islice(reader, 2 * MAX_ORDER))
-    if len(rows) == 2 * MAX_ORDER:  # a long file must not be split in full only to be refused
-        with suppress(LineError):
-            try:
-                read_edge_list(without_title(rows))
-            except TooLargeError:
-                if not several_matrices(rows[: len(rows[0].cells)]):
-                    raise
-        check_counts(edges=sum(len(_DATA_LINE.findall(chunk)) for chunk in text.chunks) - 1)
+    reader = read_rows(text.data(), " " if KONECT.search(text.top_comments()) else separator)
+    rows = list(islice(reader, _LONG_TABLE))
+    if len(rows) == _LONG_TABLE:
+        _check_long_table(rows, text)
         rows += reader
     return read_table(rows, kind, text) if rows else []

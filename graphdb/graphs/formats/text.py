@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, takewhile
 from typing import IO, Any, NamedTuple
 
 from graphdb.errors import InputError, TooLargeError
@@ -150,6 +150,9 @@ class Text:
 
     def lines(self) -> Iterator[Line]:
         return split_lines(self.chunks)
+
+    def top_comments(self) -> str:
+        return "\n".join(takewhile(lambda text: text.startswith(COMMENT_MARKS), (text for _, text in self.lines())))
 
     def data(self) -> Iterator[Line]:
         """The lines that are no comments."""

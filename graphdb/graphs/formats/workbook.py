@@ -35,6 +35,9 @@ def _check_archive(data: bytes) -> None:
 def _lines(sheet: Any) -> Iterator[str]:
     sheet.reset_dimensions()  # the declared ones may be wrong
     for row in sheet.iter_rows(values_only=True):
+        if not row:
+            yield "\n"
+            continue
         line = io.StringIO()
         csv.writer(line, lineterminator="\n").writerow(
             "" if cell is None else " ".join(str(cell).split()) for cell in row

@@ -1,0 +1,101 @@
+"""Formats that have no mark of their own, and would pass for edge lists."""
+
+import re
+from itertools import islice
+
+from graphdb.graphs import graph6
+from graphdb.graphs.formats.cells import ARROWS, Row, are_numbers, columns, is_count, number
+from graphdb.graphs.formats.foreign import refusal
+from graphdb.graphs.formats.header import find_header, names_the_ends
+from graphdb.graphs.formats.text import Text
+from graphdb.graphs.graph import MAX_ORDER
+
+_DIVIDER = re.compile(r'[#%]|//|"?(source|from)\b', re.IGNORECASE)
+
+
+def _is_metis(rows: list[Row]) -> bool:
+    """The order and the size, and then the neighbours of each vertex, with weights if a third number says so."""
+    first, rest = rows[0].cells, rows[1:]
+    if not (2 <= len(first) <= 4 and all(map(is_count, first)) and int(first[0]) == len(rest) > 1):
+        return False
+    if first[2:] and first[2].strip("0"):
+        widths = {len(row.cells) for row in rest}
+        return not first[2].strip("01") and len(widths) > 1 and max(widths) > 3
+    arcs = {(str(vertex), cell) for vertex, row in enumerate(rest, 1) for cell in row.cells}
+    return len(arcs) == 2 * int(first[1]) and all((b, a) in arcs for a, b in arcs)
+
+
+def _is_p2g(rows: list[Row]) -> bool:
+    """The order and the size, and then two lines for each vertex: its label, and its neighbours."""
+    return any(
+        len(row.cells) == 2
+        and is_count(row.cells[0])
+        and len(rows) - at - 1 == 2 * int(row.cells[0]) > 0
+        and all(len(label.cells) == 1 for label in rows[at + 1 :: 2])
+        for at, row in enumerate(rows[:2])
+    )
+
+
+def _is_sif(rows: list[Row]) -> bool:
+    """A word for the kind of edge stands between the vertices."""
+    left, middle, right = columns(rows, 3)
+    is_kind = middle.isdisjoint(left | right | ARROWS.keys()) and all(number(cell) is None for cell in middle)
+    if not is_kind or right <= {"1"} or any(len(row.cells) == 2 for row in rows) or find_header(rows, []):
+        return False
+    if len(middle) == len(rows):
+        return not left.isdisjoint(right) and all(len(row.cells) == 3 for row in rows)
+    return not left.isdisjoint(right) or not any(map(number, right))
+
+
+def _has_graph6_column(rows: list[Row]) -> bool:
+    table = columns(rows[len(rows) > 2 : 50], min(len(rows[-1].cells), 20))
+    strings = next((cells for cells in table if all(map(graph6.is_well_formed, cells))), None)
+    if not strings or names_the_ends(rows[0].cells):
+        return False
+    others = [cells for cells in table if cells is not strings]
+    may_be_names = all(cell.isalpha() and len(cell) < 4 for cell in strings) and not all(map(are_numbers, others))
+    return bool(others) and all(map(strings.isdisjoint, others)) and not may_be_names
+
+
+def _is_lgl(text: Text, rows: list[Row]) -> bool:
+    """Each "# vertex" stands above its neighbours, which may have weights."""
+    starts_with_a_section = any(first.startswith("# ") for _, first in islice(text.lines(), 1))
+    if not starts_with_a_section or any(len(row.cells) > 2 for row in rows):
+        return False
+    comments = [line for line in islice(text.lines(), 10_000) if line.text.startswith("#")]
+    heads = {line.text[1:].strip() for line in comments}
+    neighbours, weights = columns(rows, 2)
+    if any(len(head.split()) != 1 for head in heads) or not are_numbers(weights):
+        return False
+    has_sections = comments[-1].number > rows[0].line
+    are_alike = are_numbers(heads) == are_numbers(neighbours)
+    return bool(heads & neighbours and has_sections) or (are_alike and (has_sections or len(neighbours) == len(rows)))
+
+
+def _lists_vertices_first(text: Text, rows: list[Row]) -> bool:
+    """Above a comment or a header, each row gives a vertex and its name."""
+    lines = islice(text.lines(), MAX_ORDER + 100)
+    mark = next((at for at, line in lines if at > rows[0].line and _DIVIDER.match(line)), rows[-1].line)
+    if mark >= rows[-1].line:
+        return False
+    above, below = [row for row in rows if row.line < mark], [row for row in rows if row.line > mark]
+    (vertices, names), (left, right) = columns(above, 2), columns(below, 2)
+    are_names = vertices.isdisjoint(names) and not are_numbers(names or {""})
+    return are_names and len(vertices) == len(above) and left | right <= vertices
+
+
+def check_not_foreign(text: Text, rows: list[Row]) -> None:
+    signs = {
+        "a networkx multiline adjacency list": lambda: any(
+            row.attributes is not None and not row.cells[1:] for row in rows[1:2]
+        ),
+        "LGL": lambda: _is_lgl(text, rows),
+        "graph6 with other columns": lambda: _has_graph6_column(rows),
+        "METIS": lambda: _is_metis(rows),
+        "networkx's p2g": lambda: _is_p2g(rows),
+        "SIF": lambda: _is_sif(rows),
+        "a list of vertices and then of edges, as in TGF": lambda: _lists_vertices_first(text, rows),
+    }
+    for name, is_shown in signs.items():
+        if is_shown():
+            raise refusal(name, may_be_edges=True)
