@@ -9,7 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from graphdb.graphs import graph6
+from graphdb.graphs import graph6, refinement
 from graphdb.graphs.graph import Graph, members
 from graphdb.graphs.symmetry import NautyGraph
 
@@ -112,4 +112,8 @@ class Batch:
         graphs = self.nauty_graphs()
         order = np.array([graph.canonical_order() for graph in graphs])
         relabelled = self.adjacency[np.arange(len(self))[:, None, None], order[:, :, None], order[:, None, :]]
-        return Batch(relabelled, self.directed), [graph.group_order() for graph in graphs]
+        known: list[int | float] = [0] * len(self)
+        if self.n <= refinement.MAX_ORDER:
+            known = refinement.evident_group_orders(self.adjacency, self.masks, self.directed).tolist()
+        group_orders = [size or graph.group_order() for size, graph in zip(known, graphs, strict=True)]
+        return Batch(relabelled, self.directed), group_orders

@@ -3,11 +3,22 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphdb.errors import InputError
 from graphdb.graphs.batch import Batch
 
 _ROUNDING_ALONE = 1e-26
+
+
+def _packed(degrees: NDArray[np.int64]) -> list[int | str]:
+    """As the digits of an integer where they fit, which takes a third of the room of the text."""
+    if degrees.shape[1] > 18:
+        return [",".join(map(str, row)) for row in degrees.tolist()]
+    packed = (degrees @ 10 ** np.arange(degrees.shape[1])[::-1]).tolist()
+    for index in np.flatnonzero(degrees[:, 0] > 9):
+        packed[index] = ",".join(map(str, degrees[index].tolist()))
+    return packed
 
 
 def invariants(batch: Batch) -> dict[str, list[Any]]:
@@ -38,7 +49,7 @@ def invariants(batch: Batch) -> dict[str, list[Any]]:
     variance = ((batch.temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
         "edges": (degrees.sum(axis=1) // ways_round).tolist(),
-        "degree_sequence": np.sort(degrees)[:, ::-1].tolist(),
+        "degree_sequence": _packed(np.sort(degrees)[:, ::-1]),
         "min_degree": degrees.min(axis=1).tolist(),
         "max_degree": degrees.max(axis=1).tolist(),
         "degree_squares": (degrees**2).sum(axis=1).tolist(),

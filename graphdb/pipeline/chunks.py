@@ -22,7 +22,6 @@ from graphdb.store.records import (
     SOLVERS,
     GraphRecords,
     Tally,
-    pack_degrees,
     pack_regime,
 )
 from graphdb.store.settings import Settings
@@ -42,9 +41,8 @@ def chunk_size(order: int, settings: Settings, solver: str) -> int:
 def describe(names: list[str]) -> tuple[Batch, dict[str, list[Any]]]:
     """The graphs in canonical form, and the columns that depend on their structure alone."""
     batch, automorphisms = Batch.from_graph6(names).canonical()
-    columns = invariants(batch)
-    columns["degree_sequence"] = list(map(pack_degrees, columns["degree_sequence"]))
-    return batch, columns | {"graph6": batch.graph6(), "n": [batch.n] * len(batch), "automorphisms": automorphisms}
+    names_and_orders: dict[str, list[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
+    return batch, names_and_orders | invariants(batch) | {"automorphisms": automorphisms}
 
 
 def _tally(regimes: list[Regime], kept: list[bool]) -> list[tuple[Regime, int, int]]:

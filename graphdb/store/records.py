@@ -23,12 +23,6 @@ def regime_row(regime_id: int, grid_passes_one: bool) -> tuple[int, str | None, 
     return regime_id, name, regime_id == -1, regime_id == 1, regime_id == 0
 
 
-def pack_degrees(degrees: list[int]) -> int | str:
-    """As the digits of an integer where they fit, which takes a third of the room of the text."""
-    texts = list(map(str, degrees))
-    return int("".join(texts)) if degrees[0] <= 9 and len(degrees) <= 18 else ",".join(texts)
-
-
 def pack_regime(regime: str | None) -> int | str | None:
     """Nearly every regime is one word, which is stored as its sign."""
     return regime if regime is None or "-" in regime else regime_signs(regime)[0]

@@ -11,7 +11,7 @@ _METHOD = "CASE WHEN graph6 IN (SELECT graph6 FROM exact_proofs) THEN 'exact' EL
 
 
 def _graph_columns(settings: Settings) -> str:
-    degrees = "degree_sequence"  # undoes pack_degrees
+    degrees = "degree_sequence"  # stored as the digits of an integer where they fit
     for digit in range(1, 10):
         degrees = f"replace({degrees}, '{digit}', '{digit},')"
     solver = " ".join(f"WHEN {index} THEN '{name}'" for index, name in enumerate(SOLVERS))

@@ -17,13 +17,15 @@ from graphdb.moran.floats.simd import instruction_set
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, ROUNDOFF
 
 MAX_ORDER = 13
-MAX_STEPS = 200
+MAX_STEPS = 300
+# Half of the states must fill a block of the sweep.
+_MIN_ORDER = 4
 
-# Uneven temperatures widen the spectrum, so each range of their variance has its own foci: the left one's
-# inset from the well-mixed edge, and the right one. They affect the speed alone, never the bound.
-_VARIANCE_STEPS = (0.1, 0.16, 0.32, 0.44)
-_FOCI = ((0.0, 2.2), (0.0, 2.4), (0.0, 2.8), (0.06, 3.0), (0.12, 3.6))
-_WIDE_FOCI = ((0.0, 5.0), (0.12, 8.0), (0.0, 12.0))
+# Uneven degrees widen the spectrum, so each range of the standard deviation of their logarithms has its own foci:
+# the left one's inset from the well-mixed edge, and the right one.
+_UNEVENNESS_STEPS = (0.3, 0.4, 0.49, 0.58)
+_FOCI = ((0.0, 2.2), (0.0, 2.75), (0.04, 3.2), (0.04, 4.0), (0.15, 4.5))
+_LATER_FOCI = ((0.0, 4.5), (0.15, 8.0), (0.32, 12.0))
 
 Floats = NDArray[np.float64]
 
@@ -71,6 +73,9 @@ def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclos
     edges = taylor.EDGES if enclose else taylor.EDGES[:1]
     phi, bound = np.empty((2, len(batch), len(grid)))
     series = Series(phi, bound, np.empty((len(batch), len(edges) - 1, taylor.TERMS + 1 + taylor.DERIVATIVES)))
+    if batch.n < _MIN_ORDER:
+        series.phi[:], series.bound[:], series.enclosures[:] = 0, np.inf, np.nan
+        return series
     _kernels.pencil(
         instruction_set(),
         batch.n,
@@ -98,17 +103,17 @@ def _well_mixed_edge(order: int) -> float:
 
 def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
     """Splits the graphs into groups, each with the foci that suit it."""
-    variance = batch.temperatures.var(axis=1)
+    unevenness = np.log(batch.degrees).std(axis=1)
     # Graphs that share a vector all wait for the slowest, so like is put with like.
-    by_difficulty = np.argsort(variance)
-    groups = np.split(by_difficulty, np.searchsorted(variance[by_difficulty], _VARIANCE_STEPS))
+    by_difficulty = np.argsort(unevenness)
+    groups = np.split(by_difficulty, np.searchsorted(unevenness[by_difficulty], _UNEVENNESS_STEPS))
     for graphs, (inset, right) in zip(groups, _FOCI, strict=True):
         yield graphs, Attempt(_well_mixed_edge(batch.n) + inset, right, MAX_STEPS, 1e-10)
 
 
 def later_attempts(order: int) -> list[Attempt]:
     """For the few enclosures that were too wide to decide."""
-    return [Attempt(_well_mixed_edge(order) + inset, right, 3 * MAX_STEPS, 1e-15) for inset, right in _WIDE_FOCI]
+    return [Attempt(_well_mixed_edge(order) + inset, right, 2 * MAX_STEPS, 1e-15) for inset, right in _LATER_FOCI]
 
 
 def neutral_values(batch: Batch, start: Floats) -> tuple[Floats, Floats]:

@@ -22,8 +22,8 @@ static TARGET bounds enclosure_error(const taylor_model *model, const pencil_ter
         for (int j = 0; j < DERIVATIVES; j++) {
             g.of[j] += model[k].size[j] * terms[k].defect;
             e.of[j] += model[k].size[j] * terms[k].sweep_error;
-            v.of[j] += model[k].slack[j] * terms[k].v_norm;
-            w.of[j] += model[k].slack[j] * terms[k].w_norm;
+            v.of[j] += model[k].slack[j] * terms[k].v_size;
+            w.of[j] += model[k].slack[j] * terms[k].w_size;
         }
     bounds rho = add_over_r(none, add_over_r(g, e, high, half_width), high, half_width);
     bounds error = add_over_r(v, w, high, half_width);
@@ -57,8 +57,8 @@ static TARGET int cut_terms(pencil_term *terms, vec last) {
         const mask kept = last >= (double)k;
         term->v_mean = pick(kept, term->v_mean, ZERO);
         term->w_mean = pick(kept, term->w_mean, ZERO);
-        term->v_norm = pick(kept, term->v_norm, ZERO);
-        term->w_norm = pick(kept, term->w_norm, ZERO);
+        term->v_size = pick(kept, term->v_size, ZERO);
+        term->w_size = pick(kept, term->w_size, ZERO);
         term->sweep_error = pick(kept, term->sweep_error, ZERO);
         term->defect = pick(kept, term->defect, ZERO);
         if (k + 1 < count) term->defect += pick(last == (double)k, term[1].flow, ZERO);

@@ -2,68 +2,17 @@
  * the fixation probabilities are sum(a_k(r) (r v_k + J M v_k)). */
 #include "pencil_sweep.h"
 
-/* Covers the terms of second order in the bounds, and the rounding of the bounds themselves. */
-#define SAFETY 1.01
-
-/* The potential p(S) = sum(1/d_i), whose drift turns a residual into a bound. */
-typedef struct {
-    vec full, initial, max_degree;
-} potential;
-
-/* What step k gives to the series of every r. Residuals are measured in units of C(S). */
-typedef struct {
-    vec v_mean, w_mean; /* v and J w, averaged over the starting states */
-    vec v_norm, w_norm;
-    vec sweep_error; /* bounds U w - D v */
-    vec defect;      /* that, and U / stretch of the rounding in the recurrence */
-    vec flow;        /* bounds U v / stretch */
-} pencil_term;
+#include "pencil_series.h"
 
 #include "enclosure.h"
 
 typedef struct {
-    vec sum, sum_error; /* the series so far, and its own rounding */
-    vec residual;       /* what the sweeps' rounding adds to max |res_S| / C(S) */
-    vec phi, bound;     /* the best partial sum */
-} pencil_series;
-
-/* older = stretch (w + J w) - shift v - older, which is symmetric like v; returns its largest entry. */
-static TARGET vec chebyshev_step(const pencil *p, double stretch, double shift, const vec *v, const vec *w,
-                                 vec *restrict older) {
-    const size_t last = p->states - 1;
-    vec norm = ZERO;
-    for (size_t s = 1; s <= last / 2; s++) {
-        older[s] = older[last - s] = stretch * (w[s] + w[last - s]) - shift * v[s] - older[s];
-        norm = larger(norm, magnitude(older[s]));
-    }
-    return norm;
-}
-
-/* Adds term k to each series of the active lanes; returns the worst bound among them. */
-static TARGET vec extend_series(const pencil_job *job, int k, const pencil_term *term, const potential *drift,
-                                mask active, pencil_series *series) {
-    const int n = job->order;
-    const double *now = job->coefficients + k * job->points, *next = now + job->points;
-    vec worst = ZERO;
-    for (size_t i = 0; i < job->points; i++) {
-        pencil_series *s = series + i;
-        double r = job->fitness[i], size = fabs(now[i]);
-        s->sum += now[i] * (r * term->v_mean + term->w_mean);
-        s->sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_norm + term->w_norm) + magnitude(s->sum));
-        s->residual += size * (r * term->defect + term->sweep_error);
-
-        vec truncation = r * (size * term[1].flow + fabs(next[i]) * term->flow);
-        vec ratio = (s->residual + truncation) * (1 / job->distance[i]);
-        vec gained = magnitude(drift->full * s->sum - drift->initial) + (4 * n + 8) * ROUNDOFF * drift->full;
-        vec bound = SAFETY * (ratio * gained + s->sum_error);
-        mask better = active & (ratio * drift->full < 1e-3) & (bound < s->bound);
-        if (k == 0) better = (mask)ZERO; /* the truncation formula holds from the second term on */
-        s->phi = pick(better, s->sum, s->phi);
-        s->bound = pick(better, bound, s->bound);
-        worst = larger(worst, s->bound);
-    }
-    return worst;
-}
+    pencil matrix;
+    vec *v, *older; /* symmetric, so only their lower halves */
+    vec *w;
+    pencil_series *series; /* [points] */
+    pencil_term *terms;    /* [max_steps + 1] */
+} pencil_work;
 
 static TARGET potential load_group(const pencil_job *job, size_t first, pencil *p, vec *start) {
     const int n = job->order;
@@ -83,73 +32,84 @@ static TARGET potential load_group(const pencil_job *job, size_t first, pencil *
         drift.initial += start[i] / degree[i];
         drift.max_degree = larger(drift.max_degree, degree[i]);
     }
-    pencil_load(p, adjacency, degree);
+    pencil_load(p, adjacency);
     return drift;
 }
 
-/* A lane stops by its own figures, so that a graph's result does not depend on its companions. */
-static TARGET void solve_group(const pencil_job *job, size_t first, pencil *p, vec *work, pencil_series *series,
-                               pencil_term *terms) {
-    const int n = job->order;
+INLINE void take_means(pencil_term *term, const pencil *p, const vec *start, const vec *v, const vec *w) {
     const size_t last = p->states - 1;
-    vec *v = work, *older = v + p->states, *w = older + p->states, start[PENCIL_MAX_ORDER] = {0};
-    potential drift = load_group(job, first, p, start);
-    for (size_t s = 1; s < last; s++) v[s] = splat(1), older[s] = ZERO;
-    for (size_t i = 0; i < job->points; i++) series[i] = (pencil_series){.bound = splat(INFINITY)};
+    for (int i = 0; i < p->order; i++) {
+        const size_t alone = (size_t)1 << i, all_but = last ^ alone;
+        const vec of_v = start[i] * v[alone < all_but ? alone : all_but], of_w = start[i] * w[all_but];
+        term->v_mean += of_v, term->v_size += magnitude(of_v);
+        term->w_mean += of_w, term->w_size += magnitude(of_w);
+    }
+}
+
+/* A lane stops by its own figures, so that a graph's result does not depend on its companions.
+ * Returns the number of steps. */
+static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *work) {
+    const int n = job->order;
+    vec *v = work->v, *older = work->older, start[PENCIL_MAX_ORDER] = {0};
+    const potential drift = load_group(job, first, &work->matrix, start);
+    for (size_t s = 0; s < work->matrix.states / 2; s++) v[s] = splat(s > 0), older[s] = ZERO;
+    mask active = ~(mask)ZERO;
+    for (size_t i = 0; i < job->points; i++)
+        work->series[i] = (pencil_series){.least = splat(INFINITY), .bound = splat(INFINITY), .open = active};
 
     /* An error e in a vector adds at most 2 max_degree |e| to |U e| / C. */
     const vec spread = 2 * drift.max_degree / job->stretch;
-    terms[0] = (pencil_term){.v_norm = splat(1), .flow = spread};
-    vec best_term = ZERO, best_residual = splat(INFINITY);
-    mask active = ~(mask)ZERO;
-    for (int k = 0; k < job->max_steps && any(active); k++) {
-        pencil_term *term = terms + k;
-        term->w_norm = pencil_apply(p, v, w);
-        for (int i = 0; i < n; i++) {
-            term->v_mean += start[i] * v[1 << i];
-            term->w_mean += start[i] * w[last ^ 1 << i];
-        }
+    vec v_norm = splat(1), previous_norm = ZERO, best_term = ZERO, least_residual = splat(INFINITY);
+    work->terms[0] = (pencil_term){.flow = spread};
+    int k = 0;
+    for (; k < job->max_steps && any_lane(active); k++) {
+        pencil_term *term = work->terms + k;
         double scale = k == 0 ? 0.5 : 1; /* T_1 = x, but T_(k+1) = 2 x T_k - T_(k-1) */
-        vec next_norm = chebyshev_step(p, scale * job->stretch, scale * job->shift, v, w, older), *newest = older;
-        older = v;
-        v = newest;
-        term[1] = (pencil_term){.v_norm = next_norm, .flow = spread * next_norm};
-        vec summands = 2 * job->stretch * term->w_norm + fabs(job->shift) * term->v_norm + (k ? term[-1].v_norm : ZERO);
-        term->sweep_error = (n + 3) * ROUNDOFF * drift.max_degree * (2 * term->v_norm + term->w_norm);
+        step_norms norm = pencil_step(&work->matrix, scale * job->stretch, scale * job->shift, v, work->w, older);
+        take_means(term, &work->matrix, start, v, work->w);
+        vec summands = 2 * job->stretch * norm.w + fabs(job->shift) * v_norm + previous_norm, *newest = older;
+        term->sweep_error = (n + 3) * ROUNDOFF * drift.max_degree * (2 * v_norm + norm.w);
         term->defect = term->sweep_error + 4 * ROUNDOFF * spread * summands;
+        term[1] = (pencil_term){.flow = spread * norm.next};
+        older = v, v = newest;
+        previous_norm = v_norm, v_norm = norm.next;
 
-        mask unfinished = extend_series(job, k, term, &drift, active, series) > job->tolerance;
+        mask unfinished = extend_series(job, k, term, &drift, active, work->series);
         if (job->pieces) {
             const taylor_model *near_one = job->models + (job->pieces - 1) * (job->max_steps + 2) + k;
             vec residual = near_one[0].size[0] * term[1].flow + near_one[1].size[0] * term->flow;
-            mask better = active & (residual < best_residual);
+            mask better = active & (residual < least_residual);
             best_term = pick(better, splat(k), best_term);
-            best_residual = pick(better, residual, best_residual);
-            unfinished |= best_residual > job->residual_tolerance;
+            least_residual = pick(better, residual, least_residual);
+            unfinished |= (least_residual > job->residual_tolerance) & is_improving(residual, least_residual, ZERO);
         }
-        /* A lane that diverges is dropped long before it can overflow. */
-        active &= unfinished & (next_norm < 1e100);
+        active &= unfinished & (v_norm < 1e100); /* long before it can overflow */
     }
-    if (job->pieces) enclose_group(job, first, terms, best_term, &drift);
+    if (job->pieces) enclose_group(job, first, work->terms, best_term, &drift);
+    return k;
 }
 
+/* Returns the steps of all groups together. */
 static TARGET int run_pencil(const pencil_job *job) {
-    const size_t work_vectors = (size_t)3 << job->order;
+    /* The gaps keep the arrays, whose lengths are powers of two, off each other's sets of the cache. */
+    const size_t gap = 24, half = ((size_t)1 << (job->order - 1)) + gap;
     const size_t series_vectors = job->points * sizeof(pencil_series) / sizeof(vec);
     const size_t term_vectors = (job->max_steps + 1) * sizeof(pencil_term) / sizeof(vec);
-    vec *work = new_vectors(work_vectors + series_vectors + term_vectors + pencil_vectors(job->order));
-    if (!work) return -1;
-    pencil_series *series = (pencil_series *)(work + work_vectors);
-    pencil_term *terms = (pencil_term *)(series + job->points);
-    pencil p = pencil_layout(job->order, (vec *)terms + term_vectors);
+    vec *memory = new_vectors(4 * half + series_vectors + term_vectors + pencil_vectors(job->order));
+    if (!memory) return -1;
+    pencil_work work = {.v = memory, .older = memory + half, .w = memory + 2 * half};
+    pencil_layout(&work.matrix, job->order, work.w + 2 * half - gap);
+    work.series = (pencil_series *)(work.matrix.inverse + pencil_vectors(job->order));
+    work.terms = (pencil_term *)(work.series + job->points);
+    int steps = 0;
     for (size_t first = 0; first < job->graphs; first += LANES) {
-        solve_group(job, first, &p, work, series, terms);
+        steps += solve_group(job, first, &work);
         for (size_t graph = first; graph < first + LANES && graph < job->graphs; graph++)
             for (size_t i = 0; i < job->points; i++) {
-                job->phi[graph * job->points + i] = series[i].phi[graph - first];
-                job->bound[graph * job->points + i] = series[i].bound[graph - first];
+                job->phi[graph * job->points + i] = work.series[i].phi[graph - first];
+                job->bound[graph * job->points + i] = work.series[i].bound[graph - first];
             }
     }
-    free(work);
-    return 0;
+    free(memory);
+    return steps;
 }
