@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterable, Iterator
+from typing import Unpack
 
 from graphdb.errors import InputError, TooLargeError, located
-from graphdb.graphs.formats.sources import GraphLike, as_graph, read_graphs
+from graphdb.graphs.formats.sources import GraphLike, Reading, as_graph, read_graphs
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Number, parse_values
+from graphdb.moran.floats.running import Runner
 from graphdb.moran.model import Model
 from graphdb.moran.simulate import Estimate, simulate_graph
 from graphdb.moran.solve import Request, Solution, solve_graphs
@@ -28,11 +30,14 @@ def iter_solve(
     rule: str = "Bd",
     init: str = "uniform",
     times: bool = False,
+    workers: int | None = None,
+    progress: Progress = SILENT,
+    **reading: Unpack[Reading],
 ) -> Iterator[Solution]:
     """`solve` as a stream, for any number of graphs.
 
     Args:
-        graphs, r, exact, solver, per_vertex, rule, init, times: as for `solve`.
+        graphs, r, exact, solver, per_vertex, rule, init, times, workers, progress, reading: as for `solve`.
 
     Returns:
         The Solutions. Graphs are read and solved as they are asked for.
@@ -42,8 +47,9 @@ def iter_solve(
     """
     if exact and solver == "float":
         raise InputError("the float solver cannot give exact values")
-    request = Request(parse_values(r), Model(rule, init), "exact" if exact else solver, per_vertex, times)
-    return solve_graphs(read_graphs(graphs), request)
+    runner = Runner(None if workers is None else worker_count(workers), progress)
+    request = Request(parse_values(r), Model(rule, init), "exact" if exact else solver, per_vertex, times, runner)
+    return solve_graphs(read_graphs(graphs, **reading), request)
 
 
 def solve(
@@ -56,6 +62,9 @@ def solve(
     rule: str = "Bd",
     init: str = "uniform",
     times: bool = False,
+    workers: int | None = None,
+    progress: Progress = SILENT,
+    **reading: Unpack[Reading],
 ) -> list[Solution]:
     """The chance Φ(r) that one mutant of fitness r takes over.
 
@@ -67,7 +76,10 @@ def solve(
         per_vertex: also give Φ from each starting vertex.
         rule: "Bd" for Birth-death, or "dB" for death-Birth.
         init: where the mutant starts, "uniform" or "temperature".
-        times: also give the absorption and fixation times.
+        times: also give the absorption and fixation times; with `per_vertex`, from each starting vertex too.
+        workers: cores that share the values of r of a large graph; all by default.
+        progress: is told how far a long solve is.
+        reading: `directed`, `undirected`, `unweighted` and `largest_component`, as for `read_graphs`.
 
     Returns:
         A Solution for each graph, and within a graph for each r.
@@ -76,17 +88,30 @@ def solve(
     Fraction(7, 12)
     """
     return list(
-        iter_solve(graphs, r, exact=exact, solver=solver, per_vertex=per_vertex, rule=rule, init=init, times=times)
+        iter_solve(
+            graphs,
+            r,
+            exact=exact,
+            solver=solver,
+            per_vertex=per_vertex,
+            rule=rule,
+            init=init,
+            times=times,
+            workers=workers,
+            progress=progress,
+            **reading,
+        )
     )
 
 
-def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform") -> Proof:
+def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]) -> Proof:
     """Φ as an exact rational function of r, and the sign of Δ = Φ - Φ0 for every r.
 
     Args:
         graph: anything that `as_graph` takes.
         rule: "Bd" for Birth-death, or "dB" for death-Birth.
         init: where the mutant starts, "uniform" or "temperature".
+        reading: as for `solve`.
 
     Returns:
         The Proof. A graph past the exact solver's limits raises TooLargeError.
@@ -95,12 +120,14 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform") -> Proof
     >>> proof.regime, round(proof.crossings[0].r, 3)
     ('suppressor-amplifier', 25.471)
     """
-    model, found = Model(rule, init), as_graph(graph)
+    model, found = Model(rule, init), as_graph(graph, **reading)
     with located(found.name):
         try:
             return prove_graph(found, model)
         except TooLargeError as error:
-            raise TooLargeError(f"{error}; `graphdb solve` or `graphdb simulate` can still give values") from None
+            raise TooLargeError(
+                f"{error}; `graphdb solve` or `graphdb simulate` can still give values, and `graphdb screen` signs"
+            ) from None
 
 
 def simulate(
@@ -113,6 +140,8 @@ def simulate(
     init: str = "uniform",
     workers: int | None = None,
     progress: Progress = SILENT,
+    times: bool = False,
+    **reading: Unpack[Reading],
 ) -> list[Estimate]:
     """Estimate Φ by running the process.
 
@@ -125,6 +154,8 @@ def simulate(
         init: where the mutant starts, "uniform" or "temperature".
         workers: cores to use; all by default.
         progress: is told how far the work is.
+        times: also estimate the mean absorption and fixation times. The fixations stay the same.
+        reading: as for `solve`.
 
     Returns:
         An Estimate for each r.
@@ -135,9 +166,10 @@ def simulate(
     """
     if not 1 <= trials < 2**63 or trials != int(trials):
         raise InputError(f"the number of trials must be a whole number from 1 to 2^63, not {trials}")
-    grid, model, threads, found = parse_values(r), Model(rule, init), worker_count(workers), as_graph(graph)
+    grid, model, threads = parse_values(r), Model(rule, init), worker_count(workers)
+    found = as_graph(graph, **reading)
     seed = secrets.randbits(32) if seed is None else seed
     progress.start("simulation", int(trials) * len(grid), unit="trials")
-    estimates = list(simulate_graph(found, grid, model, int(trials), seed, threads, progress.advance))
+    estimates = list(simulate_graph(found, grid, model, int(trials), seed, threads, progress.advance, times))
     progress.finish()
     return estimates

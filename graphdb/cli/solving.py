@@ -23,6 +23,7 @@ def add_solve(parser: Parser) -> None:
     parser.add_argument("--per-vertex", action="store_true", help="a row for each starting vertex")
     options.add_model(parser)
     options.add_times(parser)
+    options.add_workers(parser)
     options.add_format(parser)
 
 
@@ -40,14 +41,18 @@ def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[d
     exact = args.exact or args.solver == "exact"
     if exact and solution.phi_exact is not None:
         record["phi_exact"] = fraction_text(solution.phi_exact)
+    kind = {"directed": solution.directed, "weighted": solution.weighted}
     if solution.by_vertex is None:
-        yield record
+        yield record | kind
         return
     for vertex, phi in solution.by_vertex.items():
         own = {"vertex": vertex, "vertex_phi": phi}
         if exact and solution.by_vertex_exact:
             own["vertex_phi_exact"] = fraction_text(solution.by_vertex_exact[vertex])
-        yield record | own
+        if solution.absorption_time_by_vertex and solution.fixation_time_by_vertex:
+            own["vertex_absorption_time"] = solution.absorption_time_by_vertex[vertex]
+            own["vertex_fixation_time"] = solution.fixation_time_by_vertex[vertex]
+        yield record | own | kind
 
 
 def solve(args: Arguments) -> None:
@@ -59,6 +64,8 @@ def solve(args: Arguments) -> None:
         solver=args.solver,
         per_vertex=args.per_vertex,
         times=args.times,
+        workers=args.workers,
+        progress=args.progress,
         **options.model(args),
     )
     print_records((record for solution in solutions for record in _solution_records(solution, args)), args.format)
@@ -80,6 +87,7 @@ def add_simulate(parser: Parser) -> None:
     parser.add_argument("--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)")
     parser.add_argument("--seed", type=int, metavar="S", help="default: a new one, which is printed")
     options.add_model(parser)
+    options.add_times(parser)
     options.add_workers(parser)
     options.add_format(parser)
 
@@ -94,8 +102,10 @@ def simulate(args: Arguments) -> None:
         seed=args.seed,
         workers=args.workers,
         progress=args.progress,
+        times=args.times,
         **options.model(args),
     )
+    times = [name + suffix for name in TIME_NAMES for suffix in ("", "_ci_low", "_ci_high") if args.times]
     records = (
         {
             "graph6": e.graph6,
@@ -104,6 +114,7 @@ def simulate(args: Arguments) -> None:
             **{name: getattr(e, name) for name in ("trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")},
             "rule": e.model.rule,
             "init": e.model.init,
+            **{name: getattr(e, name) for name in (*times, "directed", "weighted")},
         }
         for e in estimates
     )

@@ -13,17 +13,31 @@ from graphdb.graphs.graph import Graph, members
 # Past this order a canonical form can take seconds, and no database holds the graph.
 MAX_CANONICAL_ORDER = 400
 
+# nauty refines a digraph by the arcs of one direction only. On superstar:5,5,3 it then runs for many minutes.
+_MAX_NATIVE_DIGRAPH = 8
+
 # pynauty keeps the graph at hand in a global.
 _nauty_lock = threading.Lock()
 # pynauty never releases an empty colouring, so a new list for each graph would leak 64 bytes.
 _NO_COLOURS: list[set[int]] = []
 
 
+def _undirected(places: Sequence[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
+    """Each vertex gets an exit and an entrance, in cells of their own, and an arc joins an exit to an entrance."""
+    n = len(places)
+    vertices = [[n + v, 2 * n + v] for v in range(n)]
+    exits = [[2 * n + place for place in row] for row in places]
+    return [*vertices, *exits], [set(range(first, first + n)) for first in (0, n, 2 * n)]
+
+
 class NautyGraph(pynauty.Graph):
     """A pynauty graph without the checks of its constructor, which cost more than nauty does."""
 
     def __init__(self, neighbours: Sequence[list[int]], cells: Sequence[set[int]] = (), directed: bool = False) -> None:
-        self.number_of_vertices = len(neighbours)
+        self.number_of_vertices = self._order = len(neighbours)
+        if directed and not cells and self._order > _MAX_NATIVE_DIGRAPH:
+            (neighbours, cells), directed = _undirected(neighbours), False
+            self.number_of_vertices *= 3
         self.directed = directed
         self._adjacency_dict = dict(enumerate(neighbours))
         self._vertex_coloring = list(cells) or _NO_COLOURS
@@ -31,23 +45,21 @@ class NautyGraph(pynauty.Graph):
     def canonical_order(self) -> list[int]:
         """The vertices, in the order of their canonical labels."""
         with _nauty_lock:
-            return pynauty.canon_label(self)
+            return pynauty.canon_label(self)[: self._order]
 
     def certificate(self) -> bytes:
         with _nauty_lock:
             return pynauty.certificate(self)
 
-    def generator_count(self) -> int:
-        """0 if the only automorphism is the identity."""
+    def automorphisms(self) -> tuple[list[list[int]], int | float]:
+        """Generators of the group, and its order: exact below 10^15, then rounded, and past 10^308 infinite."""
         with _nauty_lock:
-            return len(pynauty.autgrp(self)[0])
+            generators, mantissa, exponent, _, _ = pynauty.autgrp(self)
+        order = mantissa * 10.0**exponent if exponent < 308 else float("inf")
+        return generators, round(order) if order < 1e15 else order
 
     def group_order(self) -> int | float:
-        """Exact below 10^15; past that it is rounded, and past 10^308 infinite."""
-        with _nauty_lock:
-            _, mantissa, exponent, _, _ = pynauty.autgrp(self)
-        order = mantissa * 10.0**exponent if exponent < 308 else float("inf")
-        return round(order) if order < 1e15 else order
+        return self.automorphisms()[1]
 
 
 def canonical(graph: Graph) -> Graph:

@@ -5,10 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphdb.errors import InputError
+from graphdb.graphs.graph import Graph
 from graphdb.graphs.twins import TwinClasses, Weight
+
+
+class Influences(NamedTuple):
+    """On one vertex of each class of twins."""
+
+    parents: list[dict[int, Fraction]]  # from one other vertex of each class
+    loops: list[Fraction]  # from itself
+
+    def totals(self, sizes: list[int]) -> list[Fraction]:
+        return [
+            sum((value * (sizes[parent] - (parent == place)) for parent, value in row.items()), self.loops[place])
+            for place, row in enumerate(self.parents)
+        ]
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,30 @@ class Rule:
         """Of an arc with this weight, where `degree` is the total weight of the arcs from its parent."""
         return Fraction(weight, degree**self.degree_power)
 
+    def influences(self, classes: TwinClasses) -> Influences:
+        parents: list[dict[int, Fraction]] = [{} for _ in classes.sizes]
+        for parent, degree in enumerate(classes.degrees):
+            for place, weight in classes.places(parent).items():
+                parents[place][parent] = self.influence(degree, weight)
+        return Influences(parents, list(map(self.influence, classes.degrees, classes.loops)))
+
+    def neutral_influences(self, classes: TwinClasses) -> Influences:
+        """Scaled to be the e_ij of `neutral_rates`, which changes no rate."""
+        parents, loops = found = self.influences(classes)
+        if self.is_linear:
+            return found
+        totals = found.totals(classes.sizes)
+        scaled = [{k: value / total for k, value in row.items()} for row, total in zip(parents, totals, strict=True)]
+        return Influences(scaled, [loop / total for loop, total in zip(loops, totals, strict=True)])
+
+    def neutral_rates(self, graph: Graph) -> dict[tuple[int, int], Fraction]:
+        """e_ij for each arc: its share of the weight that leaves i, or where parents compete, that enters j."""
+        weights, end = {(i, j): weight for i, j, weight in graph.arcs()}, self.competition
+        totals = [Fraction(0)] * graph.n
+        for arc, weight in weights.items():
+            totals[arc[end]] += weight
+        return {arc: weight / totals[arc[end]] for arc, weight in weights.items()}
+
     def rivals(self, order: int) -> int:
         """How many vertices of the complete graph can be the parent in one step."""
         return order - self.competition
@@ -50,7 +88,7 @@ class Rule:
         m = self.rivals(order)
         return Fraction(1, order) if r == 1 else Fraction(m, order) * (1 - 1 / r) / (1 - r**-m)
 
-    def steps_per_unit_time(self, order: int, mutants: int, r: Any) -> Any:
+    def steps_per_unit_time(self, order: int, mutants: Any, r: Any) -> Any:
         """A rate divided by this is a probability for one step of the process."""
         return self.base * (r * mutants + order - mutants) + self.competition * order
 
@@ -109,9 +147,5 @@ class Model:
         chances = [Fraction(size, order) for size in classes.sizes]
         if self.starts_uniformly:
             return chances
-        temperatures = [Fraction(0)] * len(chances)
-        for parent, (size, degree) in enumerate(zip(classes.sizes, classes.degrees, strict=True)):
-            temperatures[parent] += self.law.influence(degree, classes.loops[parent])
-            for place, weight in classes.places(parent).items():
-                temperatures[place] += self.law.influence(degree, weight * (size - (place == parent)))
+        temperatures = self.law.influences(classes).totals(classes.sizes)
         return [chance * temperature for chance, temperature in zip(chances, temperatures, strict=True)]

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby, islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphdb.errors import GraphdbError, TooLargeError, located
 from graphdb.graphs.batch import Batch
@@ -18,11 +21,14 @@ from graphdb.moran import solvers
 from graphdb.moran.chain import Chain
 from graphdb.moran.exact.direct import ExactValue, exact_phi, solve_directly
 from graphdb.moran.fitness import Grid
-from graphdb.moran.floats.fill import fill_iteratively, in_float_range
+from graphdb.moran.floats.fill import in_float_range
+from graphdb.moran.floats.running import ALTERNATIVES, ONE_THREAD, Runner
 from graphdb.moran.model import Model
-from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE
+from graphdb.moran.neutral import is_isothermal
+from graphdb.moran.orbits import Orbits
+from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.rational import sign
-from graphdb.moran.values import Values
+from graphdb.moran.values import Table, Values
 
 
 @dataclass(frozen=True)
@@ -48,10 +54,17 @@ class Solution:
     fixation_time_unweighted: float | None = None
     directed: bool = False
     weighted: bool = False  # `graph6` names the graph without its weights and loops
+    absorption_time_by_vertex: dict[Hashable, float | None] | None = None
+    fixation_time_by_vertex: dict[Hashable, float | None] | None = None
 
     def with_times(self, times: Iterable[float | Fraction]) -> Solution:
-        absorption, weighted, unweighted = map(float, times)
+        absorption, weighted, unweighted = map(_time, times)
         return replace(self, absorption_time=absorption, fixation_time=weighted, fixation_time_unweighted=unweighted)
+
+
+def _time(value: float | Fraction) -> float | None:
+    """None for a time that floats did not find, or cannot hold."""
+    return float(value) if value < sys.float_info.max else None
 
 
 @dataclass(frozen=True)
@@ -61,6 +74,25 @@ class Request:
     solver: str = "auto"
     per_vertex: bool = False
     times: bool = False
+    runner: Runner = ONE_THREAD
+
+
+def _with_details(
+    solution: Solution, graph: Graph, request: Request, times: Iterable[Any], by_vertex: Sequence[Iterable[Any]]
+) -> Solution:
+    """`by_vertex` has the rows of `Table.by_vertex`."""
+
+    def labelled(row: int, convert: Callable[[Any], Any]) -> dict[Hashable, Any]:
+        return {graph.label(vertex): convert(value) for vertex, value in enumerate(by_vertex[row])}
+
+    if request.per_vertex:
+        exact = None if solution.phi_exact is None else labelled(0, Fraction)
+        solution = replace(solution, by_vertex=labelled(0, float), by_vertex_exact=exact)
+    if request.per_vertex and request.times:
+        solution = replace(
+            solution, absorption_time_by_vertex=labelled(1, _time), fixation_time_by_vertex=labelled(2, _time)
+        )
+    return solution.with_times(times) if request.times else solution
 
 
 def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> Iterator[Solution]:
@@ -68,6 +100,7 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
         found: Iterable[ExactValue] = (solve_directly(chain, r, request.times) for r in grid)
     else:
         found = [ExactValue(phi) for phi in exact_phi(chain, grid)]
+    check_float_mode()
     graph6 = canonical_graph6(graph)
     for r, value in zip(grid, found, strict=True):
         phi0 = request.model.law.well_mixed(graph.n, r)
@@ -88,13 +121,13 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
             directed=graph.directed,
             weighted=graph.weighted,
         )
-        if request.per_vertex:
-            exact = {graph.label(vertex): phi for vertex, phi in enumerate(value.by_vertex)}
-            solution = replace(solution, by_vertex_exact=exact, by_vertex={k: float(v) for k, v in exact.items()})
-        yield solution.with_times(value.times) if request.times else solution
+        by_vertex = [value.by_vertex, *zip(*value.times_by_vertex, strict=True)]
+        yield _with_details(solution, graph, request, value.times, by_vertex)
 
 
-def _settle(graph: Graph, solutions: list[Solution], points: list[int], request: Request) -> None:
+def _settle(
+    graph: Graph, solutions: list[Solution], points: list[int], by_theorem: NDArray[np.bool_], request: Request
+) -> None:
     """Replace the solutions at these points by exact ones, where that is affordable."""
     try:
         chain = solvers.fallback_chain(graph, request.model)
@@ -104,8 +137,9 @@ def _settle(graph: Graph, solutions: list[Solution], points: list[int], request:
             if not in_float_range((found.r,))[0]:
                 raise TooLargeError(f"the float solver takes r from 1e-6 to 1e6, and {error}") from None
             if not found.error_bound < 1e-9:
-                raise GraphdbError(f"the float solver did not converge at r = {found.r}, and {error}") from None
-            certain = abs(found.delta) > found.error_bound
+                problem = f"the float solver did not converge at r = {found.r}, and {error}; {ALTERNATIVES}"
+                raise GraphdbError(problem) from None
+            certain = by_theorem[point] or abs(found.delta) > found.error_bound
             solutions[point] = replace(found, sign=found.sign if certain else None)
             what = "the usual accuracy" if certain else "the sign of Δ"
             warnings.warn(f"{graph.name or found.graph6}: {what} is not certified at r = {found.r}", stacklevel=2)
@@ -115,45 +149,70 @@ def _settle(graph: Graph, solutions: list[Solution], points: list[int], request:
         solutions[point] = solution
 
 
-def _solve_in_floats(graphs: list[Graph], request: Request) -> Iterator[Solution]:
-    values = Values(Batch.from_graphs(graphs), request.grid, request.model, request.times)
-    if request.per_vertex:
-        everything = np.ones(values.phi.shape, bool)
-        by_vertex = np.zeros((*values.phi.shape, values.batch.n))
-        by_vertex[everything & (in_range := in_float_range(request.grid))] = fill_iteratively(values, everything).phi
-        left = values.doubtful() | values.unconverged | ~in_range
-    else:
-        left = solvers.fill_by_floats(values)
-    rows = np.stack(np.broadcast_arrays(values.phi, values.phi0, values.delta, values.error), axis=2).tolist()
-    for index, (graph, graph6) in enumerate(zip(graphs, values.batch.canonical()[0].graph6(), strict=True)):
+def _read_table(
+    table: Table, left: NDArray[np.bool_], graphs: list[Graph], names: list[str], request: Request
+) -> Iterator[Solution]:
+    """`left` marks the cells that floats did not certify."""
+    rows = np.stack(np.broadcast_arrays(table.phi, table.phi0, table.delta, table.error), axis=2).tolist()
+    for index, (graph, graph6) in enumerate(zip(graphs, names, strict=True)):
         solutions = []
         for point, (phi, phi0, delta, error) in enumerate(rows[index]):
             r = request.grid[point]
             solution = Solution(
-                graph6, graph.n, graph.name, request.model, r, phi, phi0, delta, error, sign(delta), "float"
+                graph6,
+                graph.n,
+                graph.name,
+                request.model,
+                r,
+                phi,
+                phi0,
+                delta,
+                error,
+                sign(delta),
+                "float",
+                directed=graph.directed,
+                weighted=graph.weighted,
             )
-            if request.per_vertex:
-                labelled = {graph.label(v): value for v, value in enumerate(by_vertex[index, point].tolist())}
-                solution = replace(solution, by_vertex=labelled)
-            solutions.append(solution if values.times is None else solution.with_times(values.times[index, point]))
+            if table.has_details:
+                times, by_vertex = (
+                    () if part is None else part[index, point].tolist() for part in (table.times, table.by_vertex)
+                )
+                solution = _with_details(solution, graph, request, times, by_vertex)
+            solutions.append(solution)
         if left[index].any():
             with located(graph.name):
-                _settle(graph, solutions, np.flatnonzero(left[index]).tolist(), request)
+                _settle(graph, solutions, np.flatnonzero(left[index]).tolist(), table.by_theorem[index], request)
         yield from solutions
+
+
+def _solve_batch(graphs: list[Graph], request: Request) -> Iterator[Solution]:
+    values = Values(Batch.from_graphs(graphs), request.grid, request.model, request.times, request.per_vertex)
+    left = solvers.fill_by_floats(values, runner=request.runner)
+    return _read_table(values, left, graphs, values.batch.canonical()[0].graph6(), request)
+
+
+def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[Solution]:
+    isothermal = np.array([is_isothermal(graph, request.model.law)])
+    table = Table(graph.n, isothermal, request.grid, request.model, request.times, request.per_vertex)
+    left = solvers.fill_lumped(table, orbits, request.runner)
+    return _read_table(table, left, [graph], [canonical_graph6(graph)], request)
+
+
+def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
+    with located(graph.name):
+        chain = solvers.choose_chain(graph, request.model, request.solver)
+        if isinstance(chain, Chain):
+            return _solve_exactly(graph, chain, request.grid, request)
+        return _solve_batch([graph], request) if chain is None else _solve_lumped(graph, chain, request)
 
 
 def solve_graphs(graphs: Iterable[Graph], request: Request) -> Iterator[Solution]:
     """Solutions in the order of the graphs, and for each in the order of the grid."""
     solvers.check_solver(request.solver)
-    for order, run in groupby(graphs, lambda graph: graph.n):
+    for (order, *_), run in groupby(graphs, lambda graph: (graph.n, graph.directed, graph.weighted)):
         if solvers.solves_in_batches(order, request.solver):
             while batch := list(islice(run, max(1, min(512, 20_000 // len(request.grid))))):
-                yield from _solve_in_floats(batch, request)
-            continue
-        for graph in run:
-            with located(graph.name):
-                chain = solvers.exact_chain(graph, request.model, request.solver)
-            if chain is None:
-                yield from _solve_in_floats([graph], request)
-            else:
-                yield from _solve_exactly(graph, chain, request.grid, request)
+                yield from _solve_batch(batch, request)
+        else:
+            for graph in run:
+                yield from _solve_alone(graph, request)

@@ -5,9 +5,11 @@ A value goes down this list until its accuracy and its sign are certified:
 1. a theorem, which `Values` applies;
 2. the pencil, for all r at once;
 3. the iterative solver, for one r at a time;
-4. the exact solver.
+4. elimination, where weights keep the iterative solver from converging;
+5. the exact solver.
 
-A large graph with few orbits skips the floats. A database takes the small orders straight to the exact prover.
+A large graph with few orbits skips the floats, and one with more has them on its lumped chain.
+A database takes the small orders straight to the exact prover.
 Above those, the regime of a graph that the pencil takes goes down this list:
 
 1. the theorem on isothermal graphs;
@@ -32,17 +34,30 @@ from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Grid
 from graphdb.moran.floats import iterative, pencil
 from graphdb.moran.floats.by_pencil import enclose_again, fill_by_pencil
-from graphdb.moran.floats.fill import fill_iteratively, in_float_range
+from graphdb.moran.floats.fill import fill_iteratively
+from graphdb.moran.floats.running import ALTERNATIVES, ONE_THREAD, Runner
 from graphdb.moran.floats.simd import instruction_set as instruction_set
 from graphdb.moran.model import SOLVER_CHOICES, Model
+from graphdb.moran.orbits import Orbits, find_orbits
 from graphdb.moran.regimes import regime_code, regime_signs
-from graphdb.moran.values import Values
+from graphdb.moran.values import Table, Values
 from graphdb.moran.verdicts import Verdicts
 
 # Above the pencil's orders, a chain this small is solved faster exactly than over all 2^N states.
 _SMALL_CHAIN = 600
-# The most that `solve` spends on a sign that floating point leaves open.
+# Past this order a chain of up to _QUICK_CHAIN states is solved exactly, and a sign that floats leave open is
+# worth any chain that the exact solver takes. A database uses no floats there.
+_LARGE_ORDER = 20
+_QUICK_CHAIN = 1300
+# The most that `solve` spends on such a sign at lower orders.
 _FALLBACK_CHAIN = 2100
+MAX_ORBITS = 200_000
+# An orbit costs about as much as this many of the 2^N states.
+_STATES_PER_ORBIT = 64
+# Enough for any graph of order 15. Elimination seldom takes more.
+_STIFF_ORBITS = 2**15
+# A database proves digraphs up to this order.
+_EXACT_DIRECTED_ORDER = 5
 
 
 def check_solver(solver: str) -> None:
@@ -54,26 +69,46 @@ def _floats_take(order: int) -> bool:
     return iterative.MIN_ORDER <= order <= iterative.MAX_ORDER
 
 
-def _pencil_takes(order: int, model: Model) -> bool:
-    return model.law.is_linear and order <= pencil.MAX_ORDER
+def _pencil_takes(order: int, model: Model, is_simple: bool) -> bool:
+    return is_simple and model.law.is_linear and order <= pencil.MAX_ORDER
 
 
-def fill_by_floats(values: Values, verdicts: Verdicts | None = None) -> NDArray[np.bool_]:
-    """Steps 2 and 3. Returns the cells that are left for the exact solver. The pencil, if it runs, adds `verdicts`."""
-    order, everything = values.batch.n, np.ones(values.phi.shape, bool)
-    if not _floats_take(order):
-        return everything
-    if values.times is not None:
-        fill_iteratively(values, everything)
-        return values.doubtful() | values.inside_graph_bound() | values.unconverged | ~in_float_range(values.grid)
-    if _pencil_takes(order, values.model):
+def _unsolved(table: Table) -> NDArray[np.bool_]:
+    return ~table.by_theorem | table.has_details
+
+
+def fill_lumped(table: Table, orbits: Orbits, runner: Runner) -> NDArray[np.bool_]:
+    """For a table of one graph. Returns the cells that are left for the exact solver."""
+    from graphdb.moran.floats.by_orbits import fill_by_orbits  # SciPy is slow to import
+
+    fill_by_orbits(table, 0, _unsolved(table)[0], orbits, runner)
+    return table.doubtful()
+
+
+def _fill_by_elimination(values: Values, runner: Runner) -> None:
+    inaccurate = values.inaccurate()
+    for index in np.flatnonzero(inaccurate.any(axis=1)).tolist():
+        from graphdb.moran.floats.by_orbits import fill_by_orbits
+
+        with suppress(TooLargeError):
+            orbits = find_orbits(values.batch.graph(index), _STIFF_ORBITS)
+            fill_by_orbits(values, index, inaccurate[index], orbits, runner, may_iterate=False)
+
+
+def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> NDArray[np.bool_]:
+    """Steps 2 to 4. Returns the cells that are left for the exact solver. The pencil, if it runs, adds `verdicts`."""
+    batch, wanted = values.batch, _unsolved(values)
+    if not _floats_take(batch.n):
+        return np.ones(wanted.shape, bool)
+    if _pencil_takes(batch.n, values.model, batch.is_simple) and not values.has_details:
         fill_by_pencil(values, verdicts)
         fill_iteratively(values, values.doubtful())
         # The iterative solver's bounds are about a hundred times tighter.
-        retry = values.inside_graph_bound().any(axis=1, keepdims=True)
-    else:
-        retry = everything
-    fill_iteratively(values, retry & ~values.by_theorem)
+        wanted &= values.inside_graph_bound().any(axis=1, keepdims=True)
+    fill_iteratively(values, wanted, runner)
+    if batch.weighted:
+        _fill_by_elimination(values, runner)
+        return values.doubtful()  # no database holds it, so each value keeps its own bound
     return values.doubtful() | values.inside_graph_bound()
 
 
@@ -84,44 +119,51 @@ def solves_in_batches(order: int, solver: str) -> bool:
     return solver != "exact" and iterative.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
-def exact_chain(graph: Graph, model: Model, solver: str) -> Chain | None:
-    """The chain to solve exactly; None if floats should take this graph."""
-    if solver == "exact" or not _floats_take(graph.n):
+def choose_chain(graph: Graph, model: Model, solver: str) -> Chain | Orbits | None:
+    """A chain to solve exactly, or orbits to solve in floats, or None for floats on all 2^N states."""
+    if solver == "exact" or graph.n < iterative.MIN_ORDER:
         try:
-            if solver == "float" and graph.n > iterative.MAX_ORDER:
-                raise TooLargeError("the graph is too large for the float solver")
             return build_chain(graph, model)
         except TooLargeError as error:
             if graph.n <= iterative.MAX_ORDER:
                 raise TooLargeError(f"{error}; the float solver takes it (leave out --exact)") from None
-            raise TooLargeError(
-                f"{error}; floats go up to order {iterative.MAX_ORDER}, and `graphdb simulate` estimates any graph"
-            ) from None
-    if solver == "auto" and graph.n > pencil.MAX_ORDER:
+            raise TooLargeError(f"{error}; the float solver may take it (leave out --exact), {ALTERNATIVES}") from None
+    if solver == "auto":
         with suppress(TooLargeError):
-            return build_chain(graph, model, _SMALL_CHAIN)
-    return None
+            return build_chain(graph, model, _QUICK_CHAIN if graph.n > _LARGE_ORDER else _SMALL_CHAIN)
+    try:
+        return find_orbits(graph, min(MAX_ORBITS, 2**graph.n // _STATES_PER_ORBIT))
+    except TooLargeError as error:
+        if graph.n <= iterative.MAX_ORDER:
+            return None
+        raise TooLargeError(
+            f"the graph is too large to solve: its order is over {iterative.MAX_ORDER}, and {error}; {ALTERNATIVES}"
+        ) from None
 
 
 def fallback_chain(graph: Graph, model: Model) -> Chain:
-    """Step 4, where it is affordable; otherwise TooLargeError."""
-    return build_chain(graph, model, _FALLBACK_CHAIN)
+    """Step 5, where it is affordable; otherwise TooLargeError."""
+    return build_chain(graph, model, MAX_STATES if graph.n > _LARGE_ORDER else _FALLBACK_CHAIN)
 
 
 # The graphs of a database.
 
 
-def _starts_exactly(order: int, model: Model, solver: str) -> bool:
+def _exact_order(model: Model, directed: bool) -> int:
+    return _EXACT_DIRECTED_ORDER if directed else model.law.exact_order
+
+
+def _starts_exactly(order: int, model: Model, solver: str, directed: bool) -> bool:
     if solver == "auto":
-        return not model.law.exact_order < order <= iterative.MAX_ORDER
+        return not _exact_order(model, directed) < order <= _LARGE_ORDER
     return solver == "exact"
 
 
 def check_storable(graph: Graph, model: Model, solver: str) -> None:
     """Raises TooLargeError if `evaluate` could not take the graph."""
-    if graph.n > (limit := iterative.MAX_ORDER if solver == "float" else MAX_CANONICAL_ORDER):
+    if graph.n > (limit := _LARGE_ORDER if solver == "float" else MAX_CANONICAL_ORDER):
         raise TooLargeError(f"with the {solver} solver a database takes graphs up to order {limit}")
-    if 2**graph.n > MAX_STATES and _starts_exactly(graph.n, model, solver):
+    if 2**graph.n > MAX_STATES and _starts_exactly(graph.n, model, solver, graph.directed):
         build_chain(graph, model)
 
 
@@ -129,16 +171,16 @@ def proofs_per_chunk(order: int) -> int:
     return max(1, 2**23 // 6**order)
 
 
-def graphs_per_chunk(order: int, grid: Grid, model: Model, times: bool, solver: str) -> int:
+def graphs_per_chunk(order: int, grid: Grid, model: Model, times: bool, solver: str, directed: bool = False) -> int:
     """Enough for a fraction of a second of `evaluate`."""
-    if _starts_exactly(order, model, solver):
+    if _starts_exactly(order, model, solver, directed):
         return proofs_per_chunk(order)
-    states = 2**21 if _pencil_takes(order, model) and not times else 2**16
+    states = 2**21 if _pencil_takes(order, model, not directed) and not times else 2**16
     return max(1, min(2048, states * 40 // max(40, len(grid)) >> order))
 
 
 def can_enclose(order: int, model: Model, directed: bool) -> bool:
-    return _pencil_takes(order, model) and not directed
+    return _pencil_takes(order, model, not directed)
 
 
 class Proofs(NamedTuple):
@@ -171,6 +213,14 @@ class Evaluation(NamedTuple):
     proofs: Proofs
 
 
+def _mark_vanishing(values: Values) -> None:
+    """Δ can vanish for all r where no theorem says so. Such a graph counts as isothermal, as it does in a proof."""
+    vanishes_on_grid = ~values.delta.any(axis=1) & ~values.by_theorem.all(axis=1)
+    for index in np.flatnonzero(vanishes_on_grid).tolist():
+        with suppress(TooLargeError):
+            values.isothermal[index] = prove_graph(values.batch.graph(index), values.model).delta.top.is_zero()
+
+
 def _evaluate_by_proofs(values: Values) -> Evaluation:
     if values.times is not None:
         fill_exactly(values, fill_by_floats(values))
@@ -178,21 +228,23 @@ def _evaluate_by_proofs(values: Values) -> Evaluation:
     for index in range(len(values.batch)):
         for point, r in enumerate(values.grid):
             values.set_exact(index, point, proofs.exact[index].phi(r))
+    _mark_vanishing(values)
     return Evaluation(["exact"] * len(values.batch), 0, proofs)
 
 
 def evaluate(values: Values, solver: str) -> Evaluation:
     """Fill in and certify every value, and prove the regimes where that is cheap."""
     batch, model, has_times = values.batch, values.model, values.times is not None
-    starts_exactly = _starts_exactly(batch.n, model, solver)
-    if starts_exactly and batch.n <= model.law.exact_order and not (has_times and solver == "exact"):
+    starts_exactly = _starts_exactly(batch.n, model, solver, batch.directed)
+    if starts_exactly and batch.n <= _exact_order(model, batch.directed) and not (has_times and solver == "exact"):
         return _evaluate_by_proofs(values)
     proofs, fell_back = Proofs(Verdicts(len(batch)), {}), np.zeros(len(batch), bool)
     if starts_exactly:
-        fill_exactly(values, ~values.by_theorem | has_times)
+        fill_exactly(values, _unsolved(values))
     else:
         fill_exactly(values, left := fill_by_floats(values, proofs.verdicts))
         fell_back = (left & ~values.by_theorem).any(axis=1)
+    _mark_vanishing(values)
     solvers = ["exact"] * len(batch) if starts_exactly else np.where(fell_back, "float+exact", "float").tolist()
     if can_enclose(batch.n, model, batch.directed):
         proofs = prove_by_enclosure(batch, model, None if starts_exactly or has_times else proofs.verdicts)

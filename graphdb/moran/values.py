@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from graphdb.errors import InputError
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
 from graphdb.moran.model import Model, Rule
-from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, SMALLEST_DOUBLE
+from graphdb.moran.neutral import isothermal_graphs
+from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.rational import sign
 
 
@@ -22,24 +22,24 @@ def well_mixed_values(rule: Rule, order: int, grid: Grid) -> tuple[float, ...]:
     return tuple(float(rule.well_mixed(order, r)) for r in grid)
 
 
-class Values:
+class Table:
     """Arrays [graph, point] that the solvers fill in. Until then a bound is infinite."""
 
-    def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool) -> None:
-        if not batch.is_simple:
-            raise InputError("this solver takes no weights, loops or directions")
-        self.batch, self.grid, self.model = batch, grid, model
-        shape = (len(batch), len(grid))
-        self.phi0 = np.array(well_mixed_values(model.law, batch.n, grid))
+    def __init__(
+        self, order: int, isothermal: NDArray[np.bool_], grid: Grid, model: Model, times: bool, per_vertex: bool = False
+    ) -> None:
+        check_float_mode()
+        self.order, self.isothermal, self.grid, self.model = order, isothermal, grid, model
+        shape = (len(isothermal), len(grid))
+        self.phi0 = np.array(well_mixed_values(model.law, order, grid))
         self.above_one = np.array([r > 1 for r in grid])
-        self.isothermal: NDArray[np.bool_] = model.law.is_isothermal(
-            batch.n, batch.degrees.min(axis=1), batch.degrees.max(axis=1)
-        )
         self.phi, self.bound = np.zeros(shape), np.full(shape, np.inf)
         self.by_theorem = self.isothermal[:, None] | np.array([r == 1 and model.starts_uniformly for r in grid])
         self.by_exact_solver = np.zeros(shape, bool)
-        self.unconverged = np.zeros(shape, bool)  # its times and its values by vertex are of no use
-        self.times = np.zeros((*shape, 3)) if times else None
+        self.unconverged = np.ones(shape, bool)  # its times and its values by vertex are of no use
+        self.times = np.full((*shape, 3), np.nan) if times else None
+        # Φ, the absorption time and the fixation time, from each starting vertex.
+        self.by_vertex = np.full((*shape, 3, order), np.nan) if per_vertex else None
         self.apply_theorems()
 
     def apply_theorems(self) -> None:
@@ -49,13 +49,13 @@ class Values:
 
     def set_exact(self, graph: int, point: int, phi: Fraction) -> None:
         """Round Φ so that phi - phi0, in doubles, has the true sign of Δ."""
-        true_sign = sign(phi - self.model.law.well_mixed(self.batch.n, self.grid[point]))
+        true_sign = sign(phi - self.model.law.well_mixed(self.order, self.grid[point]))
         rounded = float(phi)
         if true_sign and rounded == self.phi0[point]:
             rounded = math.nextafter(rounded, true_sign * math.inf)
         self.phi[graph, point] = rounded
         self.bound[graph, point] = 2 * math.ulp(rounded)
-        self.by_exact_solver[graph, point] = True
+        self.by_exact_solver[graph, point], self.unconverged[graph, point] = True, False
 
     @property
     def delta(self) -> NDArray[np.float64]:
@@ -66,11 +66,19 @@ class Values:
         """Bounds the errors of both phi and delta: it adds the rounding of Φ0 and of the subtraction."""
         return self.bound + 3 * ROUNDOFF * np.maximum(self.phi, self.phi0)
 
+    @property
+    def has_details(self) -> bool:
+        """Whether it holds more than Φ, so that neither a theorem nor the pencil can fill it."""
+        return self.times is not None or self.by_vertex is not None
+
+    def inaccurate(self) -> NDArray[np.bool_]:
+        """Where the promised accuracy is not certified. Written so that NaN counts."""
+        accurate = (self.error <= ABSOLUTE_ACCURACY) & (self.bound <= RELATIVE_ACCURACY * (self.phi - self.bound))
+        return ~(self.by_theorem | self.by_exact_solver | accurate) | (self.unconverged & self.has_details)
+
     def doubtful(self) -> NDArray[np.bool_]:
-        """Where the promised accuracy or the sign of Δ is not certified. Written so that NaN counts."""
-        error = self.error
-        accurate = (error <= ABSOLUTE_ACCURACY) & (self.bound <= RELATIVE_ACCURACY * (self.phi - self.bound))
-        return ~(self.by_theorem | self.by_exact_solver | accurate & (np.abs(self.delta) > error))
+        """Where the accuracy or the sign of Δ is not certified."""
+        return self.inaccurate() | ~(self.by_theorem | self.by_exact_solver | (np.abs(self.delta) > self.error))
 
     def inside_graph_bound(self) -> NDArray[np.bool_]:
         """Where a sign that decides the regime lies inside the one bound stored for its graph."""
@@ -79,6 +87,14 @@ class Values:
 
     def regime_codes(self) -> list[int | None]:
         return grid_regime_codes(self.delta[:, self.above_one], self.isothermal)
+
+
+class Values(Table):
+    """The table of a batch."""
+
+    def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool, per_vertex: bool = False) -> None:
+        super().__init__(batch.n, isothermal_graphs(batch, model.law), grid, model, times, per_vertex)
+        self.batch = batch
 
 
 def grid_regime_codes(delta: NDArray[np.float64], isothermal: NDArray[np.bool_]) -> list[int | None]:

@@ -181,7 +181,7 @@ def test_orbit_counts():
 @pytest.mark.parametrize(
     ("graph", "options", "advice"),
     [
-        (next(random_graphs(12, 1, [21])), {}, "simulate"),
+        (next(random_graphs(12, 1, [25])), {}, "screen.*simulate"),
         (next(random_graphs(12, 1, [18])), {"exact": True}, "float solver takes it"),
         (nx.hypercube_graph(7), {}, "simulate"),
         ("cycle:5000", {}, "simulate"),

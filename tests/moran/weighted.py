@@ -57,5 +57,6 @@ def symmetric_networks():
     for seed, shape in enumerate([nx.complete_graph(5), nx.star_graph(4), nx.complete_bipartite_graph(2, 3)] * 4):
         rng, graph = random.Random(seed), shape.to_directed() if seed % 2 else shape.copy()
         graph.add_edges_from((v, v) for v in range(rng.choice([0, 2, 5])))
+        nx.set_edge_attributes(graph, 1, "weight")
         graph.add_weighted_edges_from((a, b, 2) for a, b in rng.sample(list(graph.edges), rng.randint(1, 2)))
         yield graph

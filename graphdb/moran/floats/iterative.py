@@ -1,60 +1,47 @@
-"""The general float solver: any rule, any graph up to order 20, vertex by vertex. See docs/kernels.md."""
+"""The float solver on all 2^N states: any rule, any graph up to order 24. See docs/large.md."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
-from graphdb.moran.fitness import Grid
+from graphdb.moran.floats.running import Control, Runner
 from graphdb.moran.floats.simd import instruction_set
+from graphdb.moran.floats.vertices import OUTPUTS, Floats
 from graphdb.moran.model import Rule
-from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.orbits import Indices
 
-MIN_ORDER, MAX_ORDER = 3, 20
-# Wide vectors multiply the memory, which at order 20 is 280 MB a lane.
-_MAX_WIDE_ORDER = 17
-# Ctrl-C is noticed only between calls of the kernel.
-_STATES_PER_CALL = 1 << 21
-
-
-@dataclass(frozen=True)
-class VertexValues:
-    """Arrays [task, starting vertex]. The times are zero unless they were asked for."""
-
-    phi: NDArray[np.float64]
-    bound: NDArray[np.float64]
-    absorption_time: NDArray[np.float64]
-    weighted_time: NDArray[np.float64]  # the conditional fixation time, multiplied by phi
+MIN_ORDER, MAX_ORDER = 3, 24
+# From here on one task fills the lanes, and no chances are stored.
+_SPREAD_ORDER = 14
+_BYTES_PER_STATE = 14 * 8  # the kernel's 13 vectors, and its tables
+# Below that order, Ctrl-C is noticed only between calls of the kernel.
+_STATES_PER_CALL = 1 << 19
 
 
-def solve_vertices(
-    batch: Batch, grid: Grid, graphs: NDArray[np.intp], points: NDArray[np.intp], rule: Rule, times: bool
-) -> VertexValues:
-    """Task k is the graph `graphs[k]` at the fitness `grid[points[k]]`."""
-    # r and 1/r are one chain with the types swapped, so they share a solve.
-    weaker, weaker_index = np.unique([float(min(r, 1 / r)) for r in grid], return_inverse=True)
-    solves, solve_index = np.unique(graphs * len(weaker) + weaker_index[points], return_inverse=True)
-    solved_graphs, solved_fitness = solves // len(weaker), weaker[solves % len(weaker)]
-    output = np.zeros((len(solves), 4, 2, batch.n))
-    tasks_per_call = _STATES_PER_CALL >> batch.n
-    for first in range(0, len(solves), tasks_per_call):
-        part = slice(first, first + tasks_per_call)
-        _kernels.iterative(
-            instruction_set() if batch.n <= _MAX_WIDE_ORDER else "portable",
-            batch.n,
-            times,
-            rule.base,
-            rule.competition,
-            batch.masks[solved_graphs[part]],
-            1 / batch.degrees[solved_graphs[part]] ** rule.degree_power,
-            solved_fitness[part],
-            output[part],
-        )
-    mutant_is_stronger = np.array([r > 1 for r in grid], bool)[points]
-    weaker_fixes, bound, absorption, weighted = np.moveaxis(
-        output[solve_index, :, mutant_is_stronger.astype(np.intp)], 1, 0
-    )
-    phi = np.where(mutant_is_stronger[:, None], 1 - weaker_fixes, weaker_fixes)
-    return VertexValues(phi, bound + ROUNDOFF * np.abs(phi), absorption, weighted)
+def _call(rule: Rule, times: bool, rates: Floats, fitness: Floats, outputs: Floats, control: Control) -> None:
+    order = rates.shape[1]
+    options = order, times, order >= _SPREAD_ORDER, rule.base, rule.competition
+    _kernels.iterative(instruction_set(), *options, rates, fitness, outputs, control)
+
+
+def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, rule: Rule, times: bool, runner: Runner) -> Floats:
+    """The outputs [task, output, side, vertex]. Task k has the neutral rates `rates[graphs[k]]` and `fitness[k]`."""
+    order = rates.shape[1]
+    outputs = np.zeros((len(graphs), len(OUTPUTS), 2, order))
+
+    def solve_spread(task: int, control: Control) -> None:
+        # A sweep does least for the last vertices, so those are the ones that change least often.
+        matrix, found = rates[graphs[task]], np.zeros(outputs.shape[1:])
+        vertices = np.argsort(matrix.diagonal() - matrix.sum(axis=0), kind="stable")
+        _call(rule, times, matrix[np.ix_(vertices, vertices)], fitness[task : task + 1], found, control)
+        outputs[task][..., vertices] = found
+
+    if order >= _SPREAD_ORDER:
+        tasks = [partial(solve_spread, task) for task in range(len(graphs))]
+        runner.run(f"{2**order:,} states", tasks, _BYTES_PER_STATE << order)
+        return outputs
+    for first in range(0, len(graphs), step := _STATES_PER_CALL >> order):
+        part = slice(first, first + step)
+        _call(rule, times, rates[graphs[part]], fitness[part], outputs[part], np.zeros(2, np.int64))
+    return outputs

@@ -94,16 +94,17 @@ static PyObject *py_iterative(PyObject *Py_UNUSED(module), PyObject *args) {
     const char *name;
     Py_buffer b[4];
     iterative_job job;
-    if (!PyArg_ParseTuple(args, "sipddy*y*y*w*", &name, &job.order, &job.times, &job.law.base,
+    if (!PyArg_ParseTuple(args, "sippddy*y*w*w*", &name, &job.order, &job.times, &job.spread, &job.law.base,
                           &job.law.competition, b, b + 1, b + 2, b + 3))
         return NULL;
     const simd_path *path = find_path(name);
-    job.tasks = words(b[2]);
-    job.adjacency = b[0].buf, job.influence = b[1].buf, job.fitness = b[2].buf, job.output = b[3].buf;
+    const int n = job.order;
+    job.tasks = words(b[1]);
+    job.influence = b[0].buf, job.fitness = b[1].buf, job.output = b[2].buf, job.control = b[3].buf;
     RUN_WITHOUT_GIL(b,
-                    path && job.order >= KERNEL_MIN_ORDER && job.order <= ITERATIVE_MAX_ORDER &&
-                        2 * b[0].len == b[1].len && words(b[1]) == job.tasks * job.order &&
-                        b[3].len == b[1].len * ITERATIVE_OUTPUTS,
+                    path && n >= (job.spread ? SPREAD_MIN_ORDER : KERNEL_MIN_ORDER) && n <= ITERATIVE_MAX_ORDER &&
+                        words(b[0]) == job.tasks * n * n && words(b[2]) == job.tasks * ITERATIVE_OUTPUTS * 2 * n &&
+                        words(b[3]) == CONTROLS,
                     path->iterative(&job));
 }
 
@@ -133,18 +134,22 @@ static PyObject *py_shortest_recurrence(PyObject *Py_UNUSED(module), PyObject *a
 }
 
 static PyObject *py_simulate(PyObject *Py_UNUSED(module), PyObject *args) {
-    Py_buffer b[6];
+    Py_buffer b[9];
     simulation_job job;
-    unsigned long long seed, first_trial, trials;
-    if (!PyArg_ParseTuple(args, "y*y*y*y*y*dddKKKy*", b, b + 1, b + 2, b + 3, b + 4, &job.law.base,
-                          &job.law.competition, &job.fitness, &seed, &first_trial, &trials, b + 5))
+    unsigned long long seed, first_trial, trials, max_moves;
+    if (!PyArg_ParseTuple(args, "y*y*y*y*y*y*y*dddKKKKy*w*", b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, &job.law.base,
+                          &job.law.competition, &job.fitness, &seed, &first_trial, &trials, &max_moves, b + 7, b + 8))
         return NULL;
     job.classes = words(b[0]);
-    job.size = b[0].buf, job.offset = b[1].buf, job.neighbour = b[2].buf, job.influence = b[3].buf;
-    job.start = b[4].buf, job.stop = b[5].buf, job.seed = seed, job.first_trial = first_trial, job.trials = trials;
+    job.size = b[0].buf, job.offset = b[1].buf, job.neighbour = b[2].buf;
+    job.fixed_influence = b[3].len ? b[3].buf : NULL, job.influence = b[4].buf, job.own_influence = b[5].buf;
+    job.start = b[6].buf, job.stop = b[7].buf, job.moments = b[8].len ? b[8].buf : NULL;
+    job.seed = seed, job.first_trial = first_trial, job.trials = trials, job.max_moves = max_moves;
+    const int has_influences = b[3].len ? b[3].len == b[0].len : b[4].len == 2 * b[2].len && b[5].len == 2 * b[0].len;
     RUN_WITHOUT_GIL(b,
                     job.classes && words(b[1]) == job.classes + 1 && b[2].len == 4 * job.offset[job.classes] &&
-                        b[3].len == b[0].len && b[4].len == b[0].len && b[5].len == 1,
+                        has_influences && b[6].len == b[0].len && b[7].len == 1 &&
+                        (!job.moments || b[8].len == 6 * b[0].len),
                     simulate(&job));
 }
 

@@ -1,85 +1,60 @@
-/* Fixation probabilities of the weaker type, with error bounds, and times, under any rule.
+/* Fixation probabilities of the weaker type, with error bounds, and times, under any rule. See docs/large.md.
  * The weaker type's chances are the small numbers, so each is found to high relative accuracy. */
 #include "bicgstab.h"
 
-enum { MAX_ROUNDS = 12, ITERATIVE_VECTORS = 13 };
+enum { MAX_ROUNDS = 12 };
+/* No residual is judged on a scale below this share of the value, or of its distance from the top. */
+#define RESOLUTION 0x1p-24
 
 typedef struct {
-    jump_chain chain;
-    pressure_tables tables;
+    const iterative_job *job;
+    size_t first_task;
+    vec fitness;
+    linear_solver solver;
     vec *high, *low; /* the solution is their sum, so that storing it adds no residual */
-    vec *defect, *correction, *source;
-    vec *stay;     /* mean number of steps, idle ones included, spent in a state for each visit */
-    vec *fixation; /* kept while the times are solved */
+    vec *defect, *correction, *source, *second_source;
 } iterative_work;
 
-static TARGET void load_tasks(const iterative_job *job, size_t first, iterative_work *work) {
-    const int n = job->order;
-    const size_t last = work->chain.last;
-    const uint32_t *adjacency[LANES];
-    vec influence[ITERATIVE_MAX_ORDER] = {0}, fitness = ZERO;
+static TARGET void load_tasks(iterative_work *work) {
+    const iterative_job *job = work->job;
+    const int arcs = job->order * job->order;
+    vec influence[ITERATIVE_MAX_ORDER * ITERATIVE_MAX_ORDER];
     for (int lane = 0; lane < LANES; lane++) {
-        size_t task = lane_item(first, lane, job->tasks);
-        adjacency[lane] = job->adjacency + task * n;
-        fitness[lane] = job->fitness[task];
-        for (int i = 0; i < n; i++) influence[i][lane] = job->influence[task * n + i];
+        size_t task = lane_item(work->first_task, job->spread ? 0 : lane, job->tasks);
+        work->fitness[lane] = job->fitness[task];
+        for (int arc = 0; arc < arcs; arc++) influence[arc][lane] = job->influence[task * arcs + arc];
     }
-    fill_pressure(&work->tables, adjacency, influence);
-    for (size_t s = 1; s < last; s++) {
-        vec rate[ITERATIVE_MAX_ORDER], total = ZERO;
-        for (int j = 0; j < n; j++) {
-            vec weak = fitness * pressure(&work->tables, s, j), strong = pressure(&work->tables, s ^ last, j);
-            vec divisor = job->law.base + job->law.competition * (weak + strong);
-            total += rate[j] = (s >> j & 1 ? strong : weak) / divisor;
-        }
-        vec inverse = 1 / total;
-        for (int j = 0; j < n; j++) *jump_chance(&work->chain, s, j) = rate[j] * inverse;
-        double size = __builtin_popcount(s);
-        work->stay[s] = (job->law.base * (fitness * size + (n - size)) + job->law.competition * n) * inverse;
-    }
+    load_chain(&work->solver.chain, influence, work->fitness);
 }
-
-/* The drift sum(P (x_T - x_S)) of x = high + low. Its rounding, that of the rates included, is at most
- * drift_rounding() * variation. */
-INLINE vec drift(const jump_chain *chain, size_t s, const vec *high, const vec *low, vec *variation) {
-    const vec *jump = jump_chance(chain, s, 0);
-    vec sum = ZERO, spread = ZERO;
-    for (int j = 0; j < chain->order; j++) {
-        size_t t = s ^ (size_t)1 << j;
-        vec coarse = high[t] - high[s], fine = low ? low[t] - low[s] : ZERO;
-        sum += jump[j * BLOCK] * (coarse + fine);
-        spread += jump[j * BLOCK] * (magnitude(coarse) + magnitude(fine));
-    }
-    *variation = spread;
-    return sum;
-}
-
-static inline double drift_rounding(int order) { return (3 * order + 16) * ROUNDOFF; }
 
 /* Iterative refinement of x = source + P x, with x = top on the full state and 0 on the empty one.
  * It leaves the residual in `defect`, and a weight with 1 / weight >= variation.
  * Returns the lanes that did not converge. */
 static TARGET mask refine(iterative_work *work, const vec *source, double top, double tolerance) {
-    const jump_chain *chain = &work->chain;
-    const size_t last = chain->last;
-    vec *high = work->high, *low = work->low;
-    memset(high, 0, (last + 1) * sizeof(vec));
-    memset(low, 0, (last + 1) * sizeof(vec));
-    high[last] = splat(top);
+    const jump_chain *chain = &work->solver.chain;
+    const size_t length = chain->length;
+    vec *high = work->high, *low = work->low, *weight = work->solver.weight;
+    memset(high, 0, length * sizeof(vec));
+    memset(low, 0, length * sizeof(vec));
     /* Sweeps from zero never subtract, so they give each state the right order of magnitude. */
-    for (int k = 0; k < 4; k++) sweep(chain, source, high, high);
+    low[length - 1] = pick(chain->pace[length - 1] == 0, splat(top), ZERO);
+    for (int k = 0; k < 4 + chain->order - chain->bits; k++) sweep(chain, source ? source : low, high, high);
+    low[length - 1] = ZERO;
     for (int round = 0;; round++) {
         vec worst = ZERO;
-        for (size_t s = 1; s < last; s++) {
-            vec variation;
-            work->defect[s] = drift(chain, s, high, low, &variation) + (source ? source[s] : ZERO);
-            chain->weight[s] = 1 / (variation + magnitude(high[s]) * 0x1p-10 + 1e-290);
-            worst = larger(worst, magnitude(work->defect[s]) * chain->weight[s]);
+        const vec *jump = NULL;
+        for (size_t s = 0; s < length; s++) {
+            if (s % BLOCK == 0) jump = block_jumps(chain, s);
+            const drift found = drift_at(chain, jump, s, high, low);
+            work->defect[s] = found.sum + (source ? source[s] : ZERO);
+            const vec size = magnitude(pick(high[s] > top / 2, top - high[s] - low[s], high[s]));
+            weight[s] = 1 / (found.variation + size * RESOLUTION + 1e-290);
+            worst = larger(worst, magnitude(work->defect[s]) * weight[s]);
         }
-        mask active = worst > tolerance;
-        if (!any(active) || round == MAX_ROUNDS) return active;
-        bicgstab(chain, work->defect, work->correction, active, tolerance / 8, 1e-9);
-        for (size_t s = 1; s < last; s++) {
+        mask active = task_max(chain, worst) > tolerance;
+        if (!any(active) || round == MAX_ROUNDS || work->job->control[CONTROL_STOP]) return active;
+        bicgstab(&work->solver, work->defect, work->correction, active, tolerance / 8, 1e-9);
+        for (size_t s = 0; s < length; s++) {
             vec small = low[s] + work->correction[s], sum = high[s] + small, taken = sum - high[s];
             low[s] = pick(active, (high[s] - (sum - taken)) + (small - taken), low[s]);
             high[s] = pick(active, sum, high[s]);
@@ -90,85 +65,98 @@ static TARGET mask refine(iterative_work *work, const vec *source, double top, d
 /* Leaves in `correction` a bound on the error of high + low. If b bounds the residual and
  * (I - P) e >= b / factor, then factor * e bounds the error, because (I - P)^-1 has no negative entry. */
 static TARGET void bound_error(iterative_work *work) {
-    const jump_chain *chain = &work->chain;
-    const size_t last = chain->last;
+    const jump_chain *chain = &work->solver.chain;
     const double rounding = drift_rounding(chain->order);
-    vec *b = work->source, *e = work->low, *bound = work->correction;
-    for (size_t s = 1; s < last; s++) {
-        b[s] = magnitude(work->defect[s]) + rounding / chain->weight[s];
-        chain->weight[s] = 1 / b[s];
+    vec *b = work->source, *e = work->defect, *bound = work->correction, *weight = work->solver.weight;
+    for (size_t s = 0; s < chain->length; s++) {
+        b[s] = pick(chain->pace[s] == 0, ZERO, magnitude(work->defect[s]) + rounding / weight[s]);
+        weight[s] = pick(chain->pace[s] == 0, ZERO, 1 / b[s]);
         bound[s] = splat(INFINITY);
     }
     mask active = ~(mask)ZERO;
     for (double target = 0.2; target > 1e-7 && any(active); target /= 30) {
-        bicgstab(chain, b, e, active, target, 0);
+        bicgstab(&work->solver, b, e, active, target, 0);
         vec factor = ZERO;
-        mask valid = active;
-        for (size_t s = 1; s < last; s++) {
-            vec variation, gain = -drift(chain, s, e, NULL, &variation);
-            gain -= rounding * variation;
-            valid &= 4 * gain > b[s]; /* false for a NaN too */
-            factor = larger(factor, b[s] / gain);
+        mask holds = active;
+        const vec *jump = NULL;
+        for (size_t s = 0; s < chain->length; s++) {
+            if (s % BLOCK == 0) jump = block_jumps(chain, s);
+            const drift found = drift_at(chain, jump, s, e, NULL);
+            const vec gain = -found.sum - rounding * found.variation;
+            holds &= (4 * gain > b[s]) | ((chain->pace[s] == 0) & (e[s] == 0)); /* false for a NaN too */
+            factor = larger(factor, quotient(holds, b[s], gain));
         }
-        for (size_t s = 1; s < last; s++)
-            bound[s] = pick(valid, 1.01 * (factor * e[s] + ROUNDOFF * magnitude(work->high[s])), bound[s]);
-        active &= ~valid;
+        holds = task_sum(chain, pick(holds, ZERO, splat(1))) == 0;
+        factor = 1.01 * task_max(chain, factor);
+        for (size_t s = 0; s < chain->length; s++) bound[s] = pick(holds, factor * e[s], bound[s]);
+        active &= ~holds;
     }
 }
 
-static TARGET void report(const iterative_job *job, size_t first, int output, const vec *values) {
-    const int n = job->order, all_but = output % 2;
-    const size_t flip = all_but ? ((size_t)1 << n) - 1 : 0;
-    for (size_t task = first; task < first + LANES && task < job->tasks; task++)
-        for (int i = 0; i < n; i++)
-            job->output[(task * ITERATIVE_OUTPUTS + output) * n + i] = values[flip ^ (size_t)1 << i][task - first];
+/* The values at the states with the weaker type on one vertex, and then at their complements. */
+static TARGET void report(const iterative_work *work, int output, const vec *values) {
+    const iterative_job *job = work->job;
+    const jump_chain *chain = &work->solver.chain;
+    const int n = job->order;
+    for (size_t lane = 0; lane < (job->spread ? 1 : LANES) && work->first_task + lane < job->tasks; lane++)
+        for (int i = 0; i < 2 * n; i++) {
+            const size_t state = (i < n ? 0 : ((size_t)1 << n) - 1) ^ (size_t)1 << i % n;
+            job->output[((work->first_task + lane) * ITERATIVE_OUTPUTS + output) * 2 * n + i] =
+                values[state & (chain->length - 1)][lane + (state >> chain->bits)];
+        }
 }
 
-/* A time has no bound, so a failure shows as NaN. */
-static TARGET void solve_time(iterative_work *work, const vec *source) {
-    mask failed = refine(work, source, 0, 1e-12);
-    for (size_t s = 1; s < work->chain.last; s++) work->high[s] = pick(failed, splat(NAN), work->high[s]);
-}
-
-/* The weighted time is the mean of (steps, if the lone type fixes; else 0). */
-static TARGET void solve_times(const iterative_job *job, size_t first, iterative_work *work) {
-    const size_t last = work->chain.last;
-    memcpy(work->fixation, work->high, (last + 1) * sizeof(vec));
-    solve_time(work, work->stay);
-    report(job, first, ABSORPTION_ALONE, work->high);
-    report(job, first, ABSORPTION_ALL_BUT, work->high);
-    for (size_t s = 1; s < last; s++) work->source[s] = work->stay[s] * work->fixation[s];
-    solve_time(work, work->source);
-    report(job, first, WEIGHTED_TIME_ALONE, work->high);
-    for (size_t s = 1; s < last; s++) work->source[s] = work->stay[s] * (1 - work->fixation[s]);
-    solve_time(work, work->source);
-    report(job, first, WEIGHTED_TIME_ALL_BUT, work->high);
+/* The mean of (steps, if a type fixes; else 0), for each type. A time has no bound, so a failure shows as NaN. */
+static TARGET void solve_times(iterative_work *work) {
+    const jump_chain *chain = &work->solver.chain;
+    vec weak_in_lane = ZERO, *sources[] = {work->source, work->second_source};
+    for (int i = 0; i < chain->order - chain->bits; i++) weak_in_lane += pick(chain->weak_in_lane[i], splat(1), ZERO);
+    for (size_t s = 0; s < chain->length; s++) {
+        const vec weak = weak_in_lane + (double)__builtin_popcount(s), n = splat(chain->order);
+        /* The mean number of steps, idle ones included, spent in the state for each visit. */
+        const vec stay = (chain->law.base * (work->fitness * weak + (n - weak)) + chain->law.competition * n) * chain->pace[s];
+        sources[0][s] = stay * work->high[s];
+        sources[1][s] = stay * (1 - work->high[s] - work->low[s]);
+    }
+    for (int type = 0; type < 2; type++) {
+        mask failed = refine(work, sources[type], 0, 1e-12);
+        for (size_t s = 0; s < chain->length; s++) work->high[s] = pick(failed, splat(NAN), work->high[s]);
+        report(work, WEAKER_TIME + type, work->high);
+    }
 }
 
 static TARGET int run_iterative(const iterative_job *job) {
-    const int n = job->order;
-    const size_t states = (size_t)1 << n;
-    vec *memory = new_vectors((n + ITERATIVE_VECTORS) * states + pressure_vectors(n, n / 2)), *next = memory;
-    if (!memory) return -1;
-    iterative_work work = {.chain = {.order = n, .last = states - 1}};
-    vec **vectors[ITERATIVE_VECTORS] = {
-        &work.chain.weight, &work.chain.residual, &work.chain.shadow, &work.chain.direction,
-        &work.chain.image, &work.chain.second_image, &work.high, &work.low, &work.defect,
-        &work.correction, &work.source, &work.stay, &work.fixation,
-    };
-    for (int i = 0; i < ITERATIVE_VECTORS; i++, next += states) *vectors[i] = next;
-    work.chain.jump = next;
-    work.tables = pressure_layout(n, n / 2, next + n * states);
+    const int n = job->order, bits = job->spread ? n - LANE_BITS : n;
+    const size_t length = (size_t)1 << bits;
+    iterative_work work = {.job = job, .solver.control = job->control};
+    linear_solver *solver = &work.solver;
+    jump_chain *chain = &solver->chain;
+    *chain = (jump_chain){n, bits, length, job->law, .first_bit = {0, BLOCK_BITS, (BLOCK_BITS + bits) / 2, bits}};
+    for (int bit = 0; bit < LANE_BITS; bit++)
+        for (int lane = 0; lane < LANES; lane++) chain->weak_in_lane[bit][lane] = -(lane >> bit & 1);
 
-    for (size_t first = 0; first < job->tasks; first += LANES) {
-        load_tasks(job, first, &work);
+    /* The gap keeps the same entry of two vectors out of the same set of the cache. */
+    const size_t stride = length + 9, jumps = n * (job->spread ? BLOCK : length);
+    size_t tables = 0;
+    for (int part = 0; part < PARTS; part++) tables += 2 * n * part_sets(chain, part);
+    vec *memory = new_vectors(ITERATIVE_VECTORS * stride + tables + jumps), *next = memory;
+    if (!memory) return -1;
+    vec **vectors[ITERATIVE_VECTORS] = {
+        &chain->pace, &solver->weight, &solver->residual, &solver->shadow, &solver->direction, &solver->image,
+        &solver->second_image, &work.high, &work.low, &work.defect, &work.correction, &work.source, &work.second_source,
+    };
+    for (int i = 0; i < ITERATIVE_VECTORS; i++, next += stride) *vectors[i] = next;
+    for (int part = 0; part < PARTS; next += 2 * n * part_sets(chain, part++)) chain->pressure[part] = next;
+    chain->jump = next;
+
+    for (; work.first_task < job->tasks && !job->control[CONTROL_STOP]; work.first_task += job->spread ? 1 : LANES) {
+        load_tasks(&work);
         refine(&work, NULL, 1, drift_rounding(n) / 2);
-        report(job, first, FIXATION_ALONE, work.high);
-        report(job, first, FIXATION_ALL_BUT, work.high);
+        report(&work, FIXATION_HIGH, work.high);
+        report(&work, FIXATION_LOW, work.low);
         bound_error(&work);
-        report(job, first, BOUND_ALONE, work.correction);
-        report(job, first, BOUND_ALL_BUT, work.correction);
-        if (job->times) solve_times(job, first, &work);
+        report(&work, FIXATION_BOUND, work.correction);
+        if (job->times) solve_times(&work);
     }
     free(memory);
     return 0;

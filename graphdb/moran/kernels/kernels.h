@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { KERNEL_MIN_ORDER = 3, PENCIL_MAX_ORDER = 13, ITERATIVE_MAX_ORDER = 20 };
+enum { KERNEL_MIN_ORDER = 3, PENCIL_MAX_ORDER = 13, ITERATIVE_MAX_ORDER = 24 };
 
 /* Vertex j turns mutant at rate r a / q and resident at rate b / q, where
  * q = base + competition (r a + b), and a and b sum the influence of its mutant and resident neighbours. */
@@ -15,23 +15,24 @@ typedef struct {
 
 #include "pencil_job.h"
 
-/* What the iterative solver gives for each vertex. "Alone" is the state with the weaker type on that
- * vertex only, and "all but" is its complement. */
-enum {
-    FIXATION_ALONE, FIXATION_ALL_BUT, BOUND_ALONE, BOUND_ALL_BUT,
-    ABSORPTION_ALONE, ABSORPTION_ALL_BUT, WEIGHTED_TIME_ALONE, WEIGHTED_TIME_ALL_BUT,
-    ITERATIVE_OUTPUTS
-};
+/* What the iterative solver gives: the weaker type's chance to fix, as the sum of two doubles, and a bound on its
+ * error; then for each type the mean of (steps, if it fixes; else 0). */
+enum { FIXATION_HIGH, FIXATION_LOW, FIXATION_BOUND, WEAKER_TIME, STRONGER_TIME, ITERATIVE_OUTPUTS };
+enum { ITERATIVE_VECTORS = 13, SPREAD_MIN_ORDER = 6 };
+/* Another thread sets the first to abandon the job, and reads the count of steps from the second. */
+enum { CONTROL_STOP, CONTROL_STEPS, CONTROLS };
 
 /* Any rule. A task is one graph with one fitness of the weaker type. */
 typedef struct {
     int order, times;
+    int spread; /* whether one task fills all the lanes */
     size_t tasks;
     rate_law law;
-    const uint32_t *adjacency; /* [tasks][order] */
-    const double *influence;   /* [tasks][order] */
-    const double *fitness;     /* [tasks], at most 1 */
-    double *output;            /* [tasks][ITERATIVE_OUTPUTS][order] */
+    const double *influence; /* [tasks][parent][place], each 0 or at least 1e-100 */
+    const double *fitness;   /* [tasks], at most 1 */
+    /* [tasks][ITERATIVE_OUTPUTS][2][order], with the weaker type on one vertex alone, and then on all but it */
+    double *output;
+    volatile int64_t *control; /* [CONTROLS] */
 } iterative_job;
 
 /* The floating-point kernels, compiled for one instruction set. They return -1 when out of memory. */
@@ -66,20 +67,24 @@ int modular_sweeps(const sweep_job *job);
  * or -1 when out of memory. `connection` has room for length + 1 residues. */
 ptrdiff_t shortest_recurrence(const uint64_t *sequence, size_t length, uint64_t prime, uint64_t *connection);
 
-/* Monte Carlo on classes of twin vertices. A class whose members are adjacent lists itself first. */
+/* Monte Carlo on classes of twin vertices. The arcs from class c are those from offset[c] to offset[c + 1]. */
 typedef struct {
     size_t classes;
     const int64_t *size, *offset; /* [classes], [classes + 1] */
-    const int32_t *neighbour;
-    const int64_t *influence; /* [classes], fixed point, so that sums never drift */
-    const double *start;      /* [classes] chance that the mutant starts in each class */
-    rate_law law;
+    const int32_t *neighbour;     /* [arcs] */
+    /* [classes] for a simple graph, else NULL. It is in fixed point, so that sums never drift, and with it a class
+     * whose members are adjacent lists itself first. */
+    const int64_t *fixed_influence;
+    const double *influence, *own_influence; /* for other graphs: [arcs], and [classes][of a twin, of the loop] */
+    const double *start;                     /* [classes] chance that the mutant starts in each class */
+    rate_law law;                            /* with its base in the unit of the influences */
     double fitness;
-    uint64_t seed, first_trial, trials;
+    uint64_t seed, first_trial, trials, max_moves;
     const volatile uint8_t *stop; /* another thread sets it to abandon the job */
+    double *moments; /* NULL, or [starting class][lost, fixed][3]: the sums of 1, the steps and their squares */
 } simulation_job;
 
-/* The number of trials that fix, or -1 when out of memory. */
+/* The number of trials that fix; INT64_MAX if one was stopped or passed `max_moves`; -1 when out of memory. */
 int64_t simulate(const simulation_job *job);
 
 #endif

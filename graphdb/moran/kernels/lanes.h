@@ -44,37 +44,3 @@ static TARGET vec *new_vectors(size_t count) {
 static inline size_t lane_item(size_t first, int lane, size_t count) {
     return first + lane < count ? first + lane : count - 1;
 }
-
-/* The pressure of a set on vertex j is the total influence of the neighbours of j in the set.
- * It is the sum of two table entries: one for the lowest `split` bits of the set, and one for the rest. */
-typedef struct {
-    int order, split;
-    vec *low;  /* [j][low bits] */
-    vec *high; /* [high bits][j] */
-} pressure_tables;
-
-static inline size_t pressure_vectors(int order, int split) {
-    return ((size_t)order << split) + ((size_t)order << (order - split));
-}
-
-INLINE pressure_tables pressure_layout(int order, int split, vec *memory) {
-    return (pressure_tables){order, split, memory, memory + ((size_t)order << split)};
-}
-
-static TARGET void fill_pressure(const pressure_tables *tables, const uint32_t *const *adjacency,
-                                 const vec *influence) {
-    const int n = tables->order, split = tables->split;
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++) {
-            vec edge = ZERO, *table = i < split ? tables->low + (j << split) : tables->high + j;
-            size_t stride = i < split ? 1 : n, bit = (size_t)1 << (i < split ? i : i - split);
-            for (int lane = 0; lane < LANES; lane++)
-                edge[lane] = (adjacency[lane][i] >> j & 1) * influence[i][lane];
-            for (size_t set = 0; set < bit; set++) table[(bit + set) * stride] = table[set * stride] + edge;
-        }
-}
-
-INLINE vec pressure(const pressure_tables *tables, uint32_t set, int j) {
-    uint32_t low = set & ((1u << tables->split) - 1), high = set >> tables->split;
-    return tables->low[(j << tables->split) + low] + tables->high[high * tables->order + j];
-}

@@ -1,0 +1,100 @@
+"""Runs long solves on threads, within the free memory, so that they show progress and stop on Ctrl-C."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphdb.errors import TooLargeError
+
+# As in kernels.h: a solve gives up when the first is set, and counts its steps in the second.
+STOP, STEPS = 0, 1
+Control = NDArray[np.int64]
+Task = Callable[[Control], None]
+
+ALTERNATIVES = "`graphdb screen` gives the signs under weak and strong selection, and `graphdb simulate` estimates Φ"
+_QUIET_SECONDS = 2
+# The files with the limit and the use, in the two versions of Linux's control groups.
+_CGROUP_FILES = {"": ("memory.max", "memory.current"), "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes")}
+
+
+class Watcher(Protocol):
+    """What is used here of a `graphdb.Progress`."""
+
+    def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None: ...
+    def advance(self, count: int) -> None: ...
+    def finish(self) -> None: ...
+
+
+def _cgroup_room(membership: Path, root: Path) -> list[int]:
+    """What each control group above this process still allows. A container or a job scheduler sets these."""
+    rooms = []
+    for line in membership.read_text().splitlines() if membership.exists() else ():
+        _, controller, name = line.split(":", 2)
+        for group in (Path(name), *Path(name).parents) if controller in _CGROUP_FILES else ():
+            folder = root / controller / group.relative_to("/")
+            with suppress(OSError, ValueError):  # no such group here, or its limit is "max"
+                limit, used = (int((folder / file).read_text()) for file in _CGROUP_FILES[controller])
+                figures = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
+                cache = sum(int(figures.get(key, 0)) for key in ("active_file", "inactive_file"))
+                rooms.append(limit - used + cache)
+    return rooms
+
+
+def free_memory() -> int:
+    import psutil
+
+    return min([psutil.virtual_memory().available, *_cgroup_room(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))])
+
+
+@dataclass(frozen=True)
+class Runner:
+    workers: int | None = 1  # None for all cores
+    watcher: Watcher | None = None
+
+    def _threads(self, tasks: int, bytes_each: int) -> int:
+        if (free := free_memory()) < bytes_each:
+            raise TooLargeError(
+                f"the solve needs {bytes_each / 1e9:.2f} GB of memory, and {free / 1e9:.2f} GB are free; {ALTERNATIVES}"
+            )
+        if self.workers is None and tasks > 1:
+            import loky
+
+            return min(tasks, free // bytes_each, loky.cpu_count())
+        return min(tasks, free // bytes_each, self.workers or 1)
+
+    def run(self, label: str, tasks: Sequence[Task], bytes_each: int) -> None:
+        if not tasks:
+            return
+        threads, controls = self._threads(len(tasks), bytes_each), np.zeros((len(tasks), 2), np.int64)
+        # With many solves their count gives an ETA. With few, only the steps show that anything moves.
+        counts_solves = len(tasks) > 2 * threads
+        began, shown = time.monotonic(), None
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                pending = {pool.submit(task, control) for task, control in zip(tasks, controls, strict=True)}
+                while pending:
+                    finished, pending = wait(pending, 0.25, FIRST_EXCEPTION)
+                    for future in finished:
+                        future.result()
+                    if self.watcher and time.monotonic() - began > _QUIET_SECONDS:
+                        if shown is None:
+                            total, unit = (len(tasks), "solves") if counts_solves else (None, "steps")
+                            self.watcher.start(label, total, unit=unit)
+                        done = len(tasks) - len(pending) if counts_solves else int(controls[:, STEPS].sum())
+                        self.watcher.advance(done - (shown or 0))
+                        shown = done
+            finally:
+                controls[:, STOP] = 1
+                pool.shutdown(cancel_futures=True)
+        if self.watcher and shown is not None:
+            self.watcher.finish()
+
+
+ONE_THREAD = Runner()

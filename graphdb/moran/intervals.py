@@ -1,0 +1,54 @@
+"""The 95% intervals of a simulation."""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Z_95 = NormalDist().inv_cdf(0.975)
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """
+    >>> [round(end, 4) for end in wilson_interval(81, 263)]
+    [0.2553, 0.3662]
+    """
+    centre = successes + _Z_95**2 / 2
+    radius = _Z_95 * math.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4)
+    low, high = ((centre + side * radius) / (trials + _Z_95**2) for side in (-1, 1))
+    return low if successes else 0.0, high if successes < trials else 1.0
+
+
+@np.errstate(all="ignore")
+def mean_interval(moments: NDArray[np.float64], shares: NDArray[np.float64]) -> tuple[float | None, ...]:
+    """A weighted sum of the means of some samples, and the ends of its Student's t interval.
+
+    `moments` has for each sample its size, its sum and its sum of squares.
+
+    >>> [round(x, 3) for x in mean_interval(np.array([[3.0, 12 + 13 + 14, 144 + 169 + 196]]), np.ones(1))]
+    [13.0, 10.516, 15.484]
+    """
+    from scipy.special import stdtrit
+
+    count, total, squares = moments.T
+    mean = shares @ (total / count)
+    variance = shares**2 @ (np.maximum(squares - total**2 / count, 0) / (count * (count - 1)))
+    radius = stdtrit(count.min() - 1, 0.975) * np.sqrt(variance)
+    return tuple(float(x) if np.isfinite(x) else None for x in (mean, np.maximum(mean - radius, 0), mean + radius))
+
+
+def time_estimates(moments: NDArray[np.float64], start: NDArray[np.float64]) -> dict[str, Any]:
+    """The fields of an Estimate, from the moments [starting class, lost or fixed] of the trials' lengths."""
+    fixed, whole = moments[:, 1], np.ones(1)
+    intervals = {
+        "absorption_time": mean_interval(moments.sum(axis=(0, 1))[None], whole),
+        "fixation_time": mean_interval(fixed.sum(axis=0)[None], whole),
+        "fixation_time_unweighted": mean_interval(fixed, start),
+    }
+    return {
+        name + suffix: value
+        for name, values in intervals.items()
+        for suffix, value in zip(("", "_ci_low", "_ci_high"), values, strict=True)
+    }

@@ -1,0 +1,53 @@
+"""The neutral rates e_ij of a batch, at which j takes the type of i when r = 1, and the graphs they make isothermal."""
+
+from fractions import Fraction
+from math import lcm
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.graph import Graph
+from graphdb.moran.model import Rule
+
+# Floats take no neutral rate below this, so that no rate underflows at any r.
+SMALLEST_RATE = 1e-100
+
+
+def neutral_rates(batch: Batch, rule: Rule) -> NDArray[np.float64]:
+    """[graph, parent, place], each rounded once. A rate below SMALLEST_RATE is NaN."""
+    if not batch.weighted:
+        return batch.adjacency / batch.adjacency.sum(axis=2 if rule.is_linear else 1, keepdims=True)
+    rates = np.zeros(batch.adjacency.shape)
+    for matrix, graph in zip(rates, batch.weighted, strict=True):
+        for arc, rate in rule.neutral_rates(graph).items():
+            matrix[arc] = rounded if (rounded := float(rate)) >= SMALLEST_RATE else np.nan
+    return rates
+
+
+def is_isothermal(graph: Graph, rule: Rule) -> bool:
+    """Whether a theorem gives Δ = 0 for all r. Some other graphs have that too.
+
+    Under Birth-death every temperature must be 1. Under death-Birth they all are, and the rates must be those
+    of the complete graph.
+    """
+    if graph.is_simple:
+        return rule.is_isothermal(graph.n, min(graph.degrees), max(graph.degrees))
+    rates = rule.neutral_rates(graph)
+    if not rule.is_linear:
+        return all(parent != place and rate * (graph.n - 1) == 1 for (parent, place), rate in rates.items())
+    temperatures = [Fraction(0)] * graph.n
+    for (_, place), rate in rates.items():
+        temperatures[place] += rate
+    return all(temperature == 1 for temperature in temperatures)
+
+
+def isothermal_graphs(batch: Batch, rule: Rule) -> NDArray[np.bool_]:
+    """`is_isothermal` of each graph."""
+    if batch.weighted:
+        return np.array([is_isothermal(graph, rule) for graph in batch.weighted])
+    if not (batch.directed and rule.is_linear):
+        return rule.is_isothermal(batch.n, batch.degrees.min(axis=1), batch.degrees.max(axis=1))
+    unit = lcm(*np.unique(batch.degrees).tolist())
+    shares = unit // batch.degrees.astype(np.int64 if unit * batch.n < 2**63 else object)
+    return ((batch.adjacency * shares[:, :, None]).sum(axis=1) == unit).all(axis=1)
