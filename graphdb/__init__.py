@@ -18,15 +18,18 @@ _EXPORTS = {
     "moran.exact.polynomials": "RationalFunction",
     "moran.exact.proof": "Proof",
     "moran.regimes": "Root",
+    "moran.screen": "Screening",
     "moran.simulate": "Estimate",
     "moran.solve": "Solution",
     "pipeline.build": "build",
     "pipeline.merge": "merge",
     "pipeline.progress": "Progress",
     "pipeline.prove": "ProofRun prove_database",
+    "pipeline.search": "Found SearchInterrupted search",
     "pipeline.verify": "Verification verify",
     "report.plots": "plot plot_gallery plot_scatter",
     "report.reproduce": "reproduce",
+    "screening": "iter_screen screen",
     "store.database": "Database NotStoredError open",
     "store.records": "OrderStatus",
     "store.results": "FixationRow GraphRow StoredGraph",
@@ -44,15 +47,18 @@ if TYPE_CHECKING:
     from graphdb.moran.exact.proof import Proof
     from graphdb.moran.model import Model
     from graphdb.moran.regimes import Root
+    from graphdb.moran.screen import Screening
     from graphdb.moran.simulate import Estimate
     from graphdb.moran.solve import Solution
     from graphdb.pipeline.build import build
     from graphdb.pipeline.merge import merge
     from graphdb.pipeline.progress import Progress
     from graphdb.pipeline.prove import ProofRun, prove_database
+    from graphdb.pipeline.search import Found, SearchInterrupted, search
     from graphdb.pipeline.verify import Verification, verify
     from graphdb.report.plots import plot, plot_gallery, plot_scatter
     from graphdb.report.reproduce import reproduce
+    from graphdb.screening import iter_screen, screen
     from graphdb.store.database import Database, NotStoredError, open
     from graphdb.store.records import OrderStatus
     from graphdb.store.results import FixationRow, GraphRow, StoredGraph

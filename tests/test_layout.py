@@ -17,7 +17,7 @@ ROWS = [
     "moran.solvers moran.solve moran.strong moran.recheck moran.screen",
     "store",
     "pipeline",
-    "api",
+    "api screening",
     "report",
     "cli __main__",
 ]

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from graphdb.cli import asking, building, drawing, proving, solving
+from graphdb.cli import asking, building, drawing, proving, searching, solving
 from graphdb.cli.terminal import Bar, say, terminal_progress, warn
 from graphdb.errors import GraphdbError, InputError
 from graphdb.version import __version__
@@ -27,6 +27,8 @@ COMMANDS = (
     (solving.solve, solving.add_solve),
     (proving.prove, proving.add_prove),
     (solving.simulate, solving.add_simulate),
+    (searching.screen, searching.add_screen),
+    (searching.search, searching.add_search),
     (drawing.plot, drawing.add_plot),
     (drawing.reproduce, drawing.add_reproduce),
 )

@@ -2,24 +2,49 @@
 
 from __future__ import annotations
 
+import math
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphdb.errors import TooLargeError
+from graphdb.errors import TooLargeError, located
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
+from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.chain import build_chain
 from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.exact.weak import exact_slope
-from graphdb.moran.floats.weak import GOOD_BOUND, Slopes, weak_slopes
+from graphdb.moran.floats.weak import GOOD_BOUND, MAX_ORDER, Slopes, weak_slopes
 from graphdb.moran.model import Model
+from graphdb.moran.neutral import isothermal_graphs
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.rational import sign
+from graphdb.moran.strong import strong_selection_signs
 
 # Any graph of order 10 has fewer states, and its proof takes a few seconds.
 _PROVABLE_CHAIN = 1100
+
+
+@dataclass(frozen=True)
+class Screening:
+    """What weak and strong selection do on one graph. None stands for what could not be certified."""
+
+    graph6: str
+    n: int
+    name: str | None
+    model: Model
+    phi_at_one: float | None
+    slope_at_one: float | None  # Δ'(1)
+    error_bound: float | None  # covers both
+    weak_selection_sign: int | None  # of Δ just above r = 1; 0 if Δ is 0 for all r
+    strong_selection_sign: int | None  # of Δ for all large enough r
+    directed: bool
+    weighted: bool  # `graph6` names the graph without its weights and loops
 
 
 def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
@@ -60,3 +85,32 @@ def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool
         # Φ(1) is below 1/N unless all temperatures are 1.
         return np.where(isothermal, 0, -1).tolist()
     return certified_slopes(batch, model, isothermal)[1]
+
+
+def _screen_batch(graphs: list[Graph], model: Model) -> Iterator[Screening]:
+    batch = Batch.from_graphs(graphs)
+    isothermal = isothermal_graphs(batch, model.law)
+    found, weak = certified_slopes(batch, model, isothermal)
+    strong = strong_selection_signs(batch, model, isothermal)
+    names = batch.canonical()[0].graph6() if len(graphs) > 1 else [canonical_graph6(graphs[0])]
+    for graph, name, values, *signs in zip(graphs, names, np.transpose(found).tolist(), weak, strong, strict=True):
+        if not math.isfinite(values[2]):
+            problem = "its weights are too uneven, or it mixes too slowly, for any bound on the slope"
+            warnings.warn(f"{graph.name or name[:40]}: {problem}", stacklevel=2)
+            values = [1 / graph.n if model.starts_uniformly else None, None, None]
+        phi, slope, bound = values
+        yield Screening(
+            name, graph.n, graph.name, model, phi, slope, bound, signs[0], signs[1], graph.directed, graph.weighted
+        )
+
+
+def screen_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[Screening]:
+    for (order, *_), run in groupby(graphs, lambda graph: (graph.n, graph.directed, graph.weighted)):
+        while batch := list(islice(run, max(1, min(1024, 2**16 // order**2)))):
+            if order > MAX_ORDER:
+                with located(batch[0].name):
+                    raise TooLargeError(
+                        f"the graph has {order:,} vertices, and `screen` takes at most {MAX_ORDER:,}; "
+                        "`graphdb simulate` estimates any graph"
+                    )
+            yield from _screen_batch(batch, model)

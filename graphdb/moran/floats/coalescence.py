@@ -13,7 +13,8 @@ Solver = Callable[[Array], Array]
 
 _SYLVESTER_BLOCK = 48
 _MAX_DOUBLINGS = 90
-_MAX_KRYLOV_STEPS = 80
+_MAX_KRYLOV_STEPS = 30
+_MAX_PASSES = 3
 
 
 def by_elimination(laplacian: Array, fixation: Array) -> Solver:
@@ -80,18 +81,25 @@ def _sylvester(left: Array, right: Array, source: Array) -> Array:
     return np.vstack([_sylvester(left[:cut, :cut], right, source[:cut] - left[:cut, cut:] @ lower), lower])
 
 
-def _rough_response(laplacian: Array) -> Array:
+def _rough_response(laplacian: Array, fixation: Array) -> Array:
     """How the diagonal of x answers that of b, up to a constant: ∫ exp(-tL)² dt by entries, on doubling times."""
-    time = 2.0**-10 / laplacian.max()
+    flows = fixation[:, None] * laplacian
+    is_reversible = np.allclose(flows, flows.T, atol=0)
+    time, identity = 2.0**-10 / laplacian.max(), np.eye(len(laplacian))
     step = time * laplacian
-    chances = np.eye(len(step)) - step + step @ step / 2
-    response = time * np.log(2) * np.eye(len(step))
+    chances, spent, response = identity - step + step @ step / 2, time * identity, time * identity
     for _ in range(_MAX_DOUBLINGS):
         squares = chances**2
-        response += time * np.log(2) * (squares - squares.mean(axis=0))
+        squares -= squares.mean(axis=0)
+        chances[chances < 1e-70] = spent[spent < 1e-70] = 0  # subnormal numbers are slow
+        if is_reversible:
+            response += time * np.log(2) * squares
+        else:
+            # A current carries the walk far between two samples, so each is spread along the way to the next.
+            response += squares @ spent
+            spent += chances @ spent
         if np.ptp(chances, axis=0).sum() < 1e-6:
             break
-        chances[chances < 1e-100] = 0  # subnormal numbers are slow
         chances, time = chances @ chances, 2 * time
         chances /= chances.sum(axis=1, keepdims=True)
     return response - response.mean(axis=0)
@@ -108,29 +116,33 @@ def by_schur_form(laplacian: Array, fixation: Array) -> Solver:
     form, rotation = linalg.schur(basis[:, 1:].T @ matrix @ basis[:, 1:])
     basis[:, 1:] = basis[:, 1:] @ rotation
     coupling, factors = basis[:, 0] @ matrix @ basis[:, 1:], linalg.lu_factor(form)
-    rough = _rough_response(matrix)
+    rough = _rough_response(matrix, chances)
     balance = np.abs(rough).max() / chances.max() ** 2  # puts the condition πᵀ b π = 0 on the scale of the others
     preconditioner = linalg.lu_factor(rough + balance * chances**2)
 
-    def half_solved(spectrum: Array) -> Array:
-        """x times the basis."""
+    def unconstrained(spectrum: Array) -> Array:
+        """x times the basis, for a b that is given in the basis, diagonal and all."""
         found = np.zeros((n, n))
         found[1:, 1:] = _sylvester(form, form, spectrum[1:, 1:])
         edge = spectrum[0, 1:] - coupling @ found[1:, 1:]
         found[0, 1:] = found[1:, 0] = linalg.lu_solve(factors, edge, check_finite=False)
         return basis @ found
 
-    def defect(spectrum: Array, mean: float) -> Array:
-        diagonal = (half_solved(spectrum) * basis).sum(axis=1)
+    def defect(found: Array, mean: float) -> Array:
+        diagonal = (found * basis).sum(axis=1)
         return linalg.lu_solve(preconditioner, diagonal - diagonal.mean() + balance * mean, check_finite=False)
 
-    operator = LinearOperator((n, n), lambda d: defect(basis.T * d @ basis, chances**2 @ d), dtype=float)
+    response = LinearOperator((n, n), lambda d: defect(unconstrained(basis.T * d @ basis), chances**2 @ d), dtype=float)
 
     def solve(source: Array) -> Array:
-        spectrum = basis.T @ source[0] @ basis
-        target = -defect(spectrum, chances @ source[0] @ chances)
-        diagonal, _ = gmres(operator, target, rtol=1e-9, restart=_MAX_KRYLOV_STEPS, maxiter=1)
-        found = half_solved(spectrum + basis.T * diagonal @ basis) @ basis.T
-        return (found - found.diagonal().mean())[None]
+        found, mean = unconstrained(basis.T @ source[0] @ basis), chances @ source[0] @ chances
+        # Slow modes magnify the rounding of one pass. The next pass removes that from the diagonal.
+        for _ in range(_MAX_PASSES):
+            diagonal, _ = gmres(response, -defect(found, mean), rtol=1e-9, restart=_MAX_KRYLOV_STEPS, maxiter=1)
+            found, mean = found + unconstrained(basis.T * diagonal @ basis), mean + chances**2 @ diagonal
+            if not np.ptp((found * basis).sum(axis=1)) > 1e-3 * np.abs(source).max():
+                break
+        times = found @ basis.T
+        return (times - times.diagonal().mean())[None]
 
     return solve

@@ -54,12 +54,15 @@ class _Pairs:
         return 1.01 * (part / (whole + np.eye(self.drift.n))).max(axis=(1, 2))
 
     def solve(self, solver: Solver, source: Array, refinements: int, enough: float = 0) -> tuple[Array, Array]:
-        """The solution, and a bound on its residual. Refines until that is mere rounding, or `enough` of the source."""
+        """The solution, and a bound on its residual. Refines while that helps, down to `enough` of the source."""
         times = self.admissible(solver(source))
         residual, error = self.residual(times, source)
+        before = np.inf
         for _ in range(refinements):
-            if not (np.abs(residual) > error + enough * source).any():
+            left = (np.abs(residual) - error - enough * source).max()
+            if not 0 < left < before / 2:
                 break
+            before = left
             times = self.admissible(times + solver(residual))
             residual, error = self.residual(times, source)
         return times, np.abs(residual) + error

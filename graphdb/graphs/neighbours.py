@@ -1,0 +1,70 @@
+"""Random connected simple graphs, and random small changes to one, for a local search."""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from graphdb.graphs.batch import Batch
+
+Matrix = NDArray[np.bool_]
+
+
+def random_graph(order: int, rng: Generator) -> Matrix:
+    """A tree, with further edges at a density that is random too."""
+    lower = np.tril(rng.random((order, order)) < rng.random(), -1)
+    lower[np.arange(1, order), rng.integers(np.arange(1, order))] = True
+    return lower | lower.T
+
+
+def _twins(graph: Matrix, vertex: int) -> Matrix:
+    differs = graph != graph[vertex]
+    differs[:, vertex] = False
+    np.fill_diagonal(differs, False)
+    return ~differs.any(axis=1)
+
+
+def _make_twin(graph: Matrix, vertex: int, original: int, joined: bool) -> None:
+    graph[vertex] = graph[:, vertex] = graph[original].copy()
+    graph[vertex, original] = graph[original, vertex] = joined
+    graph[vertex, vertex] = False
+
+
+def grown(graph: Matrix, order: int, rng: Generator) -> Matrix:
+    """With twins of random vertices added, up to this order."""
+    larger = np.pad(graph, (0, order - len(graph)))
+    for vertex in range(len(graph), order):
+        _make_twin(larger, vertex, int(rng.integers(vertex)), rng.random() < 0.5)
+    return larger
+
+
+def changed(graph: Matrix, rng: Generator) -> Matrix:
+    """One random change, which may disconnect the graph.
+
+    Extreme graphs are rich in twins, which a change of one edge would only spoil; so some changes make or keep them.
+    """
+    graph = graph.copy()
+    kind, a, b, c = (rng.random(4) * (6, *[len(graph)] * 3)).astype(int).tolist()
+    if kind == 0:  # add or remove an edge
+        graph[a, b] = graph[b, a] = not graph[a, b]
+    elif kind == 1:  # the same for all twins of its ends
+        ones, others = _twins(graph, a), _twins(graph, b)
+        graph[np.outer(ones, others) | np.outer(others, ones)] = not graph[a, b]
+    elif kind <= 3:
+        _make_twin(graph, a, b, joined=kind == 2)
+    elif len(neighbours := np.flatnonzero(graph[a])):  # move one end of an edge, or both
+        old, start = neighbours[rng.integers(len(neighbours))], a if kind == 4 else c
+        graph[a, old] = graph[old, a] = False
+        graph[start, b] = graph[b, start] = True
+    np.fill_diagonal(graph, False)
+    return graph
+
+
+def connected_names(graphs: list[Matrix]) -> list[str]:
+    """The canonical graph6 of those that are connected, without repeats."""
+    adjacency = np.array(list({graph.tobytes(): graph for graph in graphs}.values()))
+    order = adjacency.shape[1]
+    reach = adjacency + np.eye(order, dtype=np.float32)
+    for _ in range(order.bit_length()):
+        reach = np.minimum(reach @ reach, 1)
+    batch = Batch(adjacency[reach[:, 0].all(axis=1)])
+    return list(dict.fromkeys(batch.canonical()[0].graph6())) if len(batch) else []

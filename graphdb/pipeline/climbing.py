@@ -1,0 +1,113 @@
+"""Hill climbing with restarts over the connected simple graphs of one order.
+
+The climbers move in lockstep. Each step has its own random stream, and new graphs are solved in chunks whose contents
+do not depend on the workers; so neither does the result.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import chain, zip_longest
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.neighbours import changed, connected_names, grown, random_graph
+from graphdb.pipeline.executors import Executor, InlineExecutor
+
+CLIMBERS = 8
+CHANGES_PER_STEP = 48
+# A climber starts again after this many steps with no gain.
+PATIENCE = 3
+# The random changes that take it away from the best graph so far, when it restarts from there.
+KICK = 4
+
+
+class Score(NamedTuple):
+    cost: float  # the least is the best
+    value: float
+    error_bound: float
+
+
+class Objective(Protocol):
+    @property
+    def chunk_size(self) -> int: ...
+
+    def __call__(self, names: list[str]) -> list[Score]: ...
+
+
+class _Step(NamedTuple):
+    order: int
+    stream: tuple[int, int]
+    origin: str | None  # None for a random graph; a smaller graph is grown
+    kick: int
+
+
+def _candidates(step: _Step) -> list[str]:
+    rng = np.random.default_rng(step.stream)
+    graph = random_graph(step.order, rng) if step.origin is None else Batch.from_graph6([step.origin]).adjacency[0]
+    if len(graph) < step.order:
+        return connected_names([grown(graph, step.order, rng) for _ in range(CHANGES_PER_STEP)])
+    for _ in range(step.kick):
+        graph = changed(graph, rng)
+    return connected_names([graph, *(changed(graph, rng) for _ in range(CHANGES_PER_STEP))])
+
+
+@dataclass
+class _Climber:
+    graph: str | None = None
+    cost: float = math.inf
+    idle: int = 0
+    restarts: int = 0
+
+
+@dataclass
+class Climb:
+    order: int
+    objective: Objective
+    seed: int
+    scores: dict[str, Score] = field(default_factory=dict)  # of every graph solved, by its canonical graph6
+
+    def best(self, count: int) -> list[str]:
+        solved = ((score.cost, name) for name, score in self.scores.items() if score.cost < math.inf)
+        return [name for _, name in heapq.nsmallest(count, solved)]
+
+    def _solve(self, names: list[str], executor: Executor) -> None:
+        new, size = [name for name in dict.fromkeys(names) if name not in self.scores], self.objective.chunk_size
+        chunks = [new[first : first + size] for first in range(0, len(new), size)]
+        for chunk, scores in executor.map(self.objective, zip(chunks, chunks, strict=True)):
+            self.scores.update(zip(chunk, scores, strict=True))
+
+    def _step(self, number: int, origin: str | None, kick: int = 0) -> _Step:
+        return _Step(self.order, (self.seed % 2**64, number), origin, kick)
+
+    def glance(self, origin: str) -> None:
+        """Solve a few graphs near this one, here and now."""
+        self._solve(_candidates(self._step(0, origin))[:CLIMBERS], InlineExecutor())
+
+    def run(self, starts: list[str], steps: int, executor: Executor, advance: Callable[[int], None]) -> None:
+        """Climbers with no graph in `starts` begin at random."""
+        climbers = [_Climber(start, restarts=number) for number, start in zip_longest(range(CLIMBERS), starts)]
+        record: tuple[float, str | None] = (math.inf, None)
+        for done in range(0, steps, CLIMBERS):
+            tasks = []
+            for number, climber in zip(range(done, steps), climbers, strict=False):
+                kick = 0
+                if climber.idle == PATIENCE:
+                    climber.cost, climber.idle, climber.restarts = math.inf, 0, climber.restarts + 1
+                    climber.graph, kick = (record[1], KICK) if climber.restarts % 2 else (None, 0)
+                tasks.append((climber, self._step(number, climber.graph, kick)))
+            proposals = list(executor.map(_candidates, tasks))
+            self._solve(list(chain.from_iterable(names for _, names in proposals)), executor)
+            for climber, names in proposals:
+                cost, name = min(((self.scores[name].cost, name) for name in names), default=(math.inf, ""))
+                if cost < climber.cost:
+                    climber.graph, climber.cost, climber.idle = name, cost, 0
+                    record = min(record, (cost, name))
+                else:
+                    climber.idle += 1
+            advance(len(tasks))

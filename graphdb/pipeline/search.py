@@ -1,0 +1,179 @@
+"""The search for the strongest suppressors or amplifiers of one order."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from dataclasses import dataclass
+from fractions import Fraction
+
+from graphdb.errors import InputError, TooLargeError, whole_number
+from graphdb.graphs.batch import Batch
+from graphdb.moran.fitness import Number, parse_values
+from graphdb.moran.model import Model
+from graphdb.moran.neutral import isothermal_graphs
+from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
+from graphdb.moran.screen import certified_slopes
+from graphdb.moran.solvers import fill_by_floats
+from graphdb.moran.values import Values
+from graphdb.pipeline.climbing import CLIMBERS, Climb, Score
+from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.pipeline.workers import open_executor
+
+AIMS = (SUPPRESSOR, AMPLIFIER)
+MAX_ORDER_BY_DELTA = 16
+MAX_ORDER_BY_SLOPE = 50
+# Beyond these, doubles hardly tell one graph from another.
+FITNESS_RANGE = (Fraction(1, 1000), Fraction(1000))
+
+_STEPS = 1200
+_STEPS_BY_DELTA = {10: _STEPS, 11: 800, 12: 600, 13: 300, 14: 48, 15: 32, 16: 24}
+
+
+@dataclass(frozen=True)
+class Found:
+    """One of the best graphs that a search met. Nothing says that none is better."""
+
+    graph6: str
+    n: int
+    model: Model
+    aim: str
+    r: Fraction | None
+    delta: float | None  # Δ(r), in a search at one r
+    slope_at_one: float | None  # Δ'(1), in a search with no r
+    error_bound: float
+    meets_aim: bool  # whether that value certainly has the sign that the aim asks for
+    seed: int
+    graphs_solved: int  # of this order, in the whole search
+
+
+class SearchInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. `found` holds its best graphs so far."""
+
+    def __init__(self, found: list[Found]) -> None:
+        super().__init__()
+        self.found = found
+
+
+@dataclass(frozen=True)
+class _Objective:
+    order: int
+    aim: str
+    r: Fraction | None
+    model: Model
+
+    @property
+    def chunk_size(self) -> int:
+        return 32 if self.r is None else max(8, 2**16 >> self.order)
+
+    def __call__(self, names: list[str]) -> list[Score]:
+        batch = Batch.from_graph6(names)
+        if self.r is None:
+            (_, found, bounds), _ = certified_slopes(batch, self.model, isothermal_graphs(batch, self.model.law))
+        else:
+            fill_by_floats(values := Values(batch, (self.r,), self.model, times=False))
+            found, bounds = values.delta[:, 0], values.error[:, 0]
+        # Below r = 1 a suppressor helps the mutant.
+        direction = 1 if (self.aim == SUPPRESSOR) == (self.r is None or self.r >= 1) else -1
+        # Ranks ignore the last digits, which may depend on the threads of BLAS.
+        return [
+            Score(float(f"{direction * value:.9e}") if bound < 1e-6 else math.inf, value, bound)
+            for value, bound in zip(found.tolist(), bounds.tolist(), strict=True)
+        ]
+
+
+def _plan(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
+    """The steps at each order. Δ is dear at large orders, so a search by Δ works its way up from smaller ones."""
+    if by_slope or order <= min(_STEPS_BY_DELTA):
+        return {order: steps or min(_STEPS, 2**order)}
+    plan = {n: usual for n, usual in _STEPS_BY_DELTA.items() if n <= order}
+    if steps is None:
+        return plan
+    return {n: min(usual, steps << (order - n)) for n, usual in plan.items()} | {order: steps}
+
+
+def _fitness(r: Number, model: Model) -> Fraction:
+    fitness, *others = parse_values(r)
+    if others:
+        raise InputError("a search takes one value of r")
+    if fitness == 1 and model.starts_uniformly:
+        raise InputError("Δ(1) is 0 for every graph; leave out r to search by the slope at 1")
+    if not FITNESS_RANGE[0] <= fitness <= FITNESS_RANGE[1]:
+        raise InputError("a search takes r from 0.001 to 1000")
+    return fitness
+
+
+def _at_least(least: int, value: int, what: str) -> int:
+    if (number := whole_number(value, what)) < least:
+        raise InputError(f"{what} must be at least {least}, not {number}")
+    return number
+
+
+def search(
+    order: int,
+    aim: str,
+    r: Number | None = None,
+    *,
+    steps: int | None = None,
+    seed: int | None = None,
+    limit: int = 10,
+    rule: str = "Bd",
+    init: str = "uniform",
+    workers: int | None = None,
+    progress: Progress = SILENT,
+) -> list[Found]:
+    """Look for the strongest suppressors or amplifiers among the connected simple graphs of one order.
+
+    Args:
+        order: the number of vertices; up to 16 with r, and up to 50 without.
+        aim: "suppressor" or "amplifier". The strongest suppressor has the least Δ, or for r < 1 the greatest.
+        r: rank by Δ at this fitness. By default, rank by the slope of Δ at 1.
+        steps: the effort. A step tries 48 changes to one graph. The default depends on the order.
+        seed: gives the same result with any number of workers. By default a new one, which the result holds.
+        limit: how many graphs to return.
+        rule: "Bd" for Birth-death, or "dB" for death-Birth.
+        init: where the mutant starts, "uniform" or "temperature".
+        workers: cores to use; all by default.
+        progress: is told how far the work is.
+
+    Returns:
+        The best graphs found, best first. Ctrl-C raises SearchInterrupted, which holds those found so far.
+
+    >>> search(6, "suppressor", 10, seed=1, workers=1)[0].graph6
+    'Et\\\\w'
+    """
+    if aim not in AIMS:
+        raise InputError(f"the aim must be {' or '.join(AIMS)}, not {aim!r}")
+    order, limit, model = _at_least(2, order, "the order"), _at_least(1, limit, "the limit"), Model(rule, init)
+    fitness = None if r is None else _fitness(r, model)
+    if order > (MAX_ORDER_BY_SLOPE if fitness is None else MAX_ORDER_BY_DELTA):
+        raise TooLargeError(
+            f"a search goes up to order {MAX_ORDER_BY_DELTA} by Δ at one r, and with no r up to order "
+            f"{MAX_ORDER_BY_SLOPE} by the slope at 1"
+        )
+    plan = _plan(order, fitness is None, None if steps is None else _at_least(1, steps, "the number of steps"))
+    seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed")
+    climbs = [Climb(n, _Objective(n, aim, fitness, model), seed) for n in plan]
+    last = climbs[-1]
+
+    def described(name: str) -> Found:
+        cost, value, bound = last.scores[name]
+        delta, slope = (None, value) if fitness is None else (value, None)
+        meets_aim = cost < 0 and abs(value) > bound
+        return Found(name, order, model, aim, fitness, delta, slope, bound, meets_aim, seed, len(last.scores))
+
+    try:
+        with open_executor(workers) as executor:
+            starts: list[str] = []
+            for climb in climbs:
+                progress.start(f"order {climb.order}", plan[climb.order], unit="steps")
+                try:
+                    climb.run(starts, plan[climb.order], executor, progress.advance)
+                finally:
+                    progress.finish()
+                starts = climb.best(CLIMBERS)
+    except KeyboardInterrupt:
+        if not last.scores and (smaller := [name for climb in climbs for name in climb.best(1)]):
+            last.glance(smaller[-1])
+        raise SearchInterrupted(list(map(described, last.best(limit)))) from None
+    return list(map(described, last.best(limit)))
