@@ -77,7 +77,7 @@ FORMS = {
     "R's names for columns": '"X4","X1","X2","X3"\n"1",0,0,1,1\n"2",0,1,0,1\n"3",1,1,1,0\n"4",0,0,0,1',
     "labels in brackets": "(0, 0)\t(0, 1)\n(0, 1)\t(1, 1)\n(1, 1)\t(0, 0)\n(1, 1)\t(1, 2)",
     "NumPy's weights": "a b {'weight': np.float64(1.0), 'x': np.int64(3)}\nb c {}\nc a {'weight': np.True_}\nc d {}",
-    "dashes": "a -- b\nb--c\nc <-> a\nc<->d",
+    "dashes": "a - b\nb--c\nc <-> a\nc<->d",
     "SNAP": "# Undirected graph: paw.txt\n# FromNodeId\tToNodeId\n0\t1\n1\t2\n2\t0\n2\t3",
     "KONECT with times": "% sym positive\n% 4 4 4\n1 2 1\t1100\n2 3 1\t1200\n3 1 1\t1300\n3 4 1\t1400",
     "labels like a header's": (",start,b,c,end\n" + LABELLED)

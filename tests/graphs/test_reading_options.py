@@ -29,6 +29,7 @@ def graphml(keys, edges, way="undirected"):
     [
         "a b 0.1\nb c 2/3\nc c 5\na c 0",
         "from;to;strength\na;b;0,1\nb;c;2/3\nc;c;5",
+        "from,to,\na,b,0.1\nb,c,2/3\nc,c,5",
         "weight,first,second\n1e-1,a,b\n2/3,b,c\n5,c,c",
         "from to\na b 0.1\nb c 2/3\nc c 5",
         "a b {'Weight': np.float32(0.1)}\nb c {'weight': Fraction(2, 3), 'x': None}\nc c {'weight': 5}",
@@ -138,6 +139,7 @@ def test_from_networkx_ignores_no_weight():
         ("a b {'weight': 1, 'value': 2}\nb c {}", "several attributes", "unweighted"),
         ("from,to,year\na,b,2001\nb,c,2002", "does not look like a weight", "unweighted"),
         ("a b 1082040961\nb c 1082155839", "does not look like a weight", "unweighted"),
+        ("a;b;1.500\nb;c;0,5", "decimals or thousands", "unweighted"),
         ("a;b;1,500\nb;c;2", "decimals or thousands", "unweighted"),
         (nx.to_sparse6_bytes(nx.MultiGraph([(0, 1), (0, 1), (1, 2)])), "multigraph", "unweighted"),
         ("a -> b\nb -> c", "not strongly connected", "undirected"),

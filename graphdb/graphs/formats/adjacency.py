@@ -46,9 +46,9 @@ def _colon_lists(lines: Iterable[Line]) -> Iterator[list[Row]]:
             yield rows
             rows, entries = [], 0
         if found:
-            rows.append(Row(number, [found[1], *cells]))
+            rows.append(Row(number, listed := [found[1], *cells]))
         elif is_open and re.fullmatch(r"[0-9 ]+;?", text):
-            rows[-1] = rows[-1]._replace(cells=[*rows[-1].cells, *cells])
+            listed += cells
         elif text.isdigit():  # the order, from showg -q
             continue
         else:

@@ -15,8 +15,8 @@ from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.text import Line, LineError
 from graphdb.graphs.weights import Unclear
 
-ARROWS = {"->": "->", "-->": "->", "→": "->", "<-": "<-", "--": "--", "<->": "--", "↔": "--"}
-_ARROW = re.compile(r"([^\s<>-]+) *(<->|--?>|<-|--|[→↔]) *([^\s<>-]+)")
+ARROWS = dict.fromkeys(("->", "-->", "=>", "→"), "->") | dict.fromkeys(("--", "-", "<->", "↔"), "--") | {"<-": "<-"}
+_ARROW = re.compile(r"([^\s<>→↔-]++) *+(<->|--?>|<-|--|[→↔]) *+([^\s<>→↔-]++)")
 _QUOTED = r'"(?:[^"]|"")*+"'
 # A "#" inside a word, as in C#, belongs to the label.
 _QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|(?:(?<=\s)#|#(?=\s++[^\s,;]++\s++\S)).*|((?<![^\s,;])[0-9]++)#.*")
@@ -24,7 +24,7 @@ _ATTRIBUTES = re.compile(r"""[\s,;](\{(?:\s*+['"]|\}$))""")
 _LONE_WEIGHT = re.compile(r"\{'weight': ([-+.\w/]+)\}")
 _NUMBER = re.compile(r"[-+]?([0-9]++[.,]?+[0-9]*+|[.,][0-9]++)([eE][-+]?[0-9]++)?")
 _WRAPPED_NUMBER = re.compile(r"\b(?:(?:np|numpy)\.[a-z]+[0-9]+|Decimal)\('?([-+.\w]+)'?\)|\bnp\.(True|False)_")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
 # Spaces split the row "a b 0,5", though elsewhere a comma wins over them.
 _DECIMAL_COMMA_ROW = re.compile(r"[^\s,;]++ ++[^\s,;]++ ++[0-9]++,[0-9]++|([0-9]++,[0-9]++ ++)++[0-9]++,[0-9]++")
 # Labels may hold the weaker separators, and a blank beside a comma is only padding.
@@ -71,15 +71,14 @@ def columns(rows: Sequence[Row], count: int) -> list[set[str]]:
     return [column(rows, index) for index in range(count)]
 
 
-def comma_weights(cells: Iterable[str]) -> dict[str, str | Unclear]:
-    """What each number with a comma stands for. 1,500 is clear only if another shows the comma to be decimal."""
+def comma_weights(cells: set[str]) -> dict[str, str | Unclear]:
+    """Reads decimal commas. 1,500 is clear only if another number shows the comma to be decimal; 1.500 then is not."""
     found = {cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)}
-    if all(map(_THOUSANDS.fullmatch, found)):
-        return {
-            cell: Unclear(f"the comma in {cell!r} may mark decimals or thousands, so write a point or nothing")
-            for cell in found
-        }
-    return {cell: cell.replace(",", ".") for cell in found}
+    meant: dict[str, str | Unclear] = {cell: cell.replace(",", ".") for cell in found}
+    for cell in found if all(map(_THOUSANDS.fullmatch, found)) else cells - found:
+        if _THOUSANDS.fullmatch(cell):
+            meant[cell] = Unclear(f"{cell!r} may have decimals or thousands, so use a point for decimals only")
+    return meant
 
 
 def unwrap_numbers(text: str) -> str:
@@ -165,13 +164,15 @@ def _row(line: Line, separator: str | None) -> Row | None:
 def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[Row]:
     """The separator is chosen once, from the first lines."""
     head = list(islice(lines, 200))
-    separator = separator or _choose_separator(head)
+    separator = separator or _choose_separator(head) or ""
     entries = 0
     for line in chain(head, lines):
         try:
             row = _row(line, separator)
-            if line is head[0] and row and separator in (",", ";", "\t") and _separators(line.text) == [" "]:
-                row = row._replace(cells=[line.text])  # a title, which must not pass for an edge
+            # Words that lack the file's separator are a title or a note, and must not pass for an edge.
+            is_strict = separator in (",", ";") or (separator == "\t" and line is head[0])
+            if row and is_strict and separator not in line.text and _separators(line.text) == [" "]:
+                row = row._replace(cells=[line.text])
         except InputError as error:
             raise LineError(line.number, str(error)) from None
         if row is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.cells import Row, column, columns, is_count, number
-from graphdb.graphs.formats.header import ends, find_header, is_numbered
+from graphdb.graphs.formats.header import ends, find_header, has_usual_names, is_numbered
 from graphdb.graphs.formats.text import LineError
 
 _FOR_EDGES = "give --input-format edgelist"
@@ -64,7 +64,9 @@ def _third_column_doubt(rows: list[Row]) -> str | None:
     pairs = {frozenset(row.cells[1:3]) for row in rows}
     is_simple_graph = len(pairs) == len(rows) and all(len(pair) == 2 for pair in pairs) and not second.isdisjoint(third)
     has_no_gap = all(map(is_count, second | third)) and max(map(int, second | third)) <= len(second | third)
-    if is_numbered(rows) and 1 < len(second) < len(rows) and is_simple_graph and has_no_gap:
+    starts_with_a_loop = rows[0].cells[0] == rows[0].cells[1]
+    is_better_without = starts_with_a_loop or (1 < len(second) < len(rows) and is_simple_graph)
+    if is_numbered(rows) and has_no_gap and is_better_without:
         return "the first column could number the rows; if so, add the header id,source,target"
     return None
 
@@ -75,15 +77,18 @@ def _has_vertices_in_third_column(header: list[str], body: list[Row]) -> bool:
 
 def check_edge_list(rows: list[Row]) -> None:
     """Refuses a table that has a second reading."""
-    header, first = find_header(rows, []), rows[0]
-    if header is not None:
-        is_keyed = ends(header) == (0, 1) and header[0].lower() in ("id", "no", "nr", "n", "row", "x", "#")
-        if is_keyed and is_numbered(rows[1:]) and _has_vertices_in_third_column(header, rows[1:]):
-            raise LineError(first.line, "the first column could number the rows; name two columns source and target")
-    elif _counts_the_rest(first.cells, rows[1:]):
+    header = find_header(rows, [])
+    may_be_a_title = header is not None and ends(header) == (0, 1) and not has_usual_names(header)
+    first, *rest = rows[header is not None :]
+    if (header is None or may_be_a_title) and _counts_the_rest(first.cells, rest):
         raise LineError(
             first.line,
             f"this is like a line that counts vertices and edges; if so, start it with #, or else {_FOR_EDGES}",
         )
-    elif doubt := _third_column_doubt(rows):
-        raise InputError(f"{doubt}, or else {_FOR_EDGES}")
+    if header is None:
+        if doubt := _third_column_doubt(rows):
+            raise InputError(f"{doubt}, or else {_FOR_EDGES}")
+        return
+    is_keyed = ends(header) == (0, 1) and header[0].lower() in ("id", "no", "nr", "n", "row", "x", "#")
+    if is_keyed and is_numbered(rows[1:]) and _has_vertices_in_third_column(header, rows[1:]):
+        raise LineError(rows[0].line, "the first column could number the rows; name two columns source and target")

@@ -15,6 +15,7 @@ from graphdb.graphs.formats.weight_column import weigher, weight_columns
 KONECT = re.compile(r"^%+ *(sym|asym|bip|bipartite)(\s+\w*(weighted|positive|signed|dynamic)\b.*)?$", re.MULTILINE)
 _DIRECTED = re.compile(r"\b(directed|digraph|asym)\b|# type: sparse", re.IGNORECASE)  # the last is Octave's
 _UNDIRECTED = re.compile(r"\b(un-?|non-?|not )directed|directed\W*(false|no|0)\b", re.IGNORECASE)
+_MAX_COLUMNS = 500
 _WAY_COLUMNS = ("type", "direction", "edge type")
 _WAYS = {"directed": Way.ARC, "undirected": Way.EDGE, "mutual": Way.EDGE, "--": Way.EDGE, "->": Way.ARC, "<-": Way.ARC}
 
@@ -39,10 +40,12 @@ def _names(header: list[str] | None, body: list[Row], comments: str) -> list[str
     widest = max(body, key=lambda row: len(row.cells))
     width, commented = len(widest.cells), re.findall(r"[^\s,;#%/]+", comments.rpartition("\n")[2])
     if header is None and KONECT.search(comments):
-        header = ["", "", "weight", ""]
+        header = ["", "", "weight", "note"]
     elif header is None and len(commented) == width and names_the_ends(commented[:2]):
         header = commented
     names = header or ["", ""]
+    if len(names) > _MAX_COLUMNS:
+        raise InputError(f"this is no square matrix, and an edge list has at most {_MAX_COLUMNS} columns")
     if width > max(3, len(names)):
         is_regular = all(len(row.cells) == width for row in body) and are_numbers(column(body, 2))
         if not (header or is_regular) or width > len(names) + 20:

@@ -47,6 +47,10 @@ def names_the_ends(cells: Sequence[str]) -> bool:
     return sum(bool(cell[1:] and not cell[-1].isdigit() and _END_NAME.fullmatch(cell)) for cell in cells[:20]) >= 2
 
 
+def has_usual_names(header: Sequence[str]) -> bool:
+    return sum(bool(_END_NAME.fullmatch(name)) for name in header[:20]) >= 2 or "weight" in map(str.lower, header[2:20])
+
+
 def is_numbered(rows: Sequence[Row], column: int = 0) -> bool:
     """Whether a column counts the rows, from 0 or 1."""
     return any(
@@ -60,7 +64,7 @@ def without_title(rows: list[Row]) -> list[Row]:
     for at in range(min(len(rows) - 2, 8), 0, -1):
         header = rows[at].cells
         names = [header[column] for column in ends(header) if column < len(header)]
-        if len(names) == 2 and all(name[1:] and _END_NAME.fullmatch(name) for name in names):
+        if len(names) == 2 and has_usual_names(header) and max(map(len, header)) > 1:
             above = {cell for row in rows[:at] for cell in row.cells[:2] if cell and number(cell) is None}
             is_text = all(number(next(filter(None, row.cells))) is None for row in rows[:at])
             if is_text and all(above.union(names).isdisjoint(row.cells) for row in rows[at + 1 :]):

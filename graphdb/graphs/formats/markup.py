@@ -89,7 +89,7 @@ def read_xml(text: Text) -> list[Draft]:
     from xml.etree.ElementTree import fromstring
 
     # The text is decoded, whatever it declares.
-    xml = re.sub(r"<\?xml[^>]*\?>", "", text.whole(), count=1)
+    xml = re.sub(r"<\?xml[^>]{0,200}\?>", "", text.whole(), count=1)
     if "<!ENTITY" in xml:
         raise InputError("the XML declares entities, which graphdb does not expand; xmllint --noent --dropdtd does")
     check_counts(xml.count("<node ") // max(1, xml.count("</graph>")), xml.count("<edge "))

@@ -43,6 +43,11 @@ def _only_counts(names: Sequence[str]) -> bool:
     )
 
 
+def _are_weights(labels: Sequence[str]) -> bool:
+    """Nobody numbers vertices with 0 and 1.5."""
+    return "0" in labels and any((number(label) or 0) % 1 for label in labels)
+
+
 @dataclass(frozen=True)
 class Matrix:
     """A square table. An empty cell is 0."""
@@ -73,6 +78,8 @@ class Matrix:
                 header = header[has_row_labels:]
             labels = [row.cells[0] for row in body] if has_row_labels else None
             if any(names is not None and not len(set(names)) == len(names) == size for names in (header, labels)):
+                continue
+            if labels and _are_weights(labels):
                 continue
             body = [row._replace(cells=row.cells[has_row_labels:]) for row in body]
             if all(is_numeric(row.cells) for row in body):
@@ -131,7 +138,8 @@ class Matrix:
     def may_be_an_accident(self, first: Row) -> bool:
         """Any table of numbers with one row or column too many has the shape of a matrix with labels on one side."""
         has_numbers_on_one_side = self.labels and not self.has_both_labels and is_numeric(first.cells)
-        return bool(has_numbers_on_one_side) and not self.is_plausible()
+        counts_its_columns = self.header and len(self.header) > 4 and _only_counts(self.header)
+        return bool(has_numbers_on_one_side) and not (counts_its_columns or self.is_plausible())
 
     def _check_labels(self) -> None:
         top, side = list(self.rows[0].cells[1:]), [row.cells[0] for row in self.rows[1:]]
@@ -170,7 +178,9 @@ def not_a_matrix(rows: list[Row]) -> InputError:
     for index, row in enumerate(rows):
         if len(row.cells) != usual and (index or len(row.cells) != usual - 1):
             return LineError(row.line, f"this row has {len(row.cells)} cells, where others have {usual}")
-        if index and (words := [cell for cell in row.cells[1:] if entry(cell) is None]):
+        is_header = index == 0 and not is_numeric(row.cells[1:])
+        has_label = not is_numeric([other.cells[0] for other in rows[1:3]])
+        if not is_header and (words := [cell for cell in row.cells[has_label:] if entry(cell) is None]):
             return LineError(row.line, f"{words[0][:40]!r} is no entry of a matrix; every entry must be a number")
     return InputError(
         f"{len(rows)} rows of {usual} cells are not a square matrix; "

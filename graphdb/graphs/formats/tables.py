@@ -10,7 +10,7 @@ from graphdb.graphs.formats.adjacency import heads_every_vertex, read_adjacency
 from graphdb.graphs.formats.cells import Row, number, read_rows, without_empty_columns
 from graphdb.graphs.formats.draft import Draft
 from graphdb.graphs.formats.edge_list import KONECT, check_one_mode, declares_arcs, read_edge_list
-from graphdb.graphs.formats.header import find_header, names_the_ends, without_title
+from graphdb.graphs.formats.header import find_header, is_numbered, names_the_ends, without_title
 from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.matrices import several_matrices
 from graphdb.graphs.formats.matrix import Matrix, entry, not_a_matrix
@@ -22,6 +22,7 @@ _DATA_LINE = re.compile(r"^[^\S\n]*+[^\s#%/,;]", re.MULTILINE)
 _PLAIN_EDGE = re.compile(
     r'^"?([\w.]++)"?(?:,|;|\t| (?![^\n{]*[,;\t]))"?([\w.]++)\b(?![^\s,;"]| \w.*[,;\t])', re.MULTILINE
 )
+_SPREADSHEET_ERROR = re.compile(r"^#(N/A|NAME\?|(DIV/0|REF|VALUE|NUM|NULL)!)[,;\t]+\S", re.MULTILINE)
 _LONG_TABLE = MAX_ORDER + 100  # more rows than a matrix or an adjacency list has
 _NAMES = {"edgelist": "an edge list", "matrix": "an adjacency matrix", "adjlist": "an adjacency list"}
 
@@ -52,10 +53,17 @@ def _beyond_doubt(edges: Draft, rows: list[Row], comments: str) -> Draft:
     return edges
 
 
+def _are_edges_with_data(rows: list[Row]) -> bool:
+    """A few rows that are numbered, or have no loop, no repeat, and no zero beside the ends."""
+    pairs = {pair for row in rows if len(pair := frozenset(row.cells[:2])) == 2}
+    are_edges = len(pairs) == len(rows) and all(entry(cell) for row in rows for cell in row.cells[2:])
+    return len(rows) < 7 and (are_edges or is_numbered(rows))
+
+
 def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     """The table is a matrix by its shape. If it is small, it may be an edge list too."""
     size, is_labelled = len(matrix.rows), matrix.has_both_labels
-    if size > 3 and (size > 20 or not find_header(rows, [])):
+    if size > 3 and (size > 20 or not (find_header(rows, []) or _are_edges_with_data(rows))):
         return matrix.draft()
     try:
         edges = _edges(rows, comments)
@@ -66,7 +74,8 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     weights = {None if isinstance(weight, Unclear) else entry(weight or "1") for _, _, weight, *_ in edges.links}
     has_whole_labels = not any((number(str(label)) or 0) % 1 for label in edges.index)
     if weights == {1} or (has_whole_labels and weights.isdisjoint({None, 0})):  # a sensible edge list
-        if matrix.is_plausible() or (weights != {1} and is_labelled):
+        has_repeats = len({link[:2] for link in edges.links}) < len(edges.links)
+        if matrix.is_plausible() or has_repeats or (weights != {1} and is_labelled):
             raise _ambiguous("edgelist", "matrix")
         if weights != {1}:
             edges.notes.append((0, "taken for an edge list; if it is a matrix, give --input-format matrix"))
@@ -167,6 +176,9 @@ def _check_long_table(head: list[Row], text: Text) -> None:
 
 
 def read_text_table(text: Text, kind: str | None, separator: str | None = None) -> list[Draft]:
+    if any(_SPREADSHEET_ERROR.search(chunk) for chunk in text.chunks if "#" in chunk):
+        line = next(line for line in text.lines() if _SPREADSHEET_ERROR.match(line.text))
+        raise LineError(line.number, "the row starts with a spreadsheet's error; mend the cell, or remove the row")
     reader = read_rows(text.data(), " " if KONECT.search(text.top_comments()) else separator)
     rows = list(islice(reader, _LONG_TABLE))
     if len(rows) == _LONG_TABLE:

@@ -14,7 +14,8 @@ _NO_MEASURE = re.compile(r".*(time|stamp|date|year|layer|[ _.]id)|t|ts|day|month
 
 
 def weight_columns(rows: list[Row], names: list[str], pair: tuple[int, int], notes: Notes) -> list[int]:
-    others = [k for k, name in enumerate(names) if k not in pair and not _DESCRIPTIVE.fullmatch(name)]
+    is_descriptive = [_DESCRIPTIVE.fullmatch(name) if name else k < pair[0] for k, name in enumerate(names)]
+    others = [k for k in range(len(names)) if k not in pair and not is_descriptive[k]]
     named = [k for k in others if "weight" in names[k].lower() or names[k].startswith("column ")]
     numeric = [
         k
