@@ -61,6 +61,7 @@ def lines(array, between=" "):
         npy(np.array([ARRAY, PATH])),
         mat(A=np.dstack([ARRAY, PATH])),
         mat(A=ARRAY, B=PATH),
+        mat(graphs=np.array([ARRAY, "a word", PATH], object)),
     ],
     ids=lambda _: "",
 )
@@ -188,6 +189,8 @@ def test_labels_are_kept():
         (npy(np.array([PAW, None], object)), "pickles are never loaded"),
         (npy(ARRAY).replace(b"(4, 4), }" + b" " * 10, b"(400000, 400000), }"), "size of one array"),
         (npy(np.array(list(nx.path_graph(5).edges))), "is square"),
+        (mat(A=ARRAY).replace(b"\x0c\0\0\0\x80", b"\x63\0\0\0\x80"), "damaged"),
+        (mat(A=scipy.sparse.csc_array(ARRAY)).replace(b"\7\0\0\0\x08", b"\7\0\0\0\0"), "damaged"),
         (mat(x=np.ones((4, 2))), "no square matrix"),
         (xlsx(First=[[1, 2]], Second=[[2, 3]]), "both hold data"),
         (xlsx(Sums=[[1, 2, "=1+1"]]), "formula"),

@@ -6,6 +6,7 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from graphdb.errors import InputError
@@ -15,8 +16,8 @@ from graphdb.graphs.formats.objects import from_array
 from graphdb.graphs.formats.text import parsing
 
 # The codes of MAT-files, for the kinds of element and the classes of array.
-_MATRIX, _COMPRESSED, _PLAIN = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _SPARSE, _READABLE = 1, 2, 5, {1, 2, *range(4, 16)}
+_MATRIX, _COMPRESSED, _PLAIN = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
+_CELL, _STRUCT, _SPARSE, _DENSE = 1, 2, 5, range(6, 16)
 _HEADER_SIZE, _COMPLEX_FLAG, _MAX_DEPTH = 128, 0x800, 10
 
 
@@ -63,70 +64,66 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         data = data[end:]
 
 
-def _is_readable(body: memoryview, order: str, depth: int = 0) -> bool:
-    """SciPy trusts the codes and sizes in a file, and can crash on wrong ones. Objects are passed over."""
-    if not body:
-        return depth > 0
+def _packed(kind: int, body: bytes | memoryview, order: str) -> bytes:
+    return struct.pack(order + "II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+
+def _squares(body: memoryview, order: str, depth: int = 0) -> Iterator[bytes]:
+    """The square arrays of numbers in a variable, also in its cells and fields, each as a variable named A.
+
+    SciPy trusts the codes in a file, and can crash on wrong ones, so it is given nothing else.
+    """
     parts = list(_elements(body, order))
-    (flags, _), kinds = struct.unpack(order + "II", parts[0][1]), [kind for kind, _ in parts]
-    if (array_class := flags & 0xFF) not in _READABLE or depth > _MAX_DEPTH:
-        return False
-    count = math.prod(struct.unpack(f"{order}{len(parts[1][1]) // 4}I", parts[1][1]))
-    plain = {_CELL: 3, _STRUCT: 5}.get(array_class) or (6 if array_class == _SPARSE else 4) + bool(
-        flags & _COMPLEX_FLAG
-    )
-    holds_arrays = array_class in (_CELL, _STRUCT)
-    is_whole = (
-        len(parts) - plain >= count * bool(parts[plain:] or array_class == _CELL)
-        if holds_arrays
-        else len(parts) == plain
-    )
-    if not (is_whole and set(kinds[:plain]) <= _PLAIN and set(kinds[plain:]) <= {_MATRIX}) or (
-        array_class != _SPARSE and count > len(body)
-    ):
+    flags = struct.unpack_from(order + "I", parts[0][1])[0] if parts else 0
+    array_class = flags & 0xFF
+    if array_class in (_CELL, _STRUCT) and depth < _MAX_DEPTH:
+        for kind, part in parts:
+            yield from _squares(part, order, depth + 1) if kind == _MATRIX else ()
+    if array_class != _SPARSE and array_class not in _DENSE:
+        return
+    rows, columns, *layers = struct.unpack(f"{order}{len(parts[1][1]) // 4}I", parts[1][1])
+    if columns < 2 or columns not in (rows, *layers) or layers[1:]:
+        return
+    if flags & _COMPLEX_FLAG:
+        raise InputError("the entries of an adjacency matrix are real numbers, not complex")
+    is_whole = len(parts) == (6 if array_class == _SPARSE else 4) and len(parts[0][1]) == 8
+    if not is_whole or any(kind not in _PLAIN for kind, _ in parts):
         raise ValueError("an array in it is damaged")
-    return all(_is_readable(part, order, depth + 1) for _, part in parts[plain:])
+    parts[2] = (1, memoryview(b"A"))
+    yield _packed(_MATRIX, b"".join(_packed(kind, part, order) for kind, part in parts), order)
 
 
-def _checked(data: bytes) -> bytes:
-    """The file unpacked, with only the variables that SciPy can read safely."""
-    order = "<" if data[_HEADER_SIZE - 2 : _HEADER_SIZE] == b"IM" else ">"
-    kept, size = [data[:_HEADER_SIZE]], 0
+def _variables(data: bytes, order: str) -> Iterator[memoryview]:
+    size = 0
     for kind, body in _elements(memoryview(data)[_HEADER_SIZE:], order):
         if kind == _COMPRESSED:
             unpacked = zlib.decompressobj().decompress(body, MAX_BYTES + 1 - size)
             check_size(size := size + len(unpacked))
             kind, body = next(_elements(memoryview(unpacked), order))
-        if kind == _MATRIX and _is_readable(body, order):
-            kept += [struct.pack(order + "II", kind, len(body)), bytes(body)]
-    return b"".join(kept)
+        if kind == _MATRIX:
+            yield body
 
 
-def _squares(value: Any, name: str) -> Iterator[tuple[str, Any]]:
-    """Those in cells and structures too."""
-    if value.dtype.names:
-        for field in value.dtype.names:
-            yield from _squares(value[field], f"{name}.{field}")
-    elif value.dtype.kind == "O":
-        for count, item in enumerate(value.ravel("F"), 1):
-            if hasattr(item, "dtype"):
-                yield from _squares(item, f"{name}{{{count}}}" if value.size > 1 else name)
-    elif (
-        value.ndim in (2, 3)
-        and value.shape[1] > 1
-        and value.shape[1] in (value.shape[0], value.shape[-1] * (value.ndim == 3))
-    ):
-        if hasattr(value, "check_format"):
-            value.check_format(full_check=True)
-        yield name, value
+def _check_sparse(array: Any) -> None:
+    """SciPy's own check passes any column pointers that end in 0, and then writes out of bounds."""
+    array.check_format(full_check=True)
+    if (array.indptr[1:] < array.indptr[:-1]).any():
+        raise ValueError("a sparse matrix in it is damaged")
 
 
 def read_mat(data: bytes) -> Iterator[Draft]:
     from scipy.io import loadmat
 
+    order = "<" if data[_HEADER_SIZE - 2 : _HEADER_SIZE] == b"IM" else ">"
+    found = []
     with parsing("MATLAB .mat"), warnings.catch_warnings(action="ignore"):
-        variables = loadmat(io.BytesIO(_checked(data)))
-        found = [pair for name, value in variables.items() if name[:2] != "__" for pair in _squares(value, name)]
+        for body in _variables(data, order):
+            for count, square in enumerate(squares := list(_squares(body, order)), 1):
+                array = loadmat(io.BytesIO(data[:_HEADER_SIZE] + square))["A"]
+                if hasattr(array, "check_format"):
+                    _check_sparse(array)
+                name = bytes(next(islice(_elements(body, order), 2, None))[1]).decode(errors="replace")
+                found.append((f"{name}{{{count}}}" if squares[1:] else name, array))
     if not found:
         raise InputError("the .mat file holds no square matrix; save a graph G as A = adjacency(G, 'weighted')")
     for name, array in found:

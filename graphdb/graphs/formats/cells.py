@@ -156,9 +156,8 @@ def _row(line: Line, separator: str | None) -> Row | None:
             return None
         if not any(cells[1:]) and (arrow := _ARROW.fullmatch(cells[0])):
             cells = list(arrow.groups())
-    return Row(
-        line.number, tuple(map(intern, cells)), read_attributes(attributes) if attributes else None, text[0] == '"'
-    )
+    data = read_attributes(attributes) if attributes else None
+    return Row(line.number, tuple(map(intern, cells)), data, text.startswith('"'))
 
 
 def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[Row]:

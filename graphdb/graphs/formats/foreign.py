@@ -35,6 +35,7 @@ _WAYS_OUT = {
     "planar_code or another binary code of plantri": "have plantri write graph6, with -g",
     "a pickle": "save the graph with networkx.write_graphml",
     "HDF5 or MATLAB 7.3": "save it with MATLAB's save -v7",
+    "MATLAB 4": "save it with MATLAB's save -v7",
     "an old Excel workbook": "save the sheet as CSV or .xlsx",
     "R's binary data": "save it with write.csv or igraph's write_graph",
     "Parquet": "save it as CSV",
@@ -43,6 +44,7 @@ _WAYS_OUT = {
 _MAGIC = {
     rb"\x80[\x02-\x05]": "a pickle",
     rb"\x89HDF|MATLAB 7\.3": "HDF5 or MATLAB 7.3",
+    rb"(?s)[\0-\x34]\0\0\0..\0\0..\0\0[\0\1]\0\0\0": "MATLAB 4",
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook",
     rb"RD[AX][23]\n|X\n\0\0": "R's binary data",
     rb"PAR1\x15": "Parquet",

@@ -25,8 +25,11 @@ def _edges(element: Any, is_arc: bool) -> Iterator[tuple[Any, bool]]:
         yield from _edges(child, is_arc)
 
 
-def _flatten(graph: Any, is_gexf: bool) -> None:
-    """networkx drops nested graphs, merges edges that share an id, and refuses arcs among edges."""
+def _flatten(graph: Any, is_gexf: bool) -> dict[str, str]:
+    """networkx drops nested graphs, merges edges that share an id, refuses arcs among edges, and rounds weights.
+
+    Returns the weights that stood in the tags, by the new ids of their edges.
+    """
     nodes, edges = list(graph.iter("node")), list(_edges(graph, False))
     if next(graph.iter("hyperedge"), None) is not None:
         raise InputError("the GraphML has a hyperedge; give an edge for each pair of its vertices")
@@ -44,13 +47,12 @@ def _flatten(graph: Any, is_gexf: bool) -> None:
         node.makeelement("node", {key: node.attrib[key] for key in ("id", "label") if key in node.attrib})
         for node in nodes
     ]
-    graph[:] = (
-        [*graph.findall("attributes"), graph.makeelement("nodes", {}), graph.makeelement("edges", {})]
-        if is_gexf
-        else nodes + flat
-    )
     if is_gexf:
+        graph[:] = [*graph.findall("attributes"), graph.makeelement("nodes", {}), graph.makeelement("edges", {})]
         graph[-2][:], graph[-1][:] = nodes, flat
+    else:
+        graph[:] = nodes + flat
+    return {edge.get("id"): edge.attrib.pop("weight") for edge in flat if "weight" in edge.attrib}
 
 
 def _read_tree(root: Any) -> list[Draft]:
@@ -63,16 +65,14 @@ def _read_tree(root: Any) -> list[Draft]:
         raise InputError(f"this XML, <{root.tag[:40]}>, holds no graph in GraphML or GEXF; export one of those")
     for key in root.findall("key"):
         key.attrib = {"attr.name": key.get("id"), **key.attrib, "for": key.get("for", "all").replace("all", "edge")}
-    for graph in graphs:
-        _flatten(graph, is_gexf)
-    spelt = {edge.get("id"): edge.attrib.pop("weight") for edge in root.iter("edge") if "weight" in edge.attrib}
+    weights = [_flatten(graph, is_gexf) for graph in graphs]
     reader = gexf.GEXFReader() if is_gexf else graphml.GraphMLReader(force_multigraph=True)
     reader.python_type = defaultdict(lambda: str)  # weights stay as they are spelt
     reader.simple_graph = False
     for element in set(root.iter()):
         element.tag = f"{{{reader.NS_GEXF if is_gexf else reader.NS_GRAPHML}}}{element.tag}"
     drafts = []
-    for graph in graphs:
+    for graph, spelt in zip(graphs, weights, strict=True):
         network = reader.make_graph(graph, *(() if is_gexf else reader.find_graphml_keys(root)))
         for _, _, key, attributes in network.edges(keys=True, data=True):
             if (weight := spelt.get(attributes.get("id") if is_gexf else str(key))) is not None:

@@ -1,9 +1,12 @@
-"""Several matrices in one file, and matrices under a title or on one line."""
+"""Tables that are not one square: matrices under titles, several in a file, or a faulty one."""
 
 import re
+from itertools import takewhile
 
-from graphdb.graphs.formats.cells import Row, is_count
+from graphdb.errors import InputError
+from graphdb.graphs.formats.cells import Row, is_count, number
 from graphdb.graphs.formats.matrix import Matrix, entry, is_numeric, spread
+from graphdb.graphs.formats.text import LineError
 
 _MAX_TITLE_ROWS = 3
 
@@ -46,3 +49,41 @@ def several_matrices(rows: list[Row]) -> list[Matrix]:
         else:
             return []
     return [] if titles else found
+
+
+def one_to_a_line(rows: list[Row], whole: Matrix) -> list[Matrix]:
+    """Sixteen matrices of order 4, each on one line, make a square too."""
+    if len(rows) < 9 or (whole.is_hollow and whole.is_symmetric):
+        return []
+    lines = (Matrix.on_one_line(row) for row in rows)
+    found = [line for line in takewhile(lambda line: line and line.is_hollow and line.is_symmetric, lines) if line]
+    return found if len(found) == len(rows) else []
+
+
+def is_like_a_matrix(rows: list[Row]) -> bool:
+    """Of numbers that make no square. As edges they would have loops or zero weights all over, or fractional ends."""
+    wide = [row.cells for row in rows[:1000] if len(row.cells) > 3 or re.fullmatch("[01]{3,}", "_".join(row.cells))]
+    if 2 * len(wide) <= len(rows[:1000]):
+        return False
+    values = [entry(cell) for cells in wide[:50] for cell in (cells if cells[1:] else cells[0])[1:1000]]
+    is_mostly_zero_or_one = 4 * sum(value in (0, 1) for value in values) > 3 * len(values)
+    has_fractional_end = any((number(cell) or 0) % 1 for cells in wide for cell in cells[:2])
+    return (is_mostly_zero_or_one and 0 in values) or has_fractional_end
+
+
+def not_a_matrix(rows: list[Row]) -> InputError:
+    """Points at the likeliest fault of a table in which no matrix was found."""
+    rows = list(map(spread, rows))
+    widths = [len(row.cells) for row in rows]
+    usual = max(set(widths), key=widths.count)
+    for index, row in enumerate(rows):
+        if len(row.cells) != usual and (index or len(row.cells) != usual - 1):
+            return LineError(row.line, f"this row has {len(row.cells)} cells, where others have {usual}")
+        is_header = index == 0 and not is_numeric(row.cells[1:])
+        has_label = not is_numeric([other.cells[0] for other in rows[1:3]])
+        if not is_header and (words := [cell for cell in row.cells[has_label:] if entry(cell) is None]):
+            return LineError(row.line, f"{words[0][:40]!r} is no entry of a matrix; every entry must be a number")
+    return InputError(
+        f"{len(rows)} rows of {usual} cells are not a square matrix; "
+        "for an edge list, name the columns in a header, and for a matrix on one line give --input-format matrix"
+    )

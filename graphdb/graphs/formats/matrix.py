@@ -12,7 +12,6 @@ from graphdb.errors import InputError
 from graphdb.graphs.formats.cells import Row, comma_weights, number
 from graphdb.graphs.formats.draft import Draft, Way
 from graphdb.graphs.formats.limits import check_counts
-from graphdb.graphs.formats.text import LineError
 
 _MISSING = ("na", "nan", "n/a", "#n/a", "-", "inf", "-inf", "infinity", "none", "null")
 
@@ -168,21 +167,3 @@ class Matrix:
         if missing := [link for link in draft.links if link[0] != link[1] and str(link[2]).lower() in _MISSING]:
             draft.notes.append((missing[0][-1], f"the entry {missing[0][2]!r} is taken for an edge; 0 is none"))
         return draft
-
-
-def not_a_matrix(rows: list[Row]) -> InputError:
-    """Points at the likeliest fault of a table in which no matrix was found."""
-    rows = list(map(spread, rows))
-    widths = [len(row.cells) for row in rows]
-    usual = max(set(widths), key=widths.count)
-    for index, row in enumerate(rows):
-        if len(row.cells) != usual and (index or len(row.cells) != usual - 1):
-            return LineError(row.line, f"this row has {len(row.cells)} cells, where others have {usual}")
-        is_header = index == 0 and not is_numeric(row.cells[1:])
-        has_label = not is_numeric([other.cells[0] for other in rows[1:3]])
-        if not is_header and (words := [cell for cell in row.cells[has_label:] if entry(cell) is None]):
-            return LineError(row.line, f"{words[0][:40]!r} is no entry of a matrix; every entry must be a number")
-    return InputError(
-        f"{len(rows)} rows of {usual} cells are not a square matrix; "
-        "for an edge list, name the columns in a header, and for a matrix on one line give --input-format matrix"
-    )

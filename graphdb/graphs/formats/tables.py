@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from itertools import islice, takewhile
+from itertools import islice
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats import disguises, doubts, labels
@@ -12,8 +12,8 @@ from graphdb.graphs.formats.draft import Draft
 from graphdb.graphs.formats.edge_list import KONECT, check_one_mode, declares_arcs, read_edge_list
 from graphdb.graphs.formats.header import find_header, is_numbered, names_the_ends, without_title
 from graphdb.graphs.formats.limits import check_counts
-from graphdb.graphs.formats.matrices import several_matrices
-from graphdb.graphs.formats.matrix import Matrix, entry, not_a_matrix
+from graphdb.graphs.formats.matrices import is_like_a_matrix, not_a_matrix, one_to_a_line, several_matrices
+from graphdb.graphs.formats.matrix import Matrix, entry
 from graphdb.graphs.formats.text import LineError, Text
 from graphdb.graphs.graph import MAX_ORDER
 from graphdb.graphs.weights import Unclear
@@ -85,26 +85,6 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     raise _ambiguous("edgelist", "matrix")
 
 
-def _one_to_a_line(rows: list[Row], whole: Matrix) -> list[Matrix]:
-    """Sixteen matrices of order 4, each on one line, make a square too."""
-    if len(rows) < 9 or (whole.is_hollow and whole.is_symmetric):
-        return []
-    lines = (Matrix.on_one_line(row) for row in rows)
-    found = [line for line in takewhile(lambda line: line and line.is_hollow and line.is_symmetric, lines) if line]
-    return found if len(found) == len(rows) else []
-
-
-def _is_like_a_matrix(rows: list[Row]) -> bool:
-    """Of numbers that make no square. As edges they would have loops or zero weights all over, or fractional ends."""
-    wide = [row.cells for row in rows[:1000] if len(row.cells) > 3 or re.fullmatch("[01]{3,}", "_".join(row.cells))]
-    if 2 * len(wide) <= len(rows[:1000]):
-        return False
-    values = [entry(cell) for cells in wide[:50] for cell in (cells if cells[1:] else cells[0])[1:1000]]
-    is_mostly_zero_or_one = 4 * sum(value in (0, 1) for value in values) > 3 * len(values)
-    has_fractional_end = any((number(cell) or 0) % 1 for cells in wide for cell in cells[:2])
-    return (is_mostly_zero_or_one and 0 in values) or has_fractional_end
-
-
 def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
     if not heads_every_vertex(rows) or any(row.attributes is not None for row in rows):
         return None
@@ -129,7 +109,7 @@ def _any_table(rows: list[Row], comments: str, text: Text) -> list[Draft]:
     may_be_matrix = not names_the_ends(rows[0].cells) and "weight" not in map(str.lower, rows[0].cells[:6])
     matrix = Matrix.find(rows)
     if matrix and (matrix.has_one_set_of_labels or (may_be_matrix and not matrix.may_be_an_accident(rows[0]))):
-        if lines := _one_to_a_line(rows, matrix):
+        if lines := one_to_a_line(rows, matrix):
             return _drafts(lines)
         if len(matrix.rows) < 3 and not matrix.is_plausible():
             disguises.check_not_foreign(text, rows)
@@ -139,7 +119,7 @@ def _any_table(rows: list[Row], comments: str, text: Text) -> list[Draft]:
     if len(rows) > 1 and len(rows[0].cells) > 4 * len(rows[1].cells) and Matrix.on_one_line(rows[0]):
         raise LineError(rows[1].line, "this is no matrix on one line, as the line above is; keep only the matrices")
     disguises.check_not_foreign(text, rows)
-    if may_be_matrix and _is_like_a_matrix(rows):
+    if may_be_matrix and is_like_a_matrix(rows):
         raise not_a_matrix(rows)
     return [_beyond_doubt(_edges(rows, comments), rows, comments)]
 
