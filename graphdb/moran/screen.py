@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import groupby, islice
 
 import numpy as np
@@ -18,7 +19,7 @@ from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.chain import build_chain
 from graphdb.moran.exact.proof import prove_graph
-from graphdb.moran.exact.weak import exact_slope
+from graphdb.moran.exact.weak import exact_slope, regular_curvature
 from graphdb.moran.floats.weak import GOOD_BOUND, MAX_ORDER, Slopes, weak_slopes
 from graphdb.moran.model import Model
 from graphdb.moran.neutral import isothermal_graphs
@@ -47,8 +48,17 @@ class Screening:
     weighted: bool  # `graph6` names the graph without its weights and loops
 
 
+def _has_flat_start(graph: Graph, model: Model) -> bool:
+    """Under death-Birth every regular graph has Δ'(1) = 0."""
+    return not model.law.is_linear and graph.is_simple and len(set(graph.degrees)) == 1
+
+
 def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
     """For a graph with Δ(1) = Δ'(1) = 0."""
+    if _has_flat_start(graph, model):
+        with suppress(TooLargeError):
+            if curvature := regular_curvature(graph):
+                return sign(curvature)
     try:
         build_chain(graph, model, _PROVABLE_CHAIN)
         first_run = prove_graph(graph, model).regime.partition("-")[0]
@@ -67,7 +77,9 @@ def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) 
     signs: list[int | None] = np.where(certain, np.sign(found.slope).astype(int), np.array(None)).tolist()
     for index in np.flatnonzero(~certain | (found.bound > GOOD_BOUND)).tolist():
         with suppress(TooLargeError):
-            phi, slope = exact_slope(graph := batch.graph(index), model)
+            graph = batch.graph(index)
+            is_flat = _has_flat_start(graph, model)
+            phi, slope = (Fraction(1, graph.n), Fraction(0)) if is_flat else exact_slope(graph, model)
             # Underflow must not lose the sign.
             found.phi[index], found.slope[index] = phi, float(slope) or sign(slope) * SMALLEST_DOUBLE
             found.bound[index] = 2 * ROUNDOFF * max(phi, abs(slope)) + SMALLEST_DOUBLE

@@ -85,7 +85,7 @@ class _Objective:
 def _plan(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
     """The steps at each order. Δ is dear at large orders, so a search by Δ works its way up from smaller ones."""
     if by_slope or order <= min(_STEPS_BY_DELTA):
-        return {order: steps or min(_STEPS, 2**order)}
+        return {order: steps or min(_STEPS, 4 << order)}
     plan = {n: usual for n, usual in _STEPS_BY_DELTA.items() if n <= order}
     if steps is None:
         return plan

@@ -11,7 +11,7 @@ import pytest
 import graphdb
 from graphdb.graphs.batch import Batch
 from graphdb.moran import screen, strong
-from graphdb.moran.exact.weak import exact_slope
+from graphdb.moran.exact.weak import exact_slope, regular_curvature
 from graphdb.moran.floats import coalescence, weak
 from graphdb.moran.model import Model
 from graphdb.moran.rational import sign
@@ -69,6 +69,16 @@ def test_published_amplifiers_under_death_birth():
         assert (found.weak_selection_sign, found.strong_selection_sign) == (1, -1)
     fan = graphdb.Graph.from_edges([(1, 2), (3, 4), (5, 6), *((0, v, 0.1) for v in range(1, 7))])
     assert graphdb.screen(fan, rule="dB")[0].slope_at_one == pytest.approx(0.033068783069, abs=1e-12)
+
+
+def test_regular_graphs_under_death_birth_are_decided_by_the_second_derivative():
+    step = Fraction(1, 10**20)
+    for source in ["cycle:4", "cycle:9", "bipartite:3,3", "complete:5", nx.octahedral_graph(), nx.petersen_graph()]:
+        delta = graphdb.prove(source, rule="dB").delta
+        assert abs(regular_curvature(graphdb.as_graph(source)) - 2 * delta(1 + step) / step**2) < 1e-15
+    (rigid,) = graphdb.screen(nx.frucht_graph(), rule="dB")
+    near_one = graphdb.solve(nx.frucht_graph(), 1.001, rule="dB")[0]
+    assert (rigid.slope_at_one, rigid.weak_selection_sign) == (0, near_one.sign)
 
 
 def test_the_karate_club():

@@ -1,5 +1,6 @@
-"""Φ(1) and Δ'(1) in rationals, from the linear systems of docs/weak.md."""
+"""Φ(1) and the first derivatives of Δ there in rationals, from the linear systems of docs/weak.md."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import combinations
 from math import comb, lcm
@@ -15,14 +16,18 @@ from graphdb.moran.rational import to_fmpq, to_fraction
 _MAX_WORK = 2 * 10**9
 
 Rates = list[dict[int, fmpq]]  # [place][parent]
+Vertices = frozenset[int]
+Times = dict[Vertices, fmpq]
 
 
-def _check_work(order: int, words: int) -> None:
-    if comb(order, 2) ** 3 * words**2 > _MAX_WORK:
+def _check_work(unknowns: int, words: int) -> None:
+    if unknowns**3 * words**2 > _MAX_WORK:
         raise TooLargeError("the graph is too large for an exact slope")
 
 
-def _rates(graph: Graph, model: Model) -> Rates:
+def _rates(graph: Graph, model: Model, unknowns: int) -> Rates:
+    """Raises TooLargeError, quickly, if a system of this size with these rates would take over a few seconds."""
+    _check_work(unknowns, 1)
     arcs = [(i, j, i if model.law.is_linear else j, to_fmpq(weight)) for i, j, weight in graph.arcs()]
     strengths = [fmpq(0)] * graph.n
     for _, _, chooser, weight in arcs:
@@ -30,6 +35,7 @@ def _rates(graph: Graph, model: Model) -> Rates:
     rates: Rates = [{} for _ in range(graph.n)]
     for parent, place, chooser, weight in arcs:
         rates[place][parent] = weight / strengths[chooser]
+    _check_work(unknowns, 1 + max(lcm(*(int(rate.q) for rate in row.values())).bit_length() for row in rates) // 32)
     return rates
 
 
@@ -45,36 +51,54 @@ def _fixation(rates: Rates) -> list[fmpq]:
     return matrix.solve(fmpq_mat(n, 1, [1] + [0] * (n - 1))).entries()
 
 
-def _times_apart(rates: Rates, start: list[fmpq]) -> fmpq_mat:
-    """η."""
-    n = len(rates)
-    pairs = {pair: row for row, pair in enumerate(combinations(range(n), 2))}
-    matrix = fmpq_mat(len(pairs), len(pairs))
-    for (i, j), row in pairs.items():
-        for moves, stays in ((i, j), (j, i)):
-            for parent, rate in rates[moves].items():
+def _accumulated(rates: Rates, size: int, source: Callable[[Vertices], fmpq], smaller: Times) -> Times:
+    """For each set of this size, what `source` sums to as their ancestors are followed until two meet.
+
+    From then on `smaller` counts, which the result includes.
+    """
+    sets = {frozenset(vertices): row for row, vertices in enumerate(combinations(range(len(rates)), size))}
+    matrix, known = fmpq_mat(len(sets), len(sets)), fmpq_mat(len(sets), 1, list(map(source, sets)))
+    for vertices, row in sets.items():
+        for place in vertices:
+            for parent, rate in rates[place].items():
                 matrix[row, row] += rate
-                if parent != stays:
-                    matrix[row, pairs[min(parent, stays), max(parent, stays)]] -= rate
-    solution = matrix.solve(fmpq_mat(len(pairs), 1, [start[i] + start[j] for i, j in pairs]))
-    times = fmpq_mat(n, n)
-    for (i, j), row in pairs.items():
-        times[i, j] = times[j, i] = solution[row, 0]
-    return times
+                if (earlier := vertices - {place} | {parent}) in sets:
+                    matrix[row, sets[earlier]] -= rate
+                else:
+                    known[row, 0] += rate * smaller[earlier]
+    return smaller | dict(zip(sets, matrix.solve(known).entries(), strict=True))
+
+
+def _singletons(order: int) -> Times:
+    return {frozenset([vertex]): fmpq(0) for vertex in range(order)}
 
 
 def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
-    """Φ(1) and Δ'(1). Raises TooLargeError, quickly, where they would take more than a few seconds."""
-    n = graph.n
-    _check_work(n, 1)
-    rates = _rates(graph, model)
-    _check_work(n, 1 + max(lcm(*(int(rate.q) for rate in row.values())).bit_length() for row in rates) // 32)
+    """Φ(1) and Δ'(1). Raises TooLargeError."""
+    n, rates = graph.n, _rates(graph, model, comb(graph.n, 2))
     start = [fmpq(1, n) * (1 if model.starts_uniformly else sum(parents.values())) for parents in rates]
-    fixation, times = _fixation(rates), _times_apart(rates, start)
+    fixation = _fixation(rates)
+    apart = _accumulated(rates, 2, lambda pair: sum(start[vertex] for vertex in pair), _singletons(n))
     gain = fmpq(0)
     for place, parents in enumerate(rates):
         # A parent competes with the occupant under Bd, and with the other parents under dB.
         rivals = {place: fmpq(1)} if model.law.is_linear else parents
-        gain += fixation[place] * sum(a * b * times[i, k] for i, a in parents.items() for k, b in rivals.items()) / 2
+        rivalry = sum(a * b * apart[frozenset([i, k])] for i, a in parents.items() for k, b in rivals.items())
+        gain += fixation[place] * rivalry / 2
     phi = sum(chance * fixes for chance, fixes in zip(start, fixation, strict=True))
     return to_fraction(phi), to_fraction(gain - fmpq(model.law.rivals(n) - 1, 2 * n))
+
+
+def regular_curvature(graph: Graph) -> Fraction:
+    """Δ''(1) under death-Birth, of a regular simple graph, where Δ'(1) is always 0. Raises TooLargeError."""
+    n, rates = graph.n, _rates(graph, Model("dB"), comb(graph.n, 3))
+    merged = _singletons(n)
+    for size in (2, 3):
+        merged = _accumulated(rates, size, lambda _: fmpq(1), merged)
+    delay = sum(
+        a * b * (merged[frozenset([place, i, k])] - merged[frozenset([i, k])])
+        for place, parents in enumerate(rates)
+        for i, a in parents.items()
+        for k, b in parents.items()
+    )
+    return to_fraction(2 * (fmpq(n * (n + 1), 6) - delay) / n**2)
