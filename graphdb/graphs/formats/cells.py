@@ -83,6 +83,8 @@ def comma_weights(cells: set[str]) -> dict[str, str | Unclear]:
 
 def unwrap_numbers(text: str) -> str:
     """np.float64(0.5) is 0.5, and Fraction(1, 2) is 1/2."""
+    if not any(word in text for word in ("np.", "numpy.", "Decimal", "Fraction")):
+        return text
     return re.sub(r"\bFraction\((-?\d+), ?(\d+)\)", r"\1/\2", _WRAPPED_NUMBER.sub(r"\1\2", text))
 
 
@@ -150,7 +152,7 @@ def _row(line: Line, separator: str | None) -> Row | None:
     elif re.fullmatch(r'"?sep=.?"?', text):
         return None
     else:
-        text = unwrap_numbers(text) if "(" in text else text
+        text = unwrap_numbers(text)
         cells = text.split() if _DECIMAL_COMMA_ROW.fullmatch(text) else split(text, separator)
         if not any(cells) or cells[0].startswith("# "):  # a comment that a spreadsheet quoted
             return None

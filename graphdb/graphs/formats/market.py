@@ -10,6 +10,7 @@ from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.text import LineError, Text
 
 BANNER = re.compile(r"%+\s*MatrixMarket\b", re.IGNORECASE)
+_NONZERO = re.compile(r"^[ +0.-]*+[1-9]", re.MULTILINE)
 _KIND = re.compile(
     r"matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric)"
 )
@@ -30,7 +31,7 @@ def read_market(text: Text) -> Iterator[Draft]:
         raise LineError(
             start, f"{order} rows of {columns} are not a square matrix; give a two-mode graph as an edge list"
         )
-    check_counts(order, sum(counted))
+    check_counts(order, counted[0] if counted else sum(len(_NONZERO.findall(chunk)) for chunk in text.chunks) - 1)
     draft = Draft("Matrix Market", range(1, order + 1))
     places = (
         (row, column) for column in range(1, order + 1) for row in range(column if is_symmetric else 1, order + 1)

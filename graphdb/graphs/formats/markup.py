@@ -8,11 +8,12 @@ from typing import Any
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Draft
-from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.limits import check_counts, check_ends
 from graphdb.graphs.formats.objects import from_networkx, use_labels
 from graphdb.graphs.formats.text import Text, parsing
 
 OPENING = re.compile(r"<(\?xml|!|graphml|gexf)")
+_ENDS = re.compile(r""" source=["']([^"']*+)["']| target=["']([^"']*+)["']""")
 
 
 def _edges(element: Any, is_arc: bool) -> Iterator[tuple[Any, bool]]:
@@ -93,5 +94,6 @@ def read_xml(text: Text) -> list[Draft]:
     if "<!ENTITY" in xml:
         raise InputError("the XML declares entities, which graphdb does not expand; xmllint --noent --dropdtd does")
     check_counts(xml.count("<node ") // max(1, xml.count("</graph>")), xml.count("<edge "))
+    check_ends(_ENDS, xml)
     with parsing("GEXF" if "<gexf" in xml[:10_000] else "GraphML"), warnings.catch_warnings(action="ignore"):
         return _read_tree(fromstring(xml))

@@ -7,11 +7,12 @@ from typing import Any
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Draft, Way
-from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.limits import check_counts, check_ends
 from graphdb.graphs.formats.objects import from_networkx
 from graphdb.graphs.formats.text import Text, parsing
 
 OPENING = re.compile(r'(\[\s*)?\{\s*"[^"]*"\s*:')
+_ENDS = re.compile(r'"(?:source|target)": ?(?:"([^"]*+)"|(\d++)[\s,}])')
 
 
 def _node_link(data: Any) -> Draft:
@@ -39,6 +40,7 @@ def _node_link(data: Any) -> Draft:
 def read_json(text: Text) -> list[Draft]:
     whole = text.whole()
     check_counts(edges=max(whole.count('"source"'), whole.count("{") // 2, whole.count("[") // 3))
+    check_ends(_ENDS, whole)
     with parsing("JSON"), warnings.catch_warnings(action="ignore"):
         data = json.loads(whole, parse_float=str)
         return list(map(_node_link, data if isinstance(data, list) else [data]))

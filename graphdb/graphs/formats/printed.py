@@ -1,13 +1,14 @@
 """Matrices and lists of edges as Python, NumPy, MATLAB, Mathematica and JSON print them. Nothing is evaluated."""
 
 import re
+from itertools import accumulate
 from sys import intern
 from typing import Any
 
 from graphdb.errors import InputError
-from graphdb.graphs.formats.cells import ARROWS, Row, number, read_attributes, unwrap_numbers
+from graphdb.graphs.formats.cells import ARROWS, Row, read_attributes, unwrap_numbers
 from graphdb.graphs.formats.draft import Draft
-from graphdb.graphs.formats.limits import check_counts
+from graphdb.graphs.formats.limits import check_counts, check_ends, scan
 from graphdb.graphs.formats.tables import read_table
 from graphdb.graphs.formats.text import LineError, Text
 
@@ -30,6 +31,7 @@ _TOKEN = re.compile(
 )
 # The first two items of a list, or the ends of an arrow.
 _PAIR = re.compile(r"""(?:[(\[{]|, ?(?=\w++ *<?->))['"]?(\w++)['"]? *(?:<?->|,) *['"]?(\w++)(?=['"]?[,)\]}])""")
+_NONZERO = re.compile(r"[1-9][\w.+/-]*+")
 _MAX_DEPTH = 5
 _WAY_OUT = "print only the matrix or the list of edges, in full"
 
@@ -61,7 +63,7 @@ def _closed(items: _List, breaks: list[int], is_matlab: bool) -> _List:
 
 def _parse(text: str) -> _List:
     """The values that the text prints, each on a line of its own or after a comma."""
-    line, previous, entries = 1, "\n", 0
+    line, previous = 1, "\n"
     stack: list[tuple[_List, list[int], str]] = [(_new_list(1), [], "")]
     for token in _TOKEN.finditer(text):
         kind = token.lastgroup or ""
@@ -69,8 +71,6 @@ def _parse(text: str) -> _List:
         items, breaks, opener = stack[-1]
         if kind == "atom" and spelt != "...":
             items.append(intern(spelt[1:-1] if spelt[0] in "'\"" else spelt))
-            if number(spelt) != 0 and (entries := entries + 1) % 65_536 == 0:
-                check_counts(edges=entries // 3)
         elif kind == "mark":
             if spelt == ";" or (spelt == "\n" and previous != ","):
                 breaks.append(len(items))
@@ -109,11 +109,11 @@ def _row(items: Any, line: int) -> Row:
 
 def _check_limits(code: str) -> None:
     """Roughly, before the slower parsing."""
-    check_counts(edges=max(map(code.count, ("(", "[", "{", "->", ";"))) - _MAX_DEPTH)
-    seen: set[str] = set()
-    for start in range(0, len(code), 65_536):
-        seen.update(*_PAIR.findall(code, start, start + 65_536))
-        check_counts(vertices=len(seen))
+    rows = max(map(code.count, ("(", "[", "{", "->", ";")))
+    check_counts(edges=rows - _MAX_DEPTH)
+    for entries in accumulate(map(len, scan(_NONZERO, code))):
+        check_counts(edges=entries - 2 * rows)  # two in a row may be the ends of an edge
+    check_ends(_PAIR, code)
 
 
 def read_printed(text: Text, kind: str | None) -> list[Draft]:
