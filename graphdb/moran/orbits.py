@@ -1,6 +1,6 @@
 """The states that the process can reach, lumped into orbits of the automorphism group, and the moves between them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
@@ -19,7 +19,7 @@ MAX_TWIN_CLASSES = 200
 # are likely to be few enough, this much more for each one that is allowed.
 _MAX_WORK = 6_000_000
 _WORK_PER_STATE = 4000
-_ENTRIES_AT_ONCE = 1 << 20
+_WORK_AT_ONCE = 1 << 20
 
 EXTINCT, FIXED = -1, -2
 _UNSEEN = -3
@@ -98,7 +98,7 @@ class _Numbering:
         return numbers
 
 
-def find_orbits(graph: Graph, max_states: int) -> Orbits:
+def find_orbits(graph: Graph, max_states: int, on_step: Callable[[], None] = lambda: None) -> Orbits:
     """Raises TooLargeError, quickly and with only the reason, if there are more than `max_states`."""
     if graph.n - 1 > max_states:
         raise TooLargeError(f"it has over {max_states + 1:,} vertices")
@@ -109,11 +109,16 @@ def find_orbits(graph: Graph, max_states: int) -> Orbits:
     arcs = np.zeros((size, size), np.float32)
     for parent in range(size):
         arcs[parent, list(classes.places(parent))] = 1
-    number = _Numbering(OrbitKeys(Quotient(classes, graph.is_simple), classes.sizes), sizes, max_states)
+    keys = OrbitKeys(Quotient(classes, graph.is_simple), classes.sizes)
+    number, states_at_once = (
+        _Numbering(keys, sizes, max_states),
+        1 + _WORK_AT_ONCE // (size * (size + keys.work_of_key)),
+    )
     alone, all_but = number(np.concatenate([one, sizes - one])).reshape(2, size).tolist()
     moves, done = [], 0
     while done < len(number.by_key):
-        mutants = number.representatives[done : min(len(number.by_key), done + _ENTRIES_AT_ONCE // size**2)]
+        on_step()
+        mutants = number.representatives[done : min(len(number.by_key), done + states_at_once)]
         residents = sizes - mutants
         possible = np.stack([(mutants @ arcs) * residents, (residents @ arcs) * mutants], axis=2)
         source, place, loses = np.nonzero(possible)

@@ -200,7 +200,7 @@ def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[So
 
 def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
     with located(graph.name):
-        chain = solvers.choose_chain(graph, request.model, request.solver)
+        chain = solvers.choose_chain(graph, request.model, request.solver, request.runner)
         if isinstance(chain, Chain):
             return _solve_exactly(graph, chain, request.grid, request)
         return _solve_batch([graph], request) if chain is None else _solve_lumped(graph, chain, request)

@@ -19,6 +19,7 @@ Above those, the regime of a graph that the pencil takes goes down this list:
 
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ from graphdb.moran.fitness import Grid
 from graphdb.moran.floats import iterative, pencil
 from graphdb.moran.floats.by_pencil import enclose_again, fill_by_pencil
 from graphdb.moran.floats.fill import fill_iteratively
-from graphdb.moran.floats.running import ALTERNATIVES, ONE_THREAD, Runner
+from graphdb.moran.floats.running import ALTERNATIVES, ONE_THREAD, Runner, count_step
 from graphdb.moran.floats.simd import instruction_set as instruction_set
 from graphdb.moran.model import SOLVER_CHOICES, Model
 from graphdb.moran.orbits import Orbits, find_orbits
@@ -119,7 +120,7 @@ def solves_in_batches(order: int, solver: str) -> bool:
     return solver != "exact" and iterative.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
-def choose_chain(graph: Graph, model: Model, solver: str) -> Chain | Orbits | None:
+def choose_chain(graph: Graph, model: Model, solver: str, runner: Runner) -> Chain | Orbits | None:
     """A chain to solve exactly, or orbits to solve in floats, or None for floats on all 2^N states."""
     if solver == "exact" or graph.n < iterative.MIN_ORDER:
         try:
@@ -127,12 +128,13 @@ def choose_chain(graph: Graph, model: Model, solver: str) -> Chain | Orbits | No
         except TooLargeError as error:
             if graph.n <= iterative.MAX_ORDER:
                 raise TooLargeError(f"{error}; the float solver takes it (leave out --exact)") from None
-            raise TooLargeError(f"{error}; the float solver may take it (leave out --exact), {ALTERNATIVES}") from None
+            raise TooLargeError(f"{error}; the float solver may take it (leave out --exact); {ALTERNATIVES}") from None
     if solver == "auto":
         with suppress(TooLargeError):
             return build_chain(graph, model, _QUICK_CHAIN if graph.n > _LARGE_ORDER else _SMALL_CHAIN)
+    limit = min(MAX_ORBITS, 2**graph.n // _STATES_PER_ORBIT)
     try:
-        return find_orbits(graph, min(MAX_ORBITS, 2**graph.n // _STATES_PER_ORBIT))
+        return runner.run("orbits", [lambda control: find_orbits(graph, limit, partial(count_step, control))])[0]
     except TooLargeError as error:
         if graph.n <= iterative.MAX_ORDER:
             return None

@@ -59,8 +59,9 @@ def fill_iteratively(values: Values, wanted: NDArray[np.bool_], runner: Runner =
     in_range = np.isfinite(rates.sum(axis=(1, 2)))
     graphs, points = np.nonzero(wanted & in_range[:, None] & in_float_range(values.grid))
     weaker, weaker_index = weaker_fitness(values.grid)
-    tasks, task_index = np.unique(graphs * len(weaker) + weaker_index[points], return_inverse=True)
-    fitness, times = weaker[tasks % len(weaker)], values.times is not None
-    outputs = iterative.solve_tasks(rates, tasks // len(weaker), fitness, rule, times, runner)
+    # Tasks that share a vector all wait for the slowest, so those of one fitness are put together.
+    tasks, task_index = np.unique(weaker_index[points] * len(rates) + graphs, return_inverse=True)
+    fitness, times = weaker[tasks // len(rates)], values.times is not None
+    outputs = iterative.solve_tasks(rates, tasks % len(rates), fitness, rule, times, runner)
     found = read_solves(outputs, task_index, values.above_one[points])
     record(values, (graphs, points), found, start_chances(values.batch, values.model)[graphs], np.arange(values.order))

@@ -1,22 +1,14 @@
 """Two rough solvers of x = source + P x on the lumped chain. No bound rests on them."""
 
-from concurrent.futures import CancelledError
-
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from graphdb.moran.floats.levels import JumpChain, Levels
-from graphdb.moran.floats.running import STEPS, STOP, Control
+from graphdb.moran.floats.running import Control, count_step
 from graphdb.moran.floats.vertices import Floats
 
 _MAX_SWEEPS = 2000
 _MAX_STEPS = 2000
-
-
-def _step(control: Control) -> None:
-    if control[STOP]:
-        raise CancelledError
-    control[STEPS] += 1
 
 
 class Elimination:
@@ -37,7 +29,7 @@ class Elimination:
         visits, fixes = np.zeros((1, 1)), np.ones(1)
         above_down = chain.matrix[slices[-1], slices[-2]]
         for level in range(len(slices) - 2, 0, -1):
-            _step(control)
+            count_step(control)
             below, here, above = slices[level - 1 : level + 2]
             up, down = chain.matrix[here, above], chain.matrix[here, below]
             block, fixes = -(up @ visits @ above_down), up @ fixes
@@ -73,7 +65,7 @@ class Iteration:
         self._rows = [(here, chain.matrix[here]) for here in chain.levels.slices[::-1]]
 
     def _sweep(self, source: Floats | None, x: Floats) -> Floats:
-        _step(self._control)
+        count_step(self._control)
         for here, rows in self._rows:
             x[here] = rows @ x if source is None else source[here] + rows @ x
         return x

@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from graphdb.errors import TooLargeError
 # As in kernels.h: a solve gives up when the first is set, and counts its steps in the second.
 STOP, STEPS = 0, 1
 Control = NDArray[np.int64]
-Task = Callable[[Control], None]
+Result = TypeVar("Result")
 
 ALTERNATIVES = "`graphdb screen` gives the signs under weak and strong selection, and `graphdb simulate` estimates Φ"
 _QUIET_SECONDS = 2
@@ -30,6 +30,13 @@ class Watcher(Protocol):
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None: ...
     def advance(self, count: int) -> None: ...
     def finish(self) -> None: ...
+
+
+def count_step(control: Control) -> None:
+    """For a task in Python."""
+    if control[STOP]:
+        raise CancelledError
+    control[STEPS] += 1
 
 
 def _cgroup_room(membership: Path, root: Path) -> list[int]:
@@ -69,16 +76,17 @@ class Runner:
             return min(tasks, free // bytes_each, loky.cpu_count())
         return min(tasks, free // bytes_each, self.workers or 1)
 
-    def run(self, label: str, tasks: Sequence[Task], bytes_each: int) -> None:
+    def run(self, label: str, tasks: Sequence[Callable[[Control], Result]], bytes_each: int = 1) -> list[Result]:
         if not tasks:
-            return
+            return []
         threads, controls = self._threads(len(tasks), bytes_each), np.zeros((len(tasks), 2), np.int64)
         # With many solves their count gives an ETA. With few, only the steps show that anything moves.
         counts_solves = len(tasks) > 2 * threads
         began, shown = time.monotonic(), None
         with ThreadPoolExecutor(threads) as pool:
             try:
-                pending = {pool.submit(task, control) for task, control in zip(tasks, controls, strict=True)}
+                futures = [pool.submit(task, control) for task, control in zip(tasks, controls, strict=True)]
+                pending = set(futures)
                 while pending:
                     finished, pending = wait(pending, 0.25, FIRST_EXCEPTION)
                     for future in finished:
@@ -95,6 +103,7 @@ class Runner:
                 pool.shutdown(cancel_futures=True)
         if self.watcher and shown is not None:
             self.watcher.finish()
+        return [future.result() for future in futures]
 
 
 ONE_THREAD = Runner()

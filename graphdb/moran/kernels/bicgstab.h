@@ -1,5 +1,5 @@
 /* Solves (I - P) x = source on the chain of jumps. The source and x are 0 in the absorbing states. */
-#include "jumps.h"
+#include "sweep.h"
 
 typedef struct {
     jump_chain chain;
@@ -15,8 +15,9 @@ INLINE vec quotient(mask active, vec top, vec bottom) {
 }
 
 /* BiCGStab, preconditioned by the sweep G: the operator is x - G x. A task stops, and stays still, once
- * its weighted residual is below `target` or has shrunk by the factor `reduction`. */
-static TARGET void bicgstab(const linear_solver *solver, const vec *source, vec *x, mask active, double target,
+ * its weighted residual is below `target` or has shrunk by the factor `reduction`.
+ * Returns the lanes that ran out of steps. */
+static TARGET mask bicgstab(const linear_solver *solver, const vec *source, vec *x, mask active, double target,
                             double reduction) {
     const jump_chain *chain = &solver->chain;
     const size_t length = chain->length;
@@ -63,4 +64,5 @@ static TARGET void bicgstab(const linear_solver *solver, const vec *source, vec 
         for (size_t s = 0; s < length; s++) p[s] = r[s] + beta * (p[s] - omega * v[s]);
         solver->control[CONTROL_STEPS]++;
     }
+    return active;
 }

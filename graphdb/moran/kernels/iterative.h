@@ -2,7 +2,7 @@
  * The weaker type's chances are the small numbers, so each is found to high relative accuracy. */
 #include "bicgstab.h"
 
-enum { MAX_ROUNDS = 12 };
+enum { FIRST_SWEEPS = 8, MAX_ROUNDS = 12, MAX_STALLS = 3 };
 /* No residual is judged on a scale below this share of the value, or of its distance from the top. */
 #define RESOLUTION 0x1p-24
 
@@ -38,22 +38,21 @@ static TARGET mask refine(iterative_work *work, const vec *source, double top, d
     memset(low, 0, length * sizeof(vec));
     /* Sweeps from zero never subtract, so they give each state the right order of magnitude. */
     low[length - 1] = pick(chain->pace[length - 1] == 0, splat(top), ZERO);
-    for (int k = 0; k < 4 + chain->order - chain->bits; k++) sweep(chain, source ? source : low, high, high);
+    for (int k = 0; k < FIRST_SWEEPS; k++) sweep(chain, source ? source : low, high, high);
     low[length - 1] = ZERO;
+    mask stalls = (mask)ZERO;
     for (int round = 0;; round++) {
         vec worst = ZERO;
-        const vec *jump = NULL;
         for (size_t s = 0; s < length; s++) {
-            if (s % BLOCK == 0) jump = block_jumps(chain, s);
-            const drift found = drift_at(chain, jump, s, high, low);
+            const drift found = drift_at(chain, s, high, low);
             work->defect[s] = found.sum + (source ? source[s] : ZERO);
             const vec size = magnitude(pick(high[s] > top / 2, top - high[s] - low[s], high[s]));
             weight[s] = 1 / (found.variation + size * RESOLUTION + 1e-290);
             worst = larger(worst, magnitude(work->defect[s]) * weight[s]);
         }
-        mask active = task_max(chain, worst) > tolerance;
-        if (!any(active) || round == MAX_ROUNDS || work->job->control[CONTROL_STOP]) return active;
-        bicgstab(&work->solver, work->defect, work->correction, active, tolerance / 8, 1e-9);
+        const mask unconverged = task_max(chain, worst) > tolerance, active = unconverged & (stalls < MAX_STALLS);
+        if (!any(active) || round == MAX_ROUNDS || work->job->control[CONTROL_STOP]) return unconverged;
+        stalls -= bicgstab(&work->solver, work->defect, work->correction, active, tolerance / 8, 1e-12); /* true is -1 */
         for (size_t s = 0; s < length; s++) {
             vec small = low[s] + work->correction[s], sum = high[s] + small, taken = sum - high[s];
             low[s] = pick(active, (high[s] - (sum - taken)) + (small - taken), low[s]);
@@ -75,13 +74,11 @@ static TARGET void bound_error(iterative_work *work) {
     }
     mask active = ~(mask)ZERO;
     for (double target = 0.2; target > 1e-7 && any(active); target /= 30) {
-        bicgstab(&work->solver, b, e, active, target, 0);
+        const mask stalled = bicgstab(&work->solver, b, e, active, target, 0);
         vec factor = ZERO;
         mask holds = active;
-        const vec *jump = NULL;
         for (size_t s = 0; s < chain->length; s++) {
-            if (s % BLOCK == 0) jump = block_jumps(chain, s);
-            const drift found = drift_at(chain, jump, s, e, NULL);
+            const drift found = drift_at(chain, s, e, NULL);
             const vec gain = -found.sum - rounding * found.variation;
             holds &= (4 * gain > b[s]) | ((chain->pace[s] == 0) & (e[s] == 0)); /* false for a NaN too */
             factor = larger(factor, quotient(holds, b[s], gain));
@@ -89,7 +86,7 @@ static TARGET void bound_error(iterative_work *work) {
         holds = task_sum(chain, pick(holds, ZERO, splat(1))) == 0;
         factor = 1.01 * task_max(chain, factor);
         for (size_t s = 0; s < chain->length; s++) bound[s] = pick(holds, factor * e[s], bound[s]);
-        active &= ~holds;
+        active &= ~(holds | stalled);
     }
 }
 
@@ -131,15 +128,16 @@ static TARGET int run_iterative(const iterative_job *job) {
     iterative_work work = {.job = job, .solver.control = job->control};
     linear_solver *solver = &work.solver;
     jump_chain *chain = &solver->chain;
-    *chain = (jump_chain){n, bits, length, job->law, .first_bit = {0, BLOCK_BITS, (BLOCK_BITS + bits) / 2, bits}};
+    const rate_kind kind = job->law.base == 1 && job->law.competition == 0 ? LINEAR : job->spread ? DIVIDED : STORED;
+    *chain = (jump_chain){n, bits, length, job->law, kind, .first_bit = {0, BLOCK_BITS, (BLOCK_BITS + bits) / 2, bits}};
     for (int bit = 0; bit < LANE_BITS; bit++)
         for (int lane = 0; lane < LANES; lane++) chain->weak_in_lane[bit][lane] = -(lane >> bit & 1);
 
     /* The gap keeps the same entry of two vectors out of the same set of the cache. */
-    const size_t stride = length + 9, jumps = n * (job->spread ? BLOCK : length);
+    const size_t stride = length + 9, stored = kind == STORED ? n * length : 0;
     size_t tables = 0;
     for (int part = 0; part < PARTS; part++) tables += 2 * n * part_sets(chain, part);
-    vec *memory = new_vectors(ITERATIVE_VECTORS * stride + tables + jumps), *next = memory;
+    vec *memory = new_vectors(ITERATIVE_VECTORS * stride + tables + stored), *next = memory;
     if (!memory) return -1;
     vec **vectors[ITERATIVE_VECTORS] = {
         &chain->pace, &solver->weight, &solver->residual, &solver->shadow, &solver->direction, &solver->image,
@@ -147,7 +145,7 @@ static TARGET int run_iterative(const iterative_job *job) {
     };
     for (int i = 0; i < ITERATIVE_VECTORS; i++, next += stride) *vectors[i] = next;
     for (int part = 0; part < PARTS; next += 2 * n * part_sets(chain, part++)) chain->pressure[part] = next;
-    chain->jump = next;
+    chain->stored = next;
 
     for (; work.first_task < job->tasks && !job->control[CONTROL_STOP]; work.first_task += job->spread ? 1 : LANES) {
         load_tasks(&work);

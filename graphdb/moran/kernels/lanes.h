@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "kernels.h"
 
@@ -35,8 +36,12 @@ INLINE int any(mask when) {
 }
 
 static TARGET vec *new_vectors(size_t count) {
-    size_t bytes = (count * sizeof(vec) + 63) / 64 * 64;
-    vec *memory = aligned_alloc(64, bytes);
+    /* Huge pages spare the address cache, and spread the vectors evenly over the others. */
+    const size_t page = count * sizeof(vec) < 1 << 20 ? 64 : 1 << 21, bytes = (count * sizeof(vec) + page - 1) & -page;
+    vec *memory = aligned_alloc(page, bytes);
+#ifdef MADV_HUGEPAGE
+    if (memory && page > 64) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
