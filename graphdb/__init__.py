@@ -27,9 +27,10 @@ _EXPORTS = {
     "pipeline.prove": "ProofRun prove_database",
     "pipeline.search": "Found SearchInterrupted search",
     "pipeline.verify": "Verification verify",
-    "report.plots": "plot plot_gallery plot_scatter",
+    "report.plots": "plot plot_gallery",
     "report.reproduce": "reproduce",
     "screening": "iter_screen screen",
+    "report.scatter": "plot_scatter",
     "store.database": "Database NotStoredError open",
     "store.records": "OrderStatus",
     "store.results": "FixationRow GraphRow StoredGraph",
@@ -56,9 +57,10 @@ if TYPE_CHECKING:
     from graphdb.pipeline.prove import ProofRun, prove_database
     from graphdb.pipeline.search import Found, SearchInterrupted, search
     from graphdb.pipeline.verify import Verification, verify
-    from graphdb.report.plots import plot, plot_gallery, plot_scatter
+    from graphdb.report.plots import plot, plot_gallery
     from graphdb.report.reproduce import reproduce
     from graphdb.screening import iter_screen, screen
+    from graphdb.report.scatter import plot_scatter
     from graphdb.store.database import Database, NotStoredError, open
     from graphdb.store.records import OrderStatus
     from graphdb.store.results import FixationRow, GraphRow, StoredGraph

@@ -1,6 +1,7 @@
 """Proves the regimes of the graphs that a user brings, by enclosure."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, islice
 
@@ -8,8 +9,12 @@ from graphdb.errors import InputError, TooLargeError, located
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.moran import solvers
+from graphdb.moran.chain import build_chain
+from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.model import Model
 from graphdb.moran.regimes import Root, regime_name
+
+_QUICK_DEGREE, _QUICK_WORK = 700, 10**10
 
 
 @dataclass(frozen=True)
@@ -25,10 +30,14 @@ class RegimeProof:
     method: str  # "exact" where no enclosure could decide
 
 
+def _can_enclose(graph: Graph, model: Model) -> bool:
+    return not graph.weighted and solvers.can_enclose(graph.n, model, graph.directed)
+
+
 def _checked(graphs: Iterable[Graph], model: Model) -> Iterator[Graph]:
     for graph in graphs:
         with located(graph.name):
-            if graph.weighted or not solvers.can_enclose(graph.n, model, graph.directed):
+            if not _can_enclose(graph, model):
                 raise InputError("enclosures are for Birth-death on simple graphs up to order 13; use --method exact")
         yield graph
 
@@ -46,3 +55,14 @@ def enclose_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[RegimeProo
                 yield RegimeProof(
                     name, order, model, regime, crossings, slope, "exact" if index in exact else "enclosure"
                 )
+
+
+def quick_proof(graph: Graph, model: Model) -> RegimeProof | solvers.Proof | None:
+    """By whichever method takes about a second at most; None if neither does."""
+    with suppress(TooLargeError):
+        if _can_enclose(graph, model):
+            return next(enclose_graphs([graph], model))
+        recurrence = series_recurrence(build_chain(graph, model, _QUICK_DEGREE))
+        if recurrence.degree**2 * recurrence.height.bit_length() <= _QUICK_WORK:
+            return solvers.prove_graph(graph, model)
+    return None

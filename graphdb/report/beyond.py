@@ -10,7 +10,7 @@ from graphdb.pipeline.build import build
 from graphdb.report import drawing
 from graphdb.report.curves import curve_table, draw_curves, regime_table, steps
 from graphdb.report.page import Section, Table
-from graphdb.report.plots import draw_by_regime
+from graphdb.report.scatter import draw_by_regime
 from graphdb.store.database import Database
 from graphdb.store.selection import Selection
 

@@ -17,6 +17,7 @@ from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.pipeline.build import build
 from graphdb.report import drawing, published
 from graphdb.report.curves import curve_table, draw_curves, regime_table, steps
+from graphdb.report.network import draw_graph
 from graphdb.report.page import Claim, Section, Table
 from graphdb.store.database import Database
 
@@ -38,7 +39,7 @@ def search(scratch: Path, workers: int | None) -> Section:
     figure = drawing.new_figure(9.5, 3.2)
     picture, everything, close = figure.subplots(1, 3, width_ratios=[1, 2, 2])
     for row in found[:1]:
-        drawing.draw_graph(picture, row.graph, row.graph6)
+        draw_graph(picture, row.graph, row.graph6)
     for axes in (everything, close):
         for row in rows:
             r, _, _, delta, *_ = zip(*values[row.graph6], strict=True)
@@ -97,7 +98,7 @@ def exact_functions(ells: dict[int, Proof]) -> Section:
     figure = drawing.new_figure(9.5, 5.4)
     axes = figure.subplot_mosaic([list(proofs), ["curves"] * len(proofs)], height_ratios=[2, 3])
     for label, proof in proofs.items():
-        drawing.draw_graph(axes[label], families.ell(proof.n), label)
+        draw_graph(axes[label], families.ell(proof.n), label)
     draw_curves(axes["curves"], curves, list(proofs))
     functions = {(name, label): f for label, p in proofs.items() for name, f in (("phi", p.phi), ("delta", p.delta))}
     coefficients = [

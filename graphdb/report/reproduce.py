@@ -6,10 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from graphdb.api import prove
-from graphdb.errors import InputError, import_extra
+from graphdb.errors import InputError
 from graphdb.graphs import families
 from graphdb.pipeline.progress import SILENT, Progress
-from graphdb.report import beyond, paper
+from graphdb.report import beyond, drawing, paper
 from graphdb.report.page import Claim, Section, Table, html_page
 from graphdb.store.atomic import replacing
 from graphdb.store.export import export_rows
@@ -23,6 +23,7 @@ _INTRODUCTION = (
 )
 
 
+@drawing.style()
 def reproduce(
     folder: str | os.PathLike[str], *, trials: int = 5_000_000, workers: int | None = None, progress: Progress = SILENT
 ) -> list[Claim]:
@@ -37,7 +38,6 @@ def reproduce(
     Returns:
         Each claim of the paper, beside what was computed.
     """
-    import_extra("matplotlib", "plot")
     target = Path(folder)
     try:
         target.mkdir(parents=True, exist_ok=True)

@@ -4,11 +4,14 @@ from fractions import Fraction
 from functools import partial
 from xml.etree import ElementTree
 
+import matplotlib
+import numpy as np
 import pytest
 
 import graphdb
 from graphdb.report import published
 from graphdb.report import reproduce as reproduce_module
+from graphdb.report.layout import positions
 
 
 def svg_texts(path):
@@ -44,3 +47,27 @@ def test_reproduce_fails_on_exactly_the_figure_that_is_wrong(cli, tmp_path, monk
     assert "25.471" in page and "Δ &lt; 0" in page and f"1 of {len(claims)} checks failed" in page
     assert set(re.findall(r'(?:src|href)="(\w*)', page)) == {"data"}
     assert all((tmp_path / "paper" / name).exists() for name in re.findall(r"<code>(\w+\.csv)", page))
+
+
+def test_the_proved_regime_and_its_crossings_are_named(cli):
+    assert cli("plot", "ell:2,3", "superstar:2,2,3", "-o", "a.svg").status == 0
+    assert {"suppressor-amplifier (proved)", "25.47", "directed"} <= set(svg_texts("a.svg"))
+
+
+def test_weights_and_loops_are_written(cli):
+    assert cli("plot", "-", "--directed", "-o", "a.svg", stdin=b"a b 2/3\nb a 17\nb b 41").status == 0
+    assert {"0.667", "17", "41", "weighted, directed"} <= set(svg_texts("a.svg"))
+
+
+def test_the_layout_is_repeatable_and_shows_a_path():
+    graph = graphdb.lollipop(10, 6)
+    at = positions(graph)
+    from_core = np.linalg.norm(at - at[:6].mean(axis=0), axis=1)
+    assert (at == positions(graph)).all() and (np.diff(from_core[5:]) > 0).all() and from_core[:6].max() < from_core[6]
+
+
+@pytest.mark.parametrize("command", ["plot Bw", "plot --order 4 --limit 1", "plot --scatter n edges"])
+def test_a_matplotlibrc_that_asks_for_tex(cli, command):
+    graphdb.build(order=4, workers=1)
+    with matplotlib.rc_context({"text.usetex": True, "text.latex.preamble": r"\no_such_command"}):
+        assert cli(*command.split(), "-o", "a.png").status == 0
