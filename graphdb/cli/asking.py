@@ -4,10 +4,11 @@ import re
 
 from graphdb.cli import options
 from graphdb.cli.options import Arguments, Parser
-from graphdb.cli.output import print_fields, print_records, print_rows
+from graphdb.cli.output import interval_columns, print_fields, print_records, print_rows
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
 from graphdb.moran.model import Model
+from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.store.database import Database
 from graphdb.store.export import FORMATS
 from graphdb.store.results import GraphRow
@@ -91,13 +92,20 @@ def show(args: Arguments) -> None:
     tail = {"weak_selection_sign": head.pop("weak_selection_sign"), "slope_at_one": stored.slope_at_one}
     tail |= {"method": stored.method, "directed": row.graph.directed, "weighted": False}
     if args.format == "json":
-        print_records([{**head, "crossings": stored.crossings, "edge_list": edges, "fixation": values, **tail}], "json")
+        intervals = interval_columns(stored.crossing_intervals)
+        print_records(
+            [{**head, "crossings": stored.crossings, "edge_list": edges, "fixation": values, **tail, **intervals}],
+            "json",
+        )
     elif args.format == "csv":
         print_records(({**head, **point, **tail} for point in values), "csv")
     else:
         regime = head.pop("regime")
         first = {name: head.pop(name) for name in ("graph6", "n", "edges", "rule", "init", "grid_regime")}
-        proof = {"regime": f"{regime} (proved)", "crossings": stored.crossings} if regime else {"regime": "not proved"}
+        roots = [root.rounded for root in stored.crossing_intervals]
+        if stored.method == "enclosure":
+            tail["slope_at_one"] = f"{stored.slope_at_one:.6g}, within {SLOPE_ACCURACY:g}"
+        proof = {"regime": f"{regime} (proved)", "crossings": roots} if regime else {"regime": "not proved"}
         joint = ">" if row.graph.directed else "-"
         print_fields({**first, **proof, **head, "edge_list": [f"{a}{joint}{b}" for a, b in edges], **tail})
         print()

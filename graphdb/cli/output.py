@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from graphdb.cli.terminal import printable
+from graphdb.moran.regimes import Root
 from graphdb.store.export import TEXT_WRITERS
 from graphdb.store.results import Rows
 
@@ -86,3 +87,10 @@ def print_fields(fields: dict[str, Any]) -> None:
     width = max(map(len, fields))
     for name, value in fields.items():
         print(f"{name:<{width}}  {cell_text(value)}")
+
+
+def interval_columns(roots: Sequence[Root]) -> dict[str, list[str]]:
+    return {
+        "crossings_low": [f"{root.low.numerator}/{root.low.denominator}" for root in roots],
+        "crossings_high": [f"{root.high.numerator}/{root.high.denominator}" for root in roots],
+    }

@@ -7,9 +7,10 @@ from typing import Any
 import graphdb
 from graphdb.cli import options
 from graphdb.cli.options import Arguments, Parser
-from graphdb.cli.output import print_fields, print_records, print_rows
+from graphdb.cli.output import interval_columns, print_fields, print_records, print_rows
 from graphdb.cli.terminal import say
 from graphdb.errors import InputError, TooLargeError
+from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.store.database import Database
 from graphdb.store.results import Rows
@@ -51,8 +52,7 @@ def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
         return record | taken_as
     record |= {
         "slope_at_one_exact": fraction_text(proof.slope_at_one),
-        "crossings_low": [fraction_text(root.low) for root in proof.crossings],
-        "crossings_high": [fraction_text(root.high) for root in proof.crossings],
+        **interval_columns(proof.crossings),
         "crossings_below_one": [root.r for root in proof.crossings_below_one],
         "touches": [root.r for root in proof.touches],
     }
@@ -64,15 +64,20 @@ def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
 
 
 def _enclosure_record(proof: Any, kind: str) -> dict[str, Any]:
-    from graphdb.moran.rational import fraction_text
-
-    record: dict[str, Any] = {"graph6": proof.graph6, "n": proof.n, "regime": proof.regime}
-    record |= {"crossings": [root.r for root in proof.crossings], "slope_at_one": proof.slope_at_one}
-    record |= {"rule": proof.model.rule, "init": proof.model.init, "method": proof.method}
-    if kind != "table":
-        record["crossings_low"] = [fraction_text(root.low) for root in proof.crossings]
-        record["crossings_high"] = [fraction_text(root.high) for root in proof.crossings]
-    return record | {"directed": False, "weighted": False}
+    return {
+        "graph6": proof.graph6,
+        "n": proof.n,
+        "regime": proof.regime,
+        "crossings": [root.rounded if kind == "table" else root.r for root in proof.crossings],
+        "slope_at_one": proof.slope_at_one,
+        "slope_within": SLOPE_ACCURACY,
+        "rule": proof.model.rule,
+        "init": proof.model.init,
+        "method": proof.method,
+        **({} if kind == "table" else interval_columns(proof.crossings)),
+        "directed": False,
+        "weighted": False,
+    }
 
 
 def _prove_graphs(args: Arguments) -> None:
@@ -121,11 +126,12 @@ def _prove_database(args: Arguments) -> None:
 def _stored_proofs(database: Database, selection: Selection, kind: str) -> Rows:
     found = database.select(selection, ("graph6", "n", "grid_regime", "regime", "rule", "init", "method"))
 
-    def crossings(name: str, regime: str | None) -> Any:
-        roots = database.crossings(name) if regime and "-" in regime else []
-        return " ".join(map(str, roots)) if kind == "csv" else roots
+    def crossings(name: str, regime: str | None, method: str | None) -> Any:
+        roots = database.crossing_intervals(name) if regime and "-" in regime else []
+        places = [root.r if method == "exact" else root.rounded for root in roots]
+        return " ".join(map(str, places)) if kind == "csv" else places
 
-    batches = ([(*row[:4], crossings(row[0], row[3]), *row[4:]) for row in batch] for batch in found.batches)
+    batches = ([(*row[:4], crossings(row[0], row[3], row[-1]), *row[4:]) for row in batch] for batch in found.batches)
     return Rows([*found.columns[:4], "crossings", *found.columns[4:]], batches)
 
 

@@ -14,9 +14,8 @@ from graphdb.moran.exact.direct import exact_phi, solve_directly
 from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.exact.weak import exact_slope
 from graphdb.moran.fitness import Grid
-from graphdb.moran.floats.enclosure import SLOPE_ACCURACY
 from graphdb.moran.model import Model
-from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, SMALLEST_DOUBLE
+from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, SLOPE_ACCURACY, SMALLEST_DOUBLE
 from graphdb.moran.rational import sign
 from graphdb.moran.regimes import regime_signs
 from graphdb.moran.strong import sign_from_series

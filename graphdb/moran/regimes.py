@@ -1,5 +1,6 @@
 """Regimes: the runs of the sign of Δ for r > 1."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,7 +21,18 @@ class Root:
 
     @property
     def r(self) -> float:
+        """The middle of the interval."""
         return float((self.low + self.high) / 2)
+
+    @property
+    def rounded(self) -> float:
+        """`r`, cut to the decimals that are right to within one unit of the last.
+
+        >>> Root(Fraction("1.01055"), Fraction("1.01094")).rounded
+        1.011
+        """
+        width = self.high - self.low
+        return round(self.r, math.floor(-math.log10(width))) if width else self.r
 
 
 def regime_code(signs: Iterable[int]) -> int:

@@ -19,6 +19,7 @@ from graphdb.graphs.geng import WHOLE, Shard
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
 from graphdb.moran.model import Model
+from graphdb.moran.regimes import Root
 from graphdb.store.connection import DEFAULT_PATH, connect, explained
 from graphdb.store.export import export_rows
 from graphdb.store.records import OrderStatus
@@ -275,8 +276,13 @@ class Database:
         return [FixationRow(*row[2:]) for row in rows]
 
     def crossings(self, graph6: str) -> list[float]:
-        """Where Δ is proved to change sign, for the graph with this canonical name."""
+        """Where Δ changes sign, for the graph with this canonical name: the middles of `crossing_intervals`."""
         return [r for (r,) in self.fetch("SELECT r FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])]
+
+    def crossing_intervals(self, graph6: str) -> list[Root]:
+        """The intervals in which Δ is proved to change sign, for the graph with this canonical name."""
+        rows = self.fetch("SELECT r_low_exact, r_high_exact FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])
+        return [Root(Fraction(low), Fraction(high)) for low, high in rows]
 
     def show(self, graph: GraphLike) -> StoredGraph:
         """Everything stored about a graph, under any labelling. Raises NotStoredError."""
@@ -293,7 +299,9 @@ class Database:
         )
         if not rows:
             raise NotStoredError(f"{self._why_absent(wanted, name)}; `graphdb solve` needs no database")
-        return StoredGraph(GraphRow(*rows[0][:-2]), self.fixation(name), self.crossings(name), *rows[0][-2:])
+        *row, method, slope = rows[0]
+        intervals = self.crossing_intervals(name)
+        return StoredGraph(GraphRow(*row), self.fixation(name), self.crossings(name), method, slope, intervals)
 
     def _why_absent(self, graph: Graph, name: str) -> str:
         status = self.orders().get(graph.n)

@@ -1,12 +1,13 @@
 """What comes out of a database."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, get_args
 
 from graphdb.graphs import graph6
 from graphdb.graphs.graph import Graph
+from graphdb.moran.regimes import Root
 
 
 @dataclass(frozen=True)
@@ -78,3 +79,4 @@ class StoredGraph:
     crossings: list[float]  # empty unless `row.regime` is proved
     method: str | None = None  # of the proof
     slope_at_one: float | None = None
+    crossing_intervals: Sequence[Root] = ()

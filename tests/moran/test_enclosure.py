@@ -126,13 +126,12 @@ def test_the_reference_regimes_and_crossings():
 def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
     """With no demand on accuracy, so that only the test of signs stands between the series and a verdict."""
     monkeypatch.setattr("graphdb.moran.floats.enclosure.SLOPE_ACCURACY", math.inf)
-    monkeypatch.setattr("graphdb.moran.floats.enclosure.CROSSING_ACCURACY", math.inf)
     rows = [row for row in reference("proved_regimes.csv") if row["graph6"].startswith("F")]
     decided = []
     for steps in (1, 2, 3, 5, 8, 12, 16, 20, 24, 28, 34, 80):
         found = enclosures([row["graph6"] for row in rows], "uniform", pencil.Attempt(-1.25, 2.4, steps, 0))
         with np.errstate(invalid="ignore"):
-            decide(found, True, np.arange(len(rows)), verdicts := Verdicts(len(rows)))
+            decide(found, True, np.arange(len(rows)), verdicts := Verdicts(len(rows)), math.inf)
         for index in np.flatnonzero(verdicts.proved):
             assert regime_name(verdicts.codes[index]) == rows[index]["regime"]
             assert all(

@@ -1,5 +1,6 @@
 """Proofs in a database."""
 
+import re
 from collections import Counter
 from fractions import Fraction
 
@@ -106,3 +107,11 @@ def test_the_weak_sign_finds_the_amplifiers_that_the_grid_misses(tmp_path):
     source = ["J?`@`eoRAW?", "J?`CP_p[C[?", "J?`@`eoRAW_", "J?ouPjI[@i?"]
     graphdb.build(tmp_path / "db", source=source, rule="dB", grid="1.25,2", workers=1)
     assert fetch(tmp_path / "db", "SELECT grid_regime, weak_selection_sign FROM graphs") == [("suppressor", 1)] * 4
+
+
+def test_a_table_shows_only_the_digits_that_are_proved(cli):
+    (root,) = graphdb.prove("G_Lztk").crossings  # at 1.002, where the enclosure is at its widest
+    graphdb.build(source="G_Lztk", workers=1)
+    for command in ("show G_Lztk", "prove G_Lztk --method enclosure", "prove --method enclosure"):
+        (digits,) = re.findall(r"1\.002\d*", cli(*command.split()).out)
+        assert abs(Fraction(digits) - root.low) < Fraction(1, 10 ** len(digits[2:]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from graphdb.graphs.batch import Batch
 from graphdb.moran.floats import pencil
-from graphdb.moran.floats.enclosure import decide
+from graphdb.moran.floats.enclosure import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, decide
 from graphdb.moran.floats.fill import in_float_range, start_chances
 from graphdb.moran.model import Model
 from graphdb.moran.values import Values
@@ -22,7 +22,7 @@ def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
             series = pencil.sum_series(batch.select(graphs), start[graphs], grid, attempt, verdicts is not None)
             values.phi[np.ix_(graphs, points)], values.bound[np.ix_(graphs, points)] = series.phi, series.bound
             if verdicts is not None:
-                decide(series.enclosures, values.model.starts_uniformly, graphs, verdicts)
+                decide(series.enclosures, values.model.starts_uniformly, graphs, verdicts, FIRST_CROSSING_ACCURACY)
     for point in np.flatnonzero(is_neutral):
         values.phi[:, point], values.bound[:, point] = pencil.neutral_values(batch, start)
     values.apply_theorems()
@@ -34,4 +34,4 @@ def enclose_again(batch: Batch, model: Model, verdicts: Verdicts) -> None:
         if len(graphs := np.flatnonzero(~verdicts.proved)):
             left = batch.select(graphs)
             series = pencil.sum_series(left, start_chances(left, model), (), attempt, enclose=True)
-            decide(series.enclosures, model.starts_uniformly, graphs, verdicts)
+            decide(series.enclosures, model.starts_uniformly, graphs, verdicts, CROSSING_ACCURACY)

@@ -50,7 +50,7 @@ def _coefficients(grid: Grid, stretch: float, shift: float, steps: int) -> Float
 
 
 class Attempt(NamedTuple):
-    """The foci, and how far the series is taken. They decide whether a bound is small, never whether it holds."""
+    """The foci, and how far the series is taken. They decide whether a bound is small, not whether it holds."""
 
     left: float
     right: float
@@ -69,6 +69,7 @@ class Series(NamedTuple):
 def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclose: bool) -> Series:
     """The grid must not hold r = 1, and may be empty."""
     left, right, steps, residual = attempt
+    assert -2 < left < right, "the bounds need a positive stretch, and no branch point on [0, 1]"
     stretch, shift = 4 / (right - left), 2 * (right + left) / (right - left)
     edges = taylor.EDGES if enclose else taylor.EDGES[:1]
     phi, bound = np.empty((2, len(batch), len(grid)))
@@ -89,7 +90,7 @@ def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclos
         taylor.taylor_models(batch.n, stretch, shift, steps) if enclose else np.empty(0),
         stretch,
         shift,
-        0.9 * ABSOLUTE_ACCURACY,
+        0.99 * ABSOLUTE_ACCURACY,
         residual,
         *series,
     )

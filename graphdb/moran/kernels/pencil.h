@@ -57,8 +57,8 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
     for (size_t i = 0; i < job->points; i++)
         work->series[i] = (pencil_series){.least = splat(INFINITY), .bound = splat(INFINITY), .open = active};
 
-    /* An error e in a vector adds at most 2 max_degree |e| to |U e| / C. */
-    const vec spread = 2 * drift.max_degree / job->stretch;
+    /* |U v| / C is at most max_degree times the range of v. */
+    const vec spread = drift.max_degree / job->stretch;
     vec v_norm = splat(1), previous_norm = ZERO, best_term = ZERO, least_residual = splat(INFINITY);
     work->terms[0] = (pencil_term){.flow = spread};
     int k = 0;
@@ -69,10 +69,10 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
         take_means(term, &work->matrix, start, v, work->w);
         vec summands = 2 * job->stretch * norm.w + fabs(job->shift) * v_norm + previous_norm, *newest = older;
         term->sweep_error = (n + 3) * ROUNDOFF * drift.max_degree * (2 * v_norm + norm.w);
-        term->defect = term->sweep_error + 4 * ROUNDOFF * spread * summands;
-        term[1] = (pencil_term){.flow = spread * norm.next};
+        term->defect = term->sweep_error + 8 * ROUNDOFF * spread * summands;
+        term[1] = (pencil_term){.flow = spread * (norm.high + norm.depth)};
         older = v, v = newest;
-        previous_norm = v_norm, v_norm = norm.next;
+        previous_norm = v_norm, v_norm = larger(norm.high, norm.depth);
 
         mask unfinished = extend_series(job, k, term, &drift, active, work->series);
         if (job->pieces) {

@@ -86,7 +86,8 @@ INLINE void add_moves(vec *sum, const pencil *p, const narrow_vec *outer, int j,
 }
 
 typedef struct {
-    vec w, next; /* the largest entries */
+    vec w;           /* the largest magnitude in w */
+    vec high, depth; /* the greatest entry of the next vector, and minus its least */
 } step_norms;
 
 /* Solves U w = D v on one half of the states, from its top down. On the lower half, w + J w is then known, and
@@ -95,7 +96,7 @@ INLINE void sweep_half(const pencil *p, int upper, double stretch, double shift,
                        vec *restrict w, vec *restrict older, step_norms *norms) {
     const int top = p->order - 1;
     const size_t half = p->states / 2, last = p->states - 1;
-    vec w_norm = norms->w, next_norm = norms->next;
+    vec w_norm = norms->w, high = norms->high, depth = norms->depth;
     for (size_t first = upper ? p->states : half; first > (upper ? half : 0);) {
         first -= BLOCK;
         const size_t stored = upper ? last - (BLOCK - 1) - first : first, mirror = upper ? BLOCK - 1 : 0;
@@ -121,16 +122,16 @@ INLINE void sweep_half(const pencil *p, int upper, double stretch, double shift,
             w_norm = larger(w_norm, magnitude(sum[s]));
             if (upper) continue;
             older[first + s] = stretch * (sum[s] + w[last - first - s]) - shift * v[first + s] - older[first + s];
-            next_norm = larger(next_norm, magnitude(older[first + s]));
+            high = larger(high, older[first + s]), depth = larger(depth, -older[first + s]);
         }
     }
-    *norms = (step_norms){w_norm, next_norm};
+    *norms = (step_norms){w_norm, high, depth};
 }
 
 /* w = M v, and the next vector of the sequence in place of `older`. All are zero on the absorbing states. */
 static __attribute__((noinline)) TARGET step_norms pencil_step(const pencil *p, double stretch, double shift,
                                                                const vec *v, vec *w, vec *older) {
-    step_norms norms = {ZERO, ZERO};
+    step_norms norms = {ZERO, ZERO, ZERO};
     sweep_half(p, 1, stretch, shift, v, w, older, &norms);
     sweep_half(p, 0, stretch, shift, v, w, older, &norms);
     return norms;
