@@ -59,8 +59,8 @@ if TYPE_CHECKING:
     from graphdb.pipeline.verify import Verification, verify
     from graphdb.report.plots import plot, plot_gallery
     from graphdb.report.reproduce import reproduce
-    from graphdb.screening import iter_screen, screen
     from graphdb.report.scatter import plot_scatter
+    from graphdb.screening import iter_screen, screen
     from graphdb.store.database import Database, NotStoredError, open
     from graphdb.store.records import OrderStatus
     from graphdb.store.results import FixationRow, GraphRow, StoredGraph

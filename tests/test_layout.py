@@ -14,7 +14,7 @@ ROWS = [
     "graphs.formats",
     "moran",
     "moran.exact moran.floats",
-    "moran.solvers moran.solve moran.strong moran.recheck moran.screen",
+    "moran.solvers moran.solve moran.strong moran.recheck moran.enclose moran.screen",
     "store",
     "pipeline",
     "api screening",

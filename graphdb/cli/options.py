@@ -11,6 +11,7 @@ from graphdb.graphs.formats.recognise import FORMATS
 from graphdb.graphs.formats.sources import Reading, as_graph, read_graphs
 from graphdb.graphs.graph import Graph
 from graphdb.moran.model import INITS, RULES
+from graphdb.moran.regimes import AMPLIFIER
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database
 from graphdb.store.selection import Selection
@@ -115,7 +116,8 @@ def filters(args: Arguments) -> dict[str, Any]:
 def selection(args: Arguments, database: Database) -> Selection:
     """Warns if the database may lack graphs that the filters ask for."""
     chosen = Selection(**filters(args))
-    for gap in database.gaps([chosen.order] if chosen.order else [], chosen.may_match_amplifiers):
+    is_all_kept = database.settings.keeps_by_proof and chosen.proved_regime not in (None, AMPLIFIER)
+    for gap in database.gaps([chosen.order] if chosen.order else [], chosen.may_match_amplifiers and not is_all_kept):
         warn(gap)
     if chosen.proved_regime and (count := database.unproved(chosen.order)):
         warn(f"{count:,} graphs have no proof, so --proved-regime leaves them out; see `graphdb prove`")

@@ -35,7 +35,7 @@ def in_chunks(items: Iterable[str], size: int) -> Iterator[list[str]]:
 
 
 def chunk_size(order: int, settings: Settings, solver: str) -> int:
-    return graphs_per_chunk(order, settings.grid, settings.model, settings.times, solver)
+    return graphs_per_chunk(order, settings.grid, settings.model, settings.times, solver, settings.directed)
 
 
 def describe(names: list[str]) -> tuple[Batch, dict[str, list[Any]]]:

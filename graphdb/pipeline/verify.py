@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from graphdb.errors import GraphdbError, InputError, TooLargeError
 from graphdb.graphs import graph6
-from graphdb.moran.precision import SMALLEST_DOUBLE
+from graphdb.moran.precision import SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.recheck import Recheck
 from graphdb.moran.regimes import check_regime, regime_signs
 from graphdb.moran.values import grid_regime_codes, well_mixed_values
@@ -175,6 +175,7 @@ def verify(
     """
     if sample < 0:
         raise InputError(f"the sample size cannot be negative, as {sample} is")
+    check_float_mode()
     result = Verification([])
     with Database(db) as database, open_executor(workers) as executor, database.snapshot():
         database.require_same_labelling()

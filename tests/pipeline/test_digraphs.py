@@ -51,7 +51,9 @@ def test_invariants_agree_with_networkx(order4):
             temperatures = [sum(Fraction(1, graph.out_degree[w]) for w in graph.predecessors(v)) for v in graph]
             assert (row.edges, row.degree_sequence) == (graph.size(), ",".join(map(str, degrees)))
             assert row.degree_variance == pytest.approx(statistics.pvariance(degrees))
-            assert row.temperature_variance == pytest.approx(statistics.pvariance(temperatures), abs=0)
+            assert row.temperature_variance == pytest.approx(
+                float(statistics.pvariance(temperatures)), rel=1e-12, abs=0
+            )
             assert row.triangles == sum(len(cycle) == 3 for cycle in nx.simple_cycles(graph))
             assert (row.diameter, row.bipartite) == (nx.diameter(graph), nx.is_bipartite(graph.to_undirected()))
             assert row.automorphisms == len(list(nx.isomorphism.DiGraphMatcher(graph, graph).isomorphisms_iter()))

@@ -82,6 +82,7 @@ def test_notable_keeps_what_only_a_proof_finds(cli, order7):
     assert sorted(fetch("graphs.sqlite", "SELECT graph6 FROM graphs")) == sorted(fetch(order7, notable))
     assert census("graphs.sqlite") == ORDER_7
     assert cli("show", "FQhV_", "--format", "json").json[0]["grid_regime"] == "amplifier"
+    assert cli("query", "--proved-regime", "amplifier-suppressor").err == "" and "not kept" in cli("query").err
     assert cli("verify", "--workers", 1).status == 0
 
 
