@@ -20,6 +20,7 @@ from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.chain import build_chain
 from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.exact.weak import exact_slope, regular_curvature
+from graphdb.moran.floats.drift import Drift
 from graphdb.moran.floats.weak import GOOD_BOUND, MAX_ORDER, Slopes, weak_slopes
 from graphdb.moran.model import Model
 from graphdb.moran.neutral import isothermal_graphs
@@ -99,9 +100,18 @@ def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool
     return certified_slopes(batch, model, isothermal)[1]
 
 
+def _isothermal(batch: Batch, model: Model) -> NDArray[np.bool_]:
+    """Exact temperatures take minutes on a large, dense, weighted graph. Floats can usually tell that they differ."""
+    if batch.weighted:
+        with suppress(FloatingPointError):
+            if (np.ptp(Drift(batch, model).rates.sum(axis=1), axis=1) > 1e-9).all():
+                return np.zeros(len(batch), bool)
+    return isothermal_graphs(batch, model.law)
+
+
 def _screen_batch(graphs: list[Graph], model: Model) -> Iterator[Screening]:
     batch = Batch.from_graphs(graphs)
-    isothermal = isothermal_graphs(batch, model.law)
+    isothermal = _isothermal(batch, model)
     found, weak = certified_slopes(batch, model, isothermal)
     strong = strong_selection_signs(batch, model, isothermal)
     names = batch.canonical()[0].graph6() if len(graphs) > 1 else [canonical_graph6(graphs[0])]
