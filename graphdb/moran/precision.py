@@ -9,6 +9,8 @@ ROUNDOFF = 2.0**-53
 SMALLEST_DOUBLE: float = struct.unpack("<d", (1).to_bytes(8, "little"))[0]
 ABSOLUTE_ACCURACY = 1e-12
 RELATIVE_ACCURACY = 1e-8
+# Where no solver reaches those, a value within this is still given, with a warning.
+USABLE_ACCURACY = 1e-9
 SLOPE_ACCURACY = 1e-6  # of a proof by enclosure
 
 

@@ -26,7 +26,7 @@ from graphdb.moran.floats.running import ALTERNATIVES, ONE_THREAD, Runner
 from graphdb.moran.model import Model
 from graphdb.moran.neutral import is_isothermal
 from graphdb.moran.orbits import Orbits
-from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
+from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, USABLE_ACCURACY, check_float_mode
 from graphdb.moran.rational import sign
 from graphdb.moran.values import Table, Values
 
@@ -136,7 +136,7 @@ def _settle(
             found = solutions[point]
             if not in_float_range((found.r,))[0]:
                 raise TooLargeError(f"the float solver takes r from 1e-6 to 1e6, and {error}") from None
-            if not found.error_bound < 1e-9:
+            if not found.error_bound < USABLE_ACCURACY:
                 problem = f"the float solver did not converge at r = {found.r}, and {error}; {ALTERNATIVES}"
                 raise GraphdbError(problem) from None
             certain = by_theorem[point] or abs(found.delta) > found.error_bound

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.chain import build_chain
@@ -17,6 +18,7 @@ from graphdb.moran.model import Model
 from graphdb.moran.regimes import Root, regime_code, regime_name
 
 _SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}
+_MAX_ROOT = 10**300  # every output gives a root as a double
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ def prove_graph(graph: Graph, model: Model) -> Proof:
     delta = phi - well_mixed_function(model.law, graph.n)
     # The denominator divides a polynomial with no negative coefficient, so it is positive for r > 0.
     above, below = sign_pattern(delta.top), sign_pattern(reverse(delta.top))
+    if any(high > _MAX_ROOT for pattern in (above, below) for _, high in pattern.crossings + pattern.touches):
+        raise TooLargeError("the weights are so uneven that Δ has a zero outside r = 1e-300 to 1e300")
     touches_below, crossings_below = (
         [Root(1 / high, 1 / low) for low, high in reversed(roots)] for roots in (below.touches, below.crossings)
     )

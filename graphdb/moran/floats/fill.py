@@ -13,7 +13,7 @@ from graphdb.moran.floats.vertices import Floats, VertexValues, read_solves, wea
 from graphdb.moran.model import Model
 from graphdb.moran.neutral import neutral_rates
 from graphdb.moran.orbits import Indices
-from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.precision import ROUNDOFF, USABLE_ACCURACY
 from graphdb.moran.values import Table, Values
 
 # Outside this range the smallest probabilities of order 20 come near underflow.
@@ -47,7 +47,8 @@ def record(table: Table, cells: tuple[Indices, Indices], found: VertexValues, st
         table.times[cells] = times
         table.unconverged[cells] |= ~np.isfinite(times).all(axis=1)
     if table.by_vertex is not None:
-        table.by_vertex[cells] = np.stack([found.phi, found.absorption_time, found.fixation_time], axis=1)[..., columns]
+        usable = np.where(found.bound < USABLE_ACCURACY, found.phi, np.nan)
+        table.by_vertex[cells] = np.stack([usable, found.absorption_time, found.fixation_time], axis=1)[..., columns]
     table.apply_theorems()
 
 

@@ -10,7 +10,7 @@ typedef struct {
 } pressures;
 
 typedef struct {
-    const simulation_job *job;
+    simulation_job job;
     size_t leaves; /* a power of two; leaf 2c gains a mutant in class c, and leaf 2c + 1 loses one */
     int depth;
     double *tree;              /* node i is the sum of nodes 2i and 2i + 1 */
@@ -29,9 +29,11 @@ typedef struct {
 
 /* The pressures on a resident of the class, and on a mutant. No vertex is its own twin. */
 INLINE void find_pressures(const process *p, size_t c, int in_fixed_point, pressures on[2]) {
-    const simulation_job *job = p->job;
+    const simulation_job *job = &p->job;
     if (in_fixed_point) {
-        const int64_t own = (size_t)job->neighbour[job->offset[c]] == c ? job->fixed_influence[c] : 0;
+        /* The pressure of a vertex's own type counts only where parents compete. */
+        const int is_own_neighbour = job->law.competition != 0 && (size_t)job->neighbour[job->offset[c]] == c;
+        const int64_t own = is_own_neighbour ? job->fixed_influence[c] : 0;
         const int64_t mutant = p->pressure[c], resident = p->capacity[c] - mutant;
         on[0] = (pressures){mutant, resident - own};
         on[1] = (pressures){mutant - own, resident};
@@ -45,7 +47,7 @@ INLINE void find_pressures(const process *p, size_t c, int in_fixed_point, press
 }
 
 INLINE void refresh(process *p, size_t c, int in_fixed_point, int propagate) {
-    const simulation_job *job = p->job;
+    const simulation_job *job = &p->job;
     pressures on[2];
     find_pressures(p, c, in_fixed_point, on);
     const double for_resident = job->fitness * on[0].mutant;
@@ -61,8 +63,8 @@ INLINE void refresh(process *p, size_t c, int in_fixed_point, int propagate) {
         for (size_t i = (p->leaves / 2 + c) / 2; i; i /= 2) p->tree[i] = p->tree[2 * i] + p->tree[2 * i + 1];
 }
 
-static inline void set_arc(process *p, size_t parent, int64_t arc) {
-    const simulation_job *job = p->job;
+INLINE void set_arc(process *p, size_t parent, int64_t arc) {
+    const simulation_job *job = &p->job;
     pressures *sums = p->sums + p->first_sum[job->neighbour[arc]];
     const int64_t mutants = p->mutants[parent], residents = job->size[parent] - mutants;
     sums[p->node[arc]] = (pressures){job->influence[arc] * mutants, job->influence[arc] * residents};
@@ -71,7 +73,7 @@ static inline void set_arc(process *p, size_t parent, int64_t arc) {
 }
 
 INLINE void apply(process *p, size_t move, int in_fixed_point) {
-    const simulation_job *job = p->job;
+    const simulation_job *job = &p->job;
     const size_t c = move / 2;
     const int64_t change = move % 2 ? -1 : 1, begin = job->offset[c], end = job->offset[c + 1];
     const int propagate = (size_t)(end - begin + 1) * p->depth < p->leaves;
@@ -89,7 +91,7 @@ INLINE void apply(process *p, size_t move, int in_fixed_point) {
 
 /* Back to residents only. Extinction does that by itself. */
 static void clear(process *p) {
-    const simulation_job *job = p->job;
+    const simulation_job *job = &p->job;
     for (size_t i = 0; i < 2 * p->leaves; i++) p->tree[i] = 0;
     for (size_t c = 0; c < job->classes; c++) {
         p->mutants[c] = p->pressure[c] = 0;
@@ -99,7 +101,7 @@ static void clear(process *p) {
 }
 
 static void lay_out_sums(process *p) {
-    const simulation_job *job = p->job;
+    const simulation_job *job = &p->job;
     const int64_t arcs = job->offset[job->classes];
     int64_t *parents = p->capacity;
     for (int64_t k = 0; k < arcs; k++) p->node[k] = parents[job->neighbour[k]]++;
@@ -110,7 +112,7 @@ static void lay_out_sums(process *p) {
 /* Returns 0 when out of memory. In either case `close_process` must follow. */
 static int open_process(process *p, const simulation_job *job) {
     const size_t classes = job->classes, arcs = job->fixed_influence ? 0 : job->offset[classes];
-    *p = (process){.job = job, .leaves = 2, .depth = 1};
+    *p = (process){.job = *job, .leaves = 2, .depth = 1};
     while (p->leaves < 2 * classes) p->leaves *= 2, p->depth++;
     p->tree = calloc(2 * p->leaves, sizeof(double));
     p->sums = calloc(2 * arcs + 2, sizeof(pressures));

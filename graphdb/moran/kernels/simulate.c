@@ -2,15 +2,15 @@
 #include "process.h"
 
 /* SplitMix64. */
-static inline uint64_t mix(uint64_t x) {
+INLINE uint64_t mix(uint64_t x) {
     x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9u;
     x = (x ^ x >> 27) * 0x94d049bb133111ebu;
     return x ^ x >> 31;
 }
 
-static inline double uniform(process *p) { return (mix(p->random += 0x9e3779b97f4a7c15u) >> 11) * 0x1p-53; }
+INLINE double uniform(process *p) { return (mix(p->random += 0x9e3779b97f4a7c15u) >> 11) * 0x1p-53; }
 
-static inline size_t draw_move(process *p) {
+INLINE size_t draw_move(process *p) {
     double point = uniform(p) * p->tree[1];
     size_t node = 1;
     while (node < p->leaves) {
@@ -23,9 +23,9 @@ static inline size_t draw_move(process *p) {
     return node - p->leaves;
 }
 
-static inline double chance(const process *p, size_t move) { return p->tree[p->leaves + move] / p->tree[1]; }
+INLINE double chance(const process *p, size_t move) { return p->tree[p->leaves + move] / p->tree[1]; }
 
-static double forbid(process *p, size_t move) {
+INLINE double forbid(process *p, size_t move) {
     size_t node = p->leaves + move;
     double total = p->tree[1];
     p->tree[node] = 0;
@@ -35,8 +35,8 @@ static double forbid(process *p, size_t move) {
 
 /* The mean number of steps, idle ones included, until the next move. A time sums these means: that draws no random
  * number, so it changes no trial, and it has less variance than the count itself. */
-static inline double stay(const process *p) {
-    const simulation_job *job = p->job;
+INLINE double stay(const process *p) {
+    const simulation_job *job = &p->job;
     if (!job->moments) return 0;
     const double fitness = job->fitness * p->population + (p->order - p->population);
     return (job->law.base * fitness + job->law.competition * p->order) / p->tree[1];
@@ -52,7 +52,7 @@ INLINE size_t leave_loop(process *p, size_t move, int in_fixed_point) {
     const double stay_there = stay(p), leave_there = forbid(p, move ^ 1);
     const double leave = leave_here + (1 - leave_here) * leave_there;
     /* The number of round trips is geometric, whichever state is the last. */
-    if (p->job->moments) p->steps += (stay_here + stay_there) * (1 - leave_here) * (1 - leave_there) / leave;
+    if (p->job.moments) p->steps += (stay_here + stay_there) * (1 - leave_here) * (1 - leave_there) / leave;
     if (uniform(p) * leave < leave_here) {
         apply(p, move ^ 1, in_fixed_point);
         forbid(p, move);
@@ -65,7 +65,7 @@ INLINE size_t leave_loop(process *p, size_t move, int in_fixed_point) {
 }
 
 static size_t draw_start(process *p, const double *cumulative) {
-    size_t low = 0, high = p->job->classes - 1;
+    size_t low = 0, high = p->job.classes - 1;
     double point = uniform(p) * cumulative[high];
     while (low < high) {
         size_t middle = (low + high) / 2;
@@ -77,27 +77,34 @@ static size_t draw_start(process *p, const double *cumulative) {
 
 enum { LOST, FIXED, UNFINISHED };
 
-INLINE int run_trial(process *p, size_t start, int in_fixed_point) {
+INLINE int run_trial(process *shared, size_t start, int in_fixed_point, int is_plain) {
+    /* The compiler knows that no write to the tree changes a local copy. */
+    process copy = *shared, *p = &copy;
+    if (is_plain) p->job.law.competition = 0, p->job.moments = NULL; /* as they are, but now as constants */
     size_t move = 2 * start;
-    p->steps = 0;
-    for (uint64_t left = p->job->max_moves; left && !*p->job->stop; left--) {
+    for (uint64_t left = p->job.max_moves; left && !*p->job.stop; left--) {
         apply(p, move, in_fixed_point);
-        if (p->population == 0) return LOST;
-        if (p->population == p->order) return FIXED;
-        if (p->job->moments) p->steps += stay(p);
+        if (p->population == 0 || p->population == p->order) {
+            shared->steps = p->steps;
+            return p->population ? FIXED : LOST;
+        }
+        if (p->job.moments) p->steps += stay(p);
         move = chance(p, move ^ 1) > 0.9 ? leave_loop(p, move ^ 1, in_fixed_point) : draw_move(p);
     }
     return UNFINISHED;
 }
 
 static int64_t run_trials(process *p, const double *cumulative) {
-    const simulation_job *job = p->job;
+    const simulation_job *job = &p->job;
     int64_t fixations = 0;
     for (uint64_t trial = 0; trial < job->trials; trial++) {
         /* Each trial has its own stream, so the split among threads changes nothing. */
         p->random = mix(job->seed + mix(job->first_trial + trial));
+        p->steps = 0;
         const size_t start = draw_start(p, cumulative);
-        const int end = job->fixed_influence ? run_trial(p, start, 1) : run_trial(p, start, 0);
+        const int end = !job->fixed_influence                       ? run_trial(p, start, 0, 0)
+                        : job->law.competition != 0 || job->moments ? run_trial(p, start, 1, 0)
+                                                                    : run_trial(p, start, 1, 1);
         if (end == UNFINISHED) return INT64_MAX;
         if (end == FIXED) fixations++, clear(p);
         if (job->moments) {
