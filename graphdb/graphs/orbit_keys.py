@@ -13,7 +13,7 @@ Counts = NDArray[np.int16]  # [vector, class]
 
 # A group up to this order is listed, and tried whole on many vectors at once.
 _MAX_LISTED = 256
-_SAMPLES = 8
+_WORK_OF_ESTIMATE = 1_000_000
 
 
 def as_strings(counts: Counts) -> NDArray[np.bytes_]:
@@ -56,10 +56,11 @@ class OrbitKeys:
         return least.tolist()
 
     def estimate_orbits(self) -> float:
-        """Of all vectors: their number over the size of a random one's orbit. It is usually too low."""
+        """Of all vectors: their number over the size of a random one's orbit. It is usually a little low."""
         rng, vectors = random.Random(0), math.prod(size + 1 for size in self._sizes)
         if max(vectors, self._order) > 1e300:
             return math.inf
-        samples = ([rng.randint(0, size) for size in self._sizes] for _ in range(_SAMPLES))
+        count = 8 + _WORK_OF_ESTIMATE // max(500, self.work_of_key)
+        samples = ([rng.randint(0, size) for size in self._sizes] for _ in range(count))
         stabilisers = sum(self._quotient.coloured(counts)[0].group_order() for counts in samples)
-        return vectors / self._order * stabilisers / _SAMPLES
+        return vectors / self._order * stabilisers / count
