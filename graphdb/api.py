@@ -13,7 +13,8 @@ from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.floats.running import Runner
 from graphdb.moran.model import Model
 from graphdb.moran.simulate import Estimate, simulate_graph
-from graphdb.moran.solve import Request, Solution, solve_graphs
+from graphdb.moran.solution import Solution
+from graphdb.moran.solve import Request, solve_graphs
 from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import worker_count
 

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from itertools import groupby, islice
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,43 +25,8 @@ from graphdb.moran.neutral import is_isothermal
 from graphdb.moran.orbits import Orbits
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, USABLE_ACCURACY, check_float_mode
 from graphdb.moran.rational import sign
+from graphdb.moran.solution import Solution, with_vertices
 from graphdb.moran.values import Table, Values
-
-
-@dataclass(frozen=True)
-class Solution:
-    """Φ of one graph at one r. `error_bound` covers both `phi` and `delta`."""
-
-    graph6: str
-    n: int
-    name: str | None
-    model: Model
-    r: Fraction
-    phi: float
-    phi0: float
-    delta: float
-    error_bound: float
-    sign: int | None  # the true sign of Δ; None if no solver could certify it
-    solver: str
-    phi_exact: Fraction | None = None
-    by_vertex: dict[Hashable, float] | None = None
-    by_vertex_exact: dict[Hashable, Fraction] | None = None
-    absorption_time: float | None = None
-    fixation_time: float | None = None
-    fixation_time_unweighted: float | None = None
-    directed: bool = False
-    weighted: bool = False  # `graph6` names the graph without its weights and loops
-    absorption_time_by_vertex: dict[Hashable, float | None] | None = None
-    fixation_time_by_vertex: dict[Hashable, float | None] | None = None
-
-    def with_times(self, times: Iterable[float | Fraction]) -> Solution:
-        absorption, weighted, unweighted = map(_time, times)
-        return replace(self, absorption_time=absorption, fixation_time=weighted, fixation_time_unweighted=unweighted)
-
-
-def _time(value: float | Fraction) -> float | None:
-    """None for a time that floats did not find, or cannot hold."""
-    return float(value) if value < sys.float_info.max else None
 
 
 @dataclass(frozen=True)
@@ -75,24 +37,6 @@ class Request:
     per_vertex: bool = False
     times: bool = False
     runner: Runner = ONE_THREAD
-
-
-def _with_details(
-    solution: Solution, graph: Graph, request: Request, times: Iterable[Any], by_vertex: Sequence[Iterable[Any]]
-) -> Solution:
-    """`by_vertex` has the rows of `Table.by_vertex`."""
-
-    def labelled(row: int, convert: Callable[[Any], Any]) -> dict[Hashable, Any]:
-        return {graph.label(vertex): convert(value) for vertex, value in enumerate(by_vertex[row])}
-
-    if request.per_vertex:
-        exact = None if solution.phi_exact is None else labelled(0, Fraction)
-        solution = replace(solution, by_vertex=labelled(0, float), by_vertex_exact=exact)
-    if request.per_vertex and request.times:
-        solution = replace(
-            solution, absorption_time_by_vertex=labelled(1, _time), fixation_time_by_vertex=labelled(2, _time)
-        )
-    return solution.with_times(times) if request.times else solution
 
 
 def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> Iterator[Solution]:
@@ -121,8 +65,10 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
             directed=graph.directed,
             weighted=graph.weighted,
         )
-        by_vertex = [value.by_vertex, *zip(*value.times_by_vertex, strict=True)]
-        yield _with_details(solution, graph, request, value.times, by_vertex)
+        if request.per_vertex:
+            by_vertex = [value.by_vertex, *zip(*value.times_by_vertex, strict=True)]
+            solution = with_vertices(solution, graph, by_vertex, request.times)
+        yield solution.with_times(value.times) if request.times else solution
 
 
 def _settle(
@@ -173,12 +119,9 @@ def _read_table(
                 directed=graph.directed,
                 weighted=graph.weighted,
             )
-            if table.has_details:
-                times, by_vertex = (
-                    () if part is None else part[index, point].tolist() for part in (table.times, table.by_vertex)
-                )
-                solution = _with_details(solution, graph, request, times, by_vertex)
-            solutions.append(solution)
+            if table.by_vertex is not None:
+                solution = with_vertices(solution, graph, table.by_vertex[index, point].tolist(), request.times)
+            solutions.append(solution if table.times is None else solution.with_times(table.times[index, point]))
         if left[index].any():
             with located(graph.name):
                 _settle(graph, solutions, np.flatnonzero(left[index]).tolist(), table.by_theorem[index], request)

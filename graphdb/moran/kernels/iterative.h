@@ -52,7 +52,8 @@ static TARGET mask refine(iterative_work *work, const vec *source, double top, d
         }
         const mask unconverged = task_max(chain, worst) > tolerance, active = unconverged & (stalls < MAX_STALLS);
         if (!any(active) || round == MAX_ROUNDS || work->job->control[CONTROL_STOP]) return unconverged;
-        stalls -= bicgstab(&work->solver, work->defect, work->correction, active, tolerance / 8, 1e-12); /* true is -1 */
+        /* A true lane is -1. */
+        stalls -= bicgstab(&work->solver, work->defect, work->correction, active, tolerance / 8, 1e-12);
         for (size_t s = 0; s < length; s++) {
             vec small = low[s] + work->correction[s], sum = high[s] + small, taken = sum - high[s];
             low[s] = pick(active, (high[s] - (sum - taken)) + (small - taken), low[s]);
@@ -110,8 +111,9 @@ static TARGET void solve_times(iterative_work *work) {
     for (int i = 0; i < chain->order - chain->bits; i++) weak_in_lane += pick(chain->weak_in_lane[i], splat(1), ZERO);
     for (size_t s = 0; s < chain->length; s++) {
         const vec weak = weak_in_lane + (double)__builtin_popcount(s), n = splat(chain->order);
+        const vec fitness = work->fitness * weak + (n - weak);
         /* The mean number of steps, idle ones included, spent in the state for each visit. */
-        const vec stay = (chain->law.base * (work->fitness * weak + (n - weak)) + chain->law.competition * n) * chain->pace[s];
+        const vec stay = (chain->law.base * fitness + chain->law.competition * n) * chain->pace[s];
         sources[0][s] = stay * work->high[s];
         sources[1][s] = stay * (1 - work->high[s] - work->low[s]);
     }

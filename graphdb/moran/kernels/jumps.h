@@ -56,7 +56,8 @@ INLINE block_rates rates_of(const jump_chain *chain, size_t first, rate_kind kin
     const int n = chain->order;
     const vec *middle = chain->pressure[1] + 2 * n * (first >> BLOCK_BITS & (part_sets(chain, 1) - 1));
     const vec *top = chain->pressure[2] + 2 * n * (first >> chain->first_bit[2]);
-    return (block_rates){kind, chain->law, chain->pressure[0], middle, top, chain->stored + (kind == STORED) * first * n};
+    const vec *stored = kind == STORED ? chain->stored + first * n : NULL;
+    return (block_rates){kind, chain->law, chain->pressure[0], middle, top, stored};
 }
 
 INLINE vec pressure_on(const block_rates *block, int j, int s, int type) {

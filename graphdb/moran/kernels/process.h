@@ -68,8 +68,10 @@ INLINE void set_arc(process *p, size_t parent, int64_t arc) {
     pressures *sums = p->sums + p->first_sum[job->neighbour[arc]];
     const int64_t mutants = p->mutants[parent], residents = job->size[parent] - mutants;
     sums[p->node[arc]] = (pressures){job->influence[arc] * mutants, job->influence[arc] * residents};
-    for (int64_t i = p->node[arc] / 2; i; i /= 2)
-        sums[i] = (pressures){sums[2 * i].mutant + sums[2 * i + 1].mutant, sums[2 * i].resident + sums[2 * i + 1].resident};
+    for (int64_t i = p->node[arc] / 2; i; i /= 2) {
+        const pressures left = sums[2 * i], right = sums[2 * i + 1];
+        sums[i] = (pressures){left.mutant + right.mutant, left.resident + right.resident};
+    }
 }
 
 INLINE void apply(process *p, size_t move, int in_fixed_point) {

@@ -55,7 +55,8 @@ INLINE drift drift_at(const jump_chain *chain, size_t s, const vec *high, const 
     drift found = {ZERO, ZERO};
     for (int j = 0; j < chain->bits; j++) {
         const size_t t = s ^ (size_t)1 << j;
-        add_move(&found, rate(&block, j, s % BLOCK, s >> j & 1) * pace, high[t] - high[s], low ? low[t] - low[s] : ZERO);
+        const vec fine = low ? low[t] - low[s] : ZERO;
+        add_move(&found, rate(&block, j, s % BLOCK, s >> j & 1) * pace, high[t] - high[s], fine);
     }
     if (is_spread(chain))
         UNROLLED for (int bit = 0; bit < LANE_BITS; bit++) {
