@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, Any
 from graphdb.version import __version__ as __version__
 
 _EXPORTS = {
-    "api": "iter_solve prove simulate solve",
+    "api": "enclose iter_solve prove simulate solve",
     "errors": "GraphdbError InputError InputWarning TooLargeError",
     "graphs.families": "bipartite comet complete cycle detour ell lollipop path star superstar",
     "graphs.graph": "Graph",
     "graphs.formats.sources": "as_graph read_graphs",
+    "moran.enclose": "RegimeProof",
     "moran.model": "Model",
     "moran.exact.polynomials": "RationalFunction",
     "moran.exact.proof": "Proof",
     "moran.regimes": "Root",
     "moran.screen": "Screening",
     "moran.simulate": "Estimate",
-    "moran.solve": "Solution",
+    "moran.solution": "Solution",
     "pipeline.build": "build",
     "pipeline.merge": "merge",
     "pipeline.progress": "Progress",
@@ -39,18 +40,19 @@ _EXPORTS = {
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 if TYPE_CHECKING:
-    from graphdb.api import iter_solve, prove, simulate, solve
+    from graphdb.api import enclose, iter_solve, prove, simulate, solve
     from graphdb.errors import GraphdbError, InputError, InputWarning, TooLargeError
     from graphdb.graphs.families import bipartite, comet, complete, cycle, detour, ell, lollipop, path, star, superstar
     from graphdb.graphs.formats.sources import as_graph, read_graphs
     from graphdb.graphs.graph import Graph
+    from graphdb.moran.enclose import RegimeProof
     from graphdb.moran.exact.polynomials import RationalFunction
     from graphdb.moran.exact.proof import Proof
     from graphdb.moran.model import Model
     from graphdb.moran.regimes import Root
     from graphdb.moran.screen import Screening
     from graphdb.moran.simulate import Estimate
-    from graphdb.moran.solve import Solution
+    from graphdb.moran.solution import Solution
     from graphdb.pipeline.build import build
     from graphdb.pipeline.merge import merge
     from graphdb.pipeline.progress import Progress

@@ -8,6 +8,7 @@ from typing import Unpack
 
 from graphdb.errors import InputError, TooLargeError, located
 from graphdb.graphs.formats.sources import GraphLike, Reading, as_graph, read_graphs
+from graphdb.moran.enclose import RegimeProof, enclose_graphs
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.floats.running import Runner
@@ -129,6 +130,25 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **readin
             raise TooLargeError(
                 f"{error}; `graphdb solve` or `graphdb simulate` can still give values, and `graphdb screen` signs"
             ) from None
+
+
+def enclose(
+    graphs: GraphLike | Iterable[GraphLike], *, init: str = "uniform", **reading: Unpack[Reading]
+) -> list[RegimeProof]:
+    """Prove the sign of Δ for all r > 1, far faster than `prove`: for Birth-death on simple graphs up to order 13.
+
+    Args:
+        graphs: a graph, or several; anything that `read_graphs` takes.
+        init: where the mutant starts, "uniform" or "temperature".
+        reading: as for `solve`.
+
+    Returns:
+        A RegimeProof for each graph. It has the regime, the crossings and the slope at 1, but no function.
+
+    >>> [proof.regime for proof in enclose(["ell:12", "path:13"])]
+    ['suppressor', 'amplifier']
+    """
+    return list(enclose_graphs(read_graphs(graphs, **reading), Model(init=init)))
 
 
 def simulate(

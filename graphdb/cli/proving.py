@@ -63,7 +63,7 @@ def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
     return record | taken_as
 
 
-def _enclosure_record(proof: Any, kind: str) -> dict[str, Any]:
+def _enclosure_record(proof: graphdb.RegimeProof, kind: str) -> dict[str, Any]:
     return {
         "graph6": proof.graph6,
         "n": proof.n,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from graphdb.graphs import graph6, refinement
 from graphdb.graphs.graph import Graph, members
-from graphdb.graphs.symmetry import NautyGraph
+from graphdb.graphs.symmetry import NautyGraph, canonical_orders
 
 _MAX_TABLE_ORDER = 14
 
 
 @cache
-def _neighbour_lists(order: int) -> list[list[int]]:
-    return [list(members(mask)) for mask in range(1 << order)]
+def _neighbour_lists(order: int) -> NDArray[np.object_]:
+    return np.fromiter((list(members(mask)) for mask in range(1 << order)), object)
 
 
 def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -99,21 +99,23 @@ class Batch:
         prefix = graph6.encode(self.graph(0))[:-length]
         return [prefix + text[start : start + length] for start in range(0, len(text), length)]
 
-    def nauty_graphs(self) -> list[NautyGraph]:
+    def _neighbours(self) -> Iterator[Sequence[list[int]]]:
         if self.n <= _MAX_TABLE_ORDER:
-            table = _neighbour_lists(self.n)
-            return [NautyGraph([table[mask] for mask in masks], (), self.directed) for masks in self.masks.tolist()]
-        return [
-            NautyGraph([np.flatnonzero(row).tolist() for row in matrix], (), self.directed) for matrix in self.adjacency
-        ]
+            return iter(_neighbour_lists(self.n)[self.masks].tolist())
+        return ([np.flatnonzero(row).tolist() for row in matrix] for matrix in self.adjacency)
 
-    def canonical(self) -> tuple[Batch, list[int | float]]:
-        """The graphs without weights, canonically labelled, and the orders of their automorphism groups."""
-        graphs = self.nauty_graphs()
-        order = np.array([graph.canonical_order() for graph in graphs])
-        relabelled = self.adjacency[np.arange(len(self))[:, None, None], order[:, :, None], order[:, None, :]]
-        known: list[int | float] = [0] * len(self)
+    def canonical(self) -> Batch:
+        """The graphs without weights, canonically labelled."""
+        order = np.array(canonical_orders(self._neighbours(), self.n, self.directed))
+        rows = self.adjacency[np.arange(len(self))[:, None], order]
+        return Batch(np.take_along_axis(rows, order[:, None, :], axis=2), self.directed)
+
+    def group_orders(self) -> list[int | float]:
+        """Of the automorphism groups, without weights."""
+        orders = np.zeros(len(self), np.int64)
         if self.n <= refinement.MAX_ORDER:
-            known = refinement.evident_group_orders(self.adjacency, self.masks, self.directed).tolist()
-        group_orders = [size or graph.group_order() for size, graph in zip(known, graphs, strict=True)]
-        return Batch(relabelled, self.directed), group_orders
+            orders = refinement.evident_group_orders(self.adjacency, self.masks, self.directed)
+        found, left = orders.tolist(), np.flatnonzero(orders == 0)
+        for index, neighbours in zip(left, self.select(left)._neighbours(), strict=True):
+            found[index] = NautyGraph(neighbours, directed=self.directed).group_order()
+        return found

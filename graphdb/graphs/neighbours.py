@@ -67,4 +67,4 @@ def connected_names(graphs: list[Matrix]) -> list[str]:
     for _ in range(order.bit_length()):
         reach = np.minimum(reach @ reach, 1)
     batch = Batch(adjacency[reach[:, 0].all(axis=1)])
-    return list(dict.fromkeys(batch.canonical()[0].graph6())) if len(batch) else []
+    return list(dict.fromkeys(batch.canonical().graph6())) if len(batch) else []

@@ -2,10 +2,12 @@
 
 import hashlib
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from types import SimpleNamespace
 
 import pynauty
+from pynauty.nautywrap import graph_canonlab
 
 from graphdb.graphs import graph6
 from graphdb.graphs.graph import Graph, members
@@ -60,6 +62,18 @@ class NautyGraph(pynauty.Graph):
 
     def group_order(self) -> int | float:
         return self.automorphisms()[1]
+
+
+def canonical_orders(graphs: Iterable[Sequence[list[int]]], order: int, directed: bool) -> list[list[int]]:
+    """`canonical_order` of many graphs. One bare object serves them all, since making one costs more than nauty."""
+    if directed and order > _MAX_NATIVE_DIGRAPH:
+        return [NautyGraph(neighbours, directed=True).canonical_order() for neighbours in graphs]
+    bare, found = SimpleNamespace(number_of_vertices=order, directed=directed, vertex_coloring=_NO_COLOURS), []
+    with _nauty_lock:
+        for neighbours in graphs:
+            bare.adjacency_dict = dict(enumerate(neighbours))
+            found.append(graph_canonlab(bare))
+    return found
 
 
 def canonical(graph: Graph) -> Graph:

@@ -45,7 +45,7 @@ def _checked(graphs: Iterable[Graph], model: Model) -> Iterator[Graph]:
 def enclose_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[RegimeProof]:
     for order, run in groupby(_checked(graphs, model), lambda graph: graph.n):
         while chunk := list(islice(run, 256)):
-            batch = Batch.from_graphs(chunk).canonical()[0]
+            batch = Batch.from_graphs(chunk).canonical()
             verdicts, exact = solvers.prove_by_enclosure(batch, model)
             for index, name in enumerate(batch.graph6()):
                 if not verdicts.proved[index]:

@@ -114,7 +114,7 @@ def _screen_batch(graphs: list[Graph], model: Model) -> Iterator[Screening]:
     isothermal = _isothermal(batch, model)
     found, weak = certified_slopes(batch, model, isothermal)
     strong = strong_selection_signs(batch, model, isothermal)
-    names = batch.canonical()[0].graph6() if len(graphs) > 1 else [canonical_graph6(graphs[0])]
+    names = batch.canonical().graph6() if len(graphs) > 1 else [canonical_graph6(graphs[0])]
     for graph, name, values, *signs in zip(graphs, names, np.transpose(found).tolist(), weak, strong, strict=True):
         if not math.isfinite(values[2]):
             problem = "its weights are too uneven, or it mixes too slowly, for any bound on the slope"

@@ -131,7 +131,7 @@ def _read_table(
 def _solve_batch(graphs: list[Graph], request: Request) -> Iterator[Solution]:
     values = Values(Batch.from_graphs(graphs), request.grid, request.model, request.times, request.per_vertex)
     left = solvers.fill_by_floats(values, runner=request.runner)
-    return _read_table(values, left, graphs, values.batch.canonical()[0].graph6(), request)
+    return _read_table(values, left, graphs, values.batch.canonical().graph6(), request)
 
 
 def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[Solution]:

@@ -69,7 +69,7 @@ class Run:
                 if names:
                     position, digest = position + len(names), _crc(names, digest)
                     if status.imported:
-                        canonical = Batch.from_graph6(names).canonical()[0].graph6()
+                        canonical = Batch.from_graph6(names).canonical().graph6()
                         names = [name for name in canonical if not self.writer.is_evaluated(name)]
                     yield (position, digest), names
         if position < done:

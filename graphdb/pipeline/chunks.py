@@ -40,9 +40,9 @@ def chunk_size(order: int, settings: Settings, solver: str) -> int:
 
 def describe(names: list[str]) -> tuple[Batch, dict[str, list[Any]]]:
     """The graphs in canonical form, and the columns that depend on their structure alone."""
-    batch, automorphisms = Batch.from_graph6(names).canonical()
+    batch = Batch.from_graph6(names).canonical()
     names_and_orders: dict[str, list[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
-    return batch, names_and_orders | invariants(batch) | {"automorphisms": automorphisms}
+    return batch, names_and_orders | invariants(batch) | {"automorphisms": batch.group_orders()}
 
 
 def _tally(regimes: list[Regime], kept: list[bool]) -> list[tuple[Regime, int, int]]:

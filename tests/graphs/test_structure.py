@@ -24,7 +24,7 @@ def test_canonical_form_ignores_labels_and_is_the_same_in_a_batch():
     for seed, network in enumerate(random_graphs(2, 40, [5, 8, 10, 16, 70])):
         graph, other = graphdb.as_graph(network), graphdb.as_graph(shuffled(network, seed))
         name = canonical_graph6(graph)
-        assert Batch.from_graphs([graph, other]).canonical()[0].graph6() == [name, name]
+        assert Batch.from_graphs([graph, other]).canonical().graph6() == [name, name]
         assert nx.is_isomorphic(nx.from_graph6_bytes(name.encode()), network)
 
 
@@ -106,4 +106,4 @@ def test_digraph6_is_as_nauty_defines_it():
     graph = graphdb.Graph.from_edges([*arcs, (2, 3), (4, 0), (1, 0)], range(5), directed=True)
     assert graph6.decode(graph6.encode(graph)) == graph == Batch.from_graphs([graph]).graph(0)
     other = graphdb.Graph.from_edges(graph.edges(), [3, 1, 4, 0, 2], directed=True)
-    assert Batch.from_graphs([graph, other]).canonical()[0].graph6() == [canonical_graph6(graph)] * 2
+    assert Batch.from_graphs([graph, other]).canonical().graph6() == [canonical_graph6(graph)] * 2

@@ -46,8 +46,9 @@ def float_mode(tmp_path_factory):
 @pytest.mark.parametrize(("bits", "words"), MODES)
 def test_no_bound_is_given_in_another_mode(float_mode, bits, words):
     assert graphdb.solve("ell:6", 2)[0].sign == -1
-    with pytest.raises(graphdb.GraphdbError, match=words), float_mode(bits):
-        graphdb.solve("ell:6", 2)
+    for graph, r in (("ell:6", 2), ("star:200", "0.01")):  # floats, and an exact value that is rounded
+        with pytest.raises(graphdb.GraphdbError, match=words), float_mode(bits):
+            graphdb.solve(graph, r)
     check_float_mode()
 
 

@@ -119,7 +119,7 @@ def test_the_census_of_digraphs_of_order_4(solver):
     arcs = [(i, j) for i in range(4) for j in range(4) if i != j]
     networks = (nx.DiGraph([arc for k, arc in enumerate(arcs) if bits >> k & 1]) for bits in range(1, 4096))
     graphs = [graphdb.Graph.from_networkx(g) for g in networks if len(g) == 4 and nx.is_strongly_connected(g)]
-    batch = Batch.from_graph6(sorted(set(Batch.from_graphs(graphs).canonical()[0].graph6())))
+    batch = Batch.from_graph6(sorted(set(Batch.from_graphs(graphs).canonical().graph6())))
     values = Values(batch, DEFAULT_GRID, graphdb.Model(), times=False)
     solvers.evaluate(values, solver)
     names = list(map(regime_name, values.regime_codes()))

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sqlite3
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -173,3 +174,25 @@ def test_proving_a_database_resumes(cli):
     assert sorted(len(row["crossings"]) for row in rows) == [0] * 3 + [1] * 6
     assert len(cli("query", "--proved-regime", "suppressor", "--format", "json").json) == 3
     assert cli("prove", "--order", 7, "--rule", "dB").refuses("one database holds one model")
+
+
+def test_the_temporary_folder_is_checked_too(cli, monkeypatch, geng, tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("SQLITE_TMPDIR", str(scratch))
+    monkeypatch.setattr(shutil, "disk_usage", lambda place: SimpleNamespace(free=10**8 if place == scratch else 10**12))
+    assert cli("build", "--max-order", 10).refuses("set SQLITE_TMPDIR", 1)
+
+
+def test_an_old_sqlite_is_named_before_any_work(cli, monkeypatch, tmp_path):
+    connect = sqlite3.connect
+
+    def limited(*arguments, **options):
+        (connection := connect(*arguments, **options)).setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "connect", limited)
+    options = ["build", "--order", 3, "--solver", "float", "--workers", 1, "--grid", "0.01:6:0.01"]
+    assert cli(*options, "--times").refuses("needs SQLite 3.32", 1) and not os.listdir(tmp_path)
+    assert cli(*options).status == cli("verify", "--workers", 1).status == 0
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 22, 0))
+    assert cli("info").refuses("needs SQLite 3.24", 1)

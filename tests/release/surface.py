@@ -49,7 +49,7 @@ def _python():
         value = getattr(graphdb, name)
         if not inspect.isclass(value):
             found[name] = _parameters(value)
-        elif issubclass(value, Exception):
+        elif issubclass(value, BaseException):
             found[name] = [base.__name__ for base in value.__mro__]
         else:
             found[name] = _parameters(value)

@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 import shutil
 
@@ -118,3 +119,19 @@ def test_numpy_integers_are_numbers(database):
     assert database.show(graphdb.ell(six)).row.regime == "suppressor"
     with pytest.raises(graphdb.InputError, match="whole number"):
         database.query(order="6")
+
+
+def test_a_rounded_group_order_is_shown_as_a_float(cli):
+    graphdb.build(source=["star:18", "star:21"], grid="2", solver="exact", workers=1)
+    exact, rounded = (row["automorphisms"] for row in cli("query", "--format", "json").json)
+    assert (exact, type(exact)) == (math.factorial(17), int)
+    assert type(rounded) is float and rounded == pytest.approx(math.factorial(20), rel=1e-14)
+    assert "2.43290200818e+18" in cli("query", "--columns", "automorphisms").out
+    assert cli("export", "-o", "out.parquet").status == 0
+
+
+def test_empty_values_sort_last(cli):
+    graphdb.build(source=["ell:14", "star:4", "ell:6"], grid="2", workers=1)
+    for descending, orders in ((False, [4, 6, 14]), (True, [6, 4, 14])):
+        with graphdb.open() as database:
+            assert [row.n for row in database.query(sort="regime", descending=descending)] == orders

@@ -24,7 +24,8 @@ def _labels(draft: Draft) -> list[str]:
 def check_plain(draft: Draft) -> None:
     """Brackets and arrows are a sign of code, or of a format that was not recognised."""
     for label in _labels(draft):
-        is_balanced = all(label.count(left) == label.count(right) for left, right in ("()", "[]", "{}"))
+        text = label.replace("\x1b[", "")  # a terminal's colour code opens no bracket
+        is_balanced = all(text.count(left) == text.count(right) for left, right in ("()", "[]", "{}"))
         if not is_balanced or _SYNTAX.search(label[:200]):
             raise _error_at(
                 draft,

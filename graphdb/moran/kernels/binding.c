@@ -62,7 +62,7 @@ static PyObject *py_pencil(PyObject *Py_UNUSED(module), PyObject *args) {
                           &job.residual_tolerance, b + 7, b + 8, b + 9))
         return NULL;
     const simd_path *path = find_path(name);
-    int known = path && job.order >= KERNEL_MIN_ORDER && job.order <= PENCIL_MAX_ORDER && job.max_steps > 0;
+    int known = path && job.order > KERNEL_MIN_ORDER && job.order <= PENCIL_MAX_ORDER && job.max_steps > 0;
     job.graphs = known ? words(b[1]) / job.order : 0;
     job.points = words(b[2]), job.pieces = words(b[5]) - 1;
     job.adjacency = b[0].buf, job.start = b[1].buf, job.fitness = b[2].buf, job.distance = b[3].buf;

@@ -30,9 +30,13 @@ INLINE vec larger(vec a, vec b) {
 }
 
 INLINE int any(mask when) {
+#if LANES == 8
+    return _mm512_test_epi64_mask((__m512i)when, (__m512i)when) != 0;
+#else
     int found = 0;
     for (int lane = 0; lane < LANES; lane++) found |= when[lane] != 0;
     return found;
+#endif
 }
 
 static TARGET vec *new_vectors(size_t count) {

@@ -62,7 +62,7 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
     vec v_norm = splat(1), previous_norm = ZERO, best_term = ZERO, least_residual = splat(INFINITY);
     work->terms[0] = (pencil_term){.flow = spread};
     int k = 0;
-    for (; k < job->max_steps && any_lane(active); k++) {
+    for (; k < job->max_steps && any(active); k++) {
         pencil_term *term = work->terms + k;
         double scale = k == 0 ? 0.5 : 1; /* T_1 = x, but T_(k+1) = 2 x T_k - T_(k-1) */
         step_norms norm = pencil_step(&work->matrix, scale * job->stretch, scale * job->shift, v, work->w, older);

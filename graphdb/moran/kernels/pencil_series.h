@@ -30,14 +30,6 @@ INLINE mask is_improving(vec truncation, vec least, vec rounding) {
     return (16 * truncation > rounding) & (truncation < 1e4 * least);
 }
 
-INLINE int any_lane(mask when) {
-#if LANES == 8
-    return _mm512_test_epi64_mask((__m512i)when, (__m512i)when);
-#else
-    return any(when);
-#endif
-}
-
 /* Adds term k to each series of the active lanes; returns the lanes that need another. */
 static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term *term, const potential *drift,
                                  mask active, pencil_series *series) {
@@ -46,7 +38,7 @@ static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term
     mask unfinished = (mask)ZERO;
     for (size_t i = 0; i < job->points; i++) {
         pencil_series *s = series + i;
-        if (!any_lane(s->open &= active)) continue;
+        if (!any(s->open &= active)) continue;
         double r = job->fitness[i], size = fabs(now[i]);
         s->sum += now[i] * (r * term->v_mean + term->w_mean);
         s->sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_size + term->w_size) + magnitude(s->sum));
