@@ -37,6 +37,8 @@ def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[d
     record |= {"rule": solution.model.rule, "init": solution.model.init}
     if args.format != "table":
         record |= {"r_exact": fraction_text(solution.r), "sign": solution.sign, "solver": solution.solver}
+    elif solution.sign is None:
+        record["delta"] = None  # a table has no column to say that it is only rounding
     record["input"] = solution.name
     exact = args.exact or args.solver == "exact"
     if exact and solution.phi_exact is not None:

@@ -115,7 +115,8 @@ class Batch:
         orders = np.zeros(len(self), np.int64)
         if self.n <= refinement.MAX_ORDER:
             orders = refinement.evident_group_orders(self.adjacency, self.masks, self.directed)
-        found, left = orders.tolist(), np.flatnonzero(orders == 0)
+        found: list[int | float] = list(orders.tolist())
+        left = np.flatnonzero(orders == 0)
         for index, neighbours in zip(left, self.select(left)._neighbours(), strict=True):
             found[index] = NautyGraph(neighbours, directed=self.directed).group_order()
         return found

@@ -39,8 +39,6 @@ class Rule:
     degree_power: int  # influence = weight * degree ** -degree_power
     is_isothermal: Callable[[int, Any, Any], Any]  # of a simple graph, by its order and its extreme degrees
     exact_order: int  # `auto` proves every graph up to this order
-    # The sign of Δ as r grows, if it is the same for all graphs that are not isothermal.
-    strong_selection_sign: int | None = None
 
     @property
     def is_linear(self) -> bool:
@@ -108,8 +106,6 @@ DEATH_BIRTH = Rule(
     degree_power=0,
     is_isothermal=lambda order, least, greatest: least == order - 1,
     exact_order=6,
-    # Φ tends to the mean of d / (d + 1), which only the complete graph brings up to (N - 1) / N.
-    strong_selection_sign=-1,
 )
 RULES = {rule.name: rule for rule in (BIRTH_DEATH, DEATH_BIRTH)}
 INITS = ("uniform", "temperature")

@@ -21,12 +21,14 @@ from graphdb.moran.fitness import Grid
 from graphdb.moran.floats.fill import in_float_range
 from graphdb.moran.floats.running import ALTERNATIVES, ONE_THREAD, Runner
 from graphdb.moran.model import Model
-from graphdb.moran.neutral import is_isothermal
+from graphdb.moran.neutral import SMALLEST_RATE, is_isothermal, neutral_rates
 from graphdb.moran.orbits import Orbits
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, USABLE_ACCURACY, check_float_mode
 from graphdb.moran.rational import sign
 from graphdb.moran.solution import Solution, with_vertices
 from graphdb.moran.values import Table, Values
+
+_SLOW_CHAIN = 1100
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,8 @@ def _settle(
             if not in_float_range((found.r,))[0]:
                 raise TooLargeError(f"the float solver takes r from 1e-6 to 1e6, and {error}") from None
             if not found.error_bound < USABLE_ACCURACY:
+                if graph.weighted and np.isnan(neutral_rates(Batch.from_graphs([graph]), request.model.law)).any():
+                    raise TooLargeError(f"floats take no arc with a share under {SMALLEST_RATE}, and {error}") from None
                 problem = f"the float solver did not converge at r = {found.r}, and {error}; {ALTERNATIVES}"
                 raise GraphdbError(problem) from None
             certain = by_theorem[point] or abs(found.delta) > found.error_bound
@@ -90,6 +94,10 @@ def _settle(
             what = "the usual accuracy" if certain else "the sign of Δ"
             warnings.warn(f"{graph.name or found.graph6}: {what} is not certified at r = {found.r}", stacklevel=2)
         return
+    if len(chain) > _SLOW_CHAIN:
+        warnings.warn(
+            f"floats leave doubt, so {len(chain):,} orbits are solved exactly; that can take minutes", stacklevel=2
+        )
     exact = _solve_exactly(graph, chain, tuple(request.grid[point] for point in points), request)
     for point, solution in zip(points, exact, strict=True):
         solutions[point] = solution

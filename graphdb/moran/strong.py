@@ -44,8 +44,6 @@ def _birth_death_signs(batch: Batch, model: Model) -> Array:
     alone = drift.inflow / outflow  # one mutant dies out with the chance `alone` / r
     if np.einsum("gii->g", drift.rates).any():
         return _compare(np.ones(len(batch)), (drift.start * alone).sum(axis=1), n)
-    if not model.starts_uniformly:
-        return np.full(len(batch), -1.0)
     # The mutants i and j die out with the chance `pair` / r². [i, j] is the flow into j, or out of i, apart from i → j.
     loss, spread = (others @ moves) * alone[:, :, None], moves @ others
     with np.errstate(invalid="ignore"):  # two vertices have nowhere to spread
@@ -78,6 +76,9 @@ def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
         if batch.weighted:
             return [_death_birth_sign(batch.graph(0))]
         return np.where(batch.degrees.min(axis=1) < batch.n - 1, -1, 0).tolist()
+    has_loop = any(row >> vertex & 1 for graph in batch.weighted for vertex, row in enumerate(graph.rows))
+    if not (model.starts_uniformly or has_loop):
+        return [-1] * len(batch)
     try:
         return [int(found) or None for found in _birth_death_signs(batch, model).tolist()]
     except FloatingPointError:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from graphdb.errors import InputError, TooLargeError, whole_number
+from graphdb.graphs import graph6
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.model import Model
@@ -42,7 +43,7 @@ class Found:
     delta: float | None  # Δ(r), in a search at one r
     slope_at_one: float | None  # Δ'(1), in a search with no r
     error_bound: float
-    meets_aim: bool  # whether that value certainly has the sign that the aim asks for
+    meets_aim: bool  # whether Δ certainly has the sign that the aim asks for, at r or else just above 1
     seed: int
     graphs_solved: int  # of this order, in the whole search
 
@@ -160,6 +161,9 @@ def search(
         cost, value, bound = last.scores[name]
         delta, slope = (None, value) if fitness is None else (value, None)
         meets_aim = cost < 0 and abs(value) > bound
+        if fitness is None and not model.starts_uniformly:
+            # Whatever the slope, Δ(1) < 0 unless the graph is regular.
+            meets_aim = aim == SUPPRESSOR and len(set(graph6.decode(name).degrees)) > 1
         return Found(name, order, model, aim, fitness, delta, slope, bound, meets_aim, seed, len(last.scores))
 
     try:

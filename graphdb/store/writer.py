@@ -53,7 +53,7 @@ class Writer(Database):
     def transaction(self) -> Iterator[None]:
         self.prepare_to_write()
         with explained(self.path), self.connection:
-            self.connection.execute("BEGIN IMMEDIATE")
+            self.connection.execute("BEGIN")  # IMMEDIATE fails in SQLite 3.26 if a shard is attached read-only
             yield
 
     def _insert(self, target: str, width: int, rows: Iterable[Sequence[Any]], verb: str = "INSERT") -> None:

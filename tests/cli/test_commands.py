@@ -133,3 +133,9 @@ def test_progress_in_a_log_and_on_a_terminal(cli, monkeypatch):
 
 def test_every_exported_name_exists():
     assert all(getattr(graphdb, name).__name__ == name for name in dir(graphdb))
+
+
+def test_a_table_shows_no_delta_whose_sign_is_uncertain(cli):
+    outcome = cli("solve", "MzH[g}NRBpAaSxPG?", "-r", "1.00000000000000000001")
+    header, row = (line.split() for line in outcome.out.splitlines())
+    assert "not certified" in outcome.err and row[header.index("delta")] == "-"

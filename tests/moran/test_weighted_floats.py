@@ -125,3 +125,11 @@ def test_the_census_of_digraphs_of_order_4(solver):
     names = list(map(regime_name, values.regime_codes()))
     census = {"suppressor": 57, "amplifier": 16, "isothermal": 6, "suppressor-amplifier": 2, "amplifier-suppressor": 2}
     assert {name: names.count(name) for name in names} == census
+
+
+def test_weights_past_every_solver_are_named():
+    graph = next(random_graphs(1, 1, [14]))
+    nx.set_edge_attributes(graph, {next(iter(graph.edges)): 1e-120}, "weight")
+    with pytest.raises(graphdb.TooLargeError, match="share under 1e-100"):
+        graphdb.solve(graph, 2)
+    assert graphdb.screen(graph, init="temperature")[0].strong_selection_sign == -1

@@ -95,3 +95,9 @@ def test_the_command(cli):
 )
 def test_refusals(arguments, words, cli):
     assert cli("search", "--for", "amplifier", "--order", *arguments).refuses(words)
+
+
+def test_a_positive_slope_is_no_amplifier_with_a_temperature_start():
+    (best,) = graphdb.search(6, "amplifier", steps=20, seed=1, limit=1, init="temperature", workers=1)
+    assert best.slope_at_one > 0 > graphdb.prove(best.graph6, init="temperature").delta("1.000001")
+    assert not best.meets_aim

@@ -62,7 +62,7 @@ def test_sql_cannot_write(cli, copy7, statement):
 )
 def test_common_filters_use_an_index(order7, source):
     plan = [row[-1] for row in fetch(order7, f"EXPLAIN QUERY PLAN SELECT * FROM {source}")]
-    assert {step.split()[1] for step in plan if step.startswith("SCAN")} <= {"regimes", "grid"}
+    assert {step.replace("TABLE ", "").split()[1] for step in plan if step.startswith("SCAN")} <= {"regimes", "grid"}
 
 
 def test_odd_paths_and_a_read_only_folder(order7, tmp_path):

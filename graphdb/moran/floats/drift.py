@@ -65,7 +65,7 @@ def _stationary(walk: Array) -> tuple[Array, Array]:
         into, out = walk[:, :last, last], walk[:, last, :last]
         into /= out.sum(axis=1, keepdims=True)
         walk[:, :last, :last] += into[:, :, None] * out[:, None, :]
-        roundings += 2 * (np.count_nonzero(into, axis=1) + 1) * (np.count_nonzero(out, axis=1) + 2)
+        roundings += 2 * (np.count_nonzero(into, axis=1) + 1) * (np.count_nonzero(out, axis=1) + 3)
     shares = np.ones(walk.shape[:2])
     for last in range(1, n):
         shares[:, last] = (shares[:, :last] * walk[:, :last, last]).sum(axis=1)
