@@ -82,7 +82,7 @@ def test_keeping_only_notable_graphs(cli):
     assert set(fetch("graphs.sqlite", "SELECT * FROM census")) == reference_census(6)
     assert fetch("graphs.sqlite", "SELECT count(*), sum(amplifier_candidate) FROM graphs") == [(19, 1)]  # ETno
     assert cli("show", "star:6").refuses("not kept", 1) and cli("show", "star:7").refuses("not found", 1)
-    assert "not kept" in cli("query", "--amplifiers").err and "101 (not kept)" in cli("info").out
+    assert "not kept" in cli("query", "--amplifiers").err and "101 (1 kept)" in cli("info").out
     assert cli("query", "--suppressors").err == ""
 
 
