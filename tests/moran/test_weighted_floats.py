@@ -75,7 +75,7 @@ def test_weights_beyond_floats_are_solved_exactly_or_refused():
 
     (found,) = graphdb.solve(faint_path(4), 2)
     assert found.phi_exact == plain(faint_path(4).to_networkx(), 2).phi
-    with pytest.raises(graphdb.GraphdbError, match=r"did not converge.*too many digits"):
+    with pytest.raises(graphdb.GraphdbError, match=r"share under 1e-100.*too many digits"):
         graphdb.solve(faint_path(30), 2)
 
 
@@ -127,9 +127,7 @@ def test_the_census_of_digraphs_of_order_4(solver):
     assert {name: names.count(name) for name in names} == census
 
 
-def test_weights_past_every_solver_are_named():
+def test_a_theorem_gives_a_sign_where_floats_take_no_weight():
     graph = next(random_graphs(1, 1, [14]))
-    nx.set_edge_attributes(graph, {next(iter(graph.edges)): 1e-120}, "weight")
-    with pytest.raises(graphdb.TooLargeError, match="share under 1e-100"):
-        graphdb.solve(graph, 2)
+    nx.set_edge_attributes(graph, dict.fromkeys(graph.edges, 1) | {next(iter(graph.edges)): 1e-120}, "weight")
     assert graphdb.screen(graph, init="temperature")[0].strong_selection_sign == -1

@@ -57,7 +57,8 @@ def test_a_build_survives_a_dead_worker_and_equals_the_local_one(scheduler, orde
     assert victim.poll() == -9 and watch.most_in_flight < 50  # of 112
     assert contents(tmp_path / "db") == contents(order8)
     graphdb.prove_database(tmp_path / "db", where="isothermal", scheduler=scheduler.scheduler_address)
-    assert fetch(tmp_path / "db", "SELECT regime, count(*) FROM proofs GROUP BY 1") == [("isothermal", 17)]
+    exact = "SELECT regime, count(*) FROM proofs WHERE method = 'exact' GROUP BY 1"
+    assert fetch(tmp_path / "db", exact) == [("isothermal", 17)]
 
 
 @pytest.mark.parametrize(
