@@ -114,8 +114,8 @@ class Writer(Database):
         phi = np.where(records.phi == records.phi0, np.nan, records.phi)  # SQLite stores NaN as NULL
         for table, values in (("phi_rows", phi), ("time_rows", records.times)):
             if values is not None and ids:
-                rows = np.column_stack([ids, values.reshape(len(ids), -1)])
-                self._insert(table, rows.shape[1], rows.tolist())
+                columns = values.reshape(len(ids), -1).T.tolist()
+                self._insert(table, 1 + len(columns), zip(ids, *columns, strict=True))
         proofs.add_details(self.connection, records.proofs)
 
     def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:

@@ -59,7 +59,8 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
 
     /* |U v| / C is at most max_degree times the range of v. */
     const vec spread = drift.max_degree / job->stretch;
-    vec v_norm = splat(1), previous_norm = ZERO, best_term = ZERO, least_residual = splat(INFINITY);
+    vec v_norm = splat(1), v_range = splat(1), previous_norm = ZERO;
+    vec best_term = ZERO, least_residual = splat(INFINITY);
     work->terms[0] = (pencil_term){.flow = spread};
     int k = 0;
     for (; k < job->max_steps && any(active); k++) {
@@ -68,11 +69,11 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
         step_norms norm = pencil_step(&work->matrix, scale * job->stretch, scale * job->shift, v, work->w, older);
         take_means(term, &work->matrix, start, v, work->w);
         vec summands = 2 * job->stretch * norm.w + fabs(job->shift) * v_norm + previous_norm, *newest = older;
-        term->sweep_error = (n + 3) * ROUNDOFF * drift.max_degree * (2 * v_norm + norm.w);
+        term->sweep_error = ROUNDOFF * drift.max_degree * (n * v_range + 2 * v_norm + (n + 3) * norm.w);
         term->defect = term->sweep_error + 8 * ROUNDOFF * spread * summands;
-        term[1] = (pencil_term){.flow = spread * (norm.high + norm.depth)};
         older = v, v = newest;
-        previous_norm = v_norm, v_norm = larger(norm.high, norm.depth);
+        previous_norm = v_norm, v_norm = larger(norm.high, norm.depth), v_range = norm.high + norm.depth;
+        term[1] = (pencil_term){.flow = spread * v_range};
 
         mask unfinished = extend_series(job, k, term, &drift, active, work->series);
         if (job->pieces) {
