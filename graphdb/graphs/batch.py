@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,10 +70,12 @@ class Batch:
     @cached_property
     def masks(self) -> NDArray[np.uint32]:
         """Neighbour masks [graph, vertex], for orders up to 32."""
-        return self.adjacency @ (np.uint32(1) << np.arange(self.n, dtype=np.uint32))
+        return (self.adjacency.reshape(-1, self.n) @ 2.0 ** np.arange(self.n)).astype(np.uint32).reshape(-1, self.n)
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
+        if self.n <= 32:
+            return np.bitwise_count(self.masks).astype(np.int64)
         return self.adjacency.sum(axis=2, dtype=np.int64)
 
     @cached_property
@@ -84,6 +87,11 @@ class Batch:
     def select(self, indices: NDArray[np.intp]) -> Batch:
         weighted = tuple(self.weighted[index] for index in indices) if self.weighted else ()
         return Batch(self.adjacency[indices], self.directed, weighted)
+
+    def parts(self) -> Iterator[Batch]:
+        """Small enough that an array of doubles over a part's arcs stays in the cache."""
+        size = max(1, 2**14 // self.n**2)
+        return (self.select(np.arange(first, min(first + size, len(self)))) for first in range(0, len(self), size))
 
     def graph(self, index: int) -> Graph:
         if self.weighted:
@@ -106,9 +114,10 @@ class Batch:
 
     def canonical(self) -> Batch:
         """The graphs without weights, canonically labelled."""
-        order = np.array(canonical_orders(self._neighbours(), self.n, self.directed))
-        rows = self.adjacency[np.arange(len(self))[:, None], order]
-        return Batch(np.take_along_axis(rows, order[:, None, :], axis=2), self.directed)
+        found = canonical_orders(self._neighbours(), self.n, self.directed)
+        order = np.fromiter(chain.from_iterable(found), np.intp).reshape(-1, self.n)
+        rows = (np.arange(len(self))[:, None] * self.n + order) * self.n
+        return Batch(self.adjacency.take(rows[:, :, None] + order[:, None, :]), self.directed)
 
     def group_orders(self) -> list[int | float]:
         """Of the automorphism groups, without weights."""

@@ -26,7 +26,7 @@ def invariants(batch: Batch) -> dict[str, list[Any]]:
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)  # counts of walks stay exact, and BLAS is fast
     ways_round = 1 if batch.directed else 2
-    closed_walks = ((adjacency @ adjacency) * adjacency.transpose(0, 2, 1)).sum(axis=(1, 2), dtype=np.float64)
+    closed_walks = np.einsum("gij,gji->g", adjacency @ adjacency, adjacency, dtype=np.float64)
 
     step = adjacency + np.eye(batch.n, dtype=np.float32)
     diameter = np.ones(len(batch), np.int64)
@@ -34,7 +34,7 @@ def invariants(batch: Batch) -> dict[str, list[Any]]:
     distance_from_first[:, 0] = 0
     unfinished, within = np.arange(len(batch)), step
     for _ in range(batch.n):
-        keep = ~within.all(axis=(1, 2))
+        keep = np.einsum("gij->g", within) < batch.n**2
         unfinished, within = unfinished[keep], within[keep]
         if not len(unfinished):
             break
@@ -46,12 +46,13 @@ def invariants(batch: Batch) -> dict[str, list[Any]]:
     side = distance_from_first % 2 == 1
     bipartite = ~(batch.adjacency & (side[:, :, None] == side[:, None, :])).any(axis=(1, 2))
 
+    decreasing = np.sort(degrees)[:, ::-1]
     variance = ((batch.temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
         "edges": (degrees.sum(axis=1) // ways_round).tolist(),
-        "degree_sequence": _packed(np.sort(degrees)[:, ::-1]),
-        "min_degree": degrees.min(axis=1).tolist(),
-        "max_degree": degrees.max(axis=1).tolist(),
+        "degree_sequence": _packed(decreasing),
+        "min_degree": decreasing[:, -1].tolist(),
+        "max_degree": decreasing[:, 0].tolist(),
         "degree_squares": (degrees**2).sum(axis=1).tolist(),
         "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance).tolist(),
         "triangles": (closed_walks.astype(np.int64) // (3 * ways_round)).tolist(),

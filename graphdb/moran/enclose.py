@@ -50,7 +50,7 @@ def enclose_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[RegimeProo
             for index, name in enumerate(batch.graph6()):
                 if not verdicts.proved[index]:
                     raise TooLargeError(f"{name}: no enclosure decides it, and it is too large to prove exactly")
-                crossings = exact[index].crossings if index in exact else tuple(verdicts.crossings.get(index, ()))
+                crossings = exact[index].crossings if index in exact else verdicts.roots(index)
                 regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
                 yield RegimeProof(
                     name, order, model, regime, crossings, slope, "exact" if index in exact else "enclosure"

@@ -40,7 +40,7 @@ def _birth_death_signs(batch: Batch, model: Model) -> Array:
     """By the first term of Δ that does not vanish for all graphs; 0 where that does not decide."""
     drift, n = Drift(batch, model), batch.n
     moves, others = drift.moves, 1 - np.eye(n)
-    outflow = moves.sum(axis=2)
+    outflow = moves @ np.ones(n)
     alone = drift.inflow / outflow  # one mutant dies out with the chance `alone` / r
     if np.einsum("gii->g", drift.rates).any():
         return _compare(np.ones(len(batch)), (drift.start * alone).sum(axis=1), n)
@@ -48,7 +48,7 @@ def _birth_death_signs(batch: Batch, model: Model) -> Array:
     loss, spread = (others @ moves) * alone[:, :, None], moves @ others
     with np.errstate(invalid="ignore"):  # two vertices have nowhere to spread
         pair = (loss + loss.mT) / (spread + spread.mT)
-    return np.nan_to_num(_compare((alone**2).sum(axis=1), (moves * pair).sum(axis=2).sum(axis=1), n))
+    return np.nan_to_num(_compare((alone**2).sum(axis=1), np.vecdot(moves, pair) @ np.ones(n), n))
 
 
 def _death_birth_sign(graph: Graph) -> int | None:
@@ -80,7 +80,7 @@ def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
     if not (model.starts_uniformly or has_loop):
         return [-1] * len(batch)
     try:
-        return [int(found) or None for found in _birth_death_signs(batch, model).tolist()]
+        return [int(found) or None for part in batch.parts() for found in _birth_death_signs(part, model).tolist()]
     except FloatingPointError:
         return [None]
 

@@ -1,6 +1,6 @@
 """The proved regimes of a batch of graphs."""
 
-from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +15,12 @@ class Verdicts:
         self.proved = np.zeros(count, bool)
         self.codes = np.zeros(count, np.int64)  # `regime_code`
         self.slopes = np.zeros(count)  # Δ'(1)
-        self.crossings: dict[int, Sequence[Root]] = {}  # of the graphs that have any
+        # For each graph that an enclosure shows to have crossings, their intervals of 1/r, by increasing r.
+        self.crossings: dict[int, list[list[float]]] = {}
 
     def add(self, graphs: ArrayLike, codes: ArrayLike, slopes: ArrayLike) -> None:
         index = np.asarray(graphs)
         self.proved[index], self.codes[index], self.slopes[index] = True, codes, slopes
+
+    def roots(self, graph: int) -> tuple[Root, ...]:
+        return tuple(Root(1 / Fraction(high), 1 / Fraction(low)) for low, high in self.crossings.get(graph, ()))

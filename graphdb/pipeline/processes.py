@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import re
@@ -21,6 +22,8 @@ from graphdb.pipeline.executors import CHUNKS_PER_WORKER, Executor, Result
 
 _QUIET_TRACKER = "ignore:resource_tracker"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Otherwise glibc returns each large array to the system, and the next chunk pays for its pages again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 # Without it, a new Python looks in the working folder first, and would run a user's random.py.
 _SAFE_PATH = "PYTHONSAFEPATH"
 _environment_lock = threading.Lock()
@@ -36,6 +39,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    gc.set_threshold(50_000)  # a chunk makes many short-lived lists, and no cycle
     threading.Thread(target=exit_with_parent, daemon=True).start()
     # loky has copied the parent's path, in which the user's folders come before the standard library.
     standard = os.path.dirname(os.__file__)
@@ -93,7 +97,10 @@ class ProcessExecutor(Executor):
         _start_trackers()
         self._workers, self._earlier_kills = workers, _kills_for_memory()
         self._pool = loky.ProcessPoolExecutor(
-            workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD | {_SAFE_PATH: "1"}
+            workers,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+            env=_ONE_THREAD | _KEEP_MEMORY | {_SAFE_PATH: "1"},
         )
         # A daemon, as in multiprocessing.Pool, may have no children, lest they outlive it. Ours end with their parent.
         self._was_daemon = multiprocessing.current_process().daemon

@@ -26,6 +26,14 @@ def _crossing_record(root: Root) -> CrossingRecord:
     )
 
 
+def _inverted_record(low: float, high: float) -> CrossingRecord:
+    """From an interval of 1/r. There are many of these, and Fractions would be slow."""
+    texts = ("{1}/{0}".format(*end.as_integer_ratio()) for end in (high, low))
+    return CrossingRecord(
+        (1 / high + 1 / low) / 2, math.nextafter(1 / high, 0), math.nextafter(1 / low, math.inf), *texts
+    )
+
+
 def _coefficients_text(coefficients: list[Fraction]) -> str:
     return json.dumps(list(map(fraction_text, coefficients)), separators=(",", ":"))
 
@@ -47,7 +55,7 @@ def proof_records(proofs: Proofs, names: list[str], order: int, chosen: Iterable
 
     def by_enclosure(index: int) -> ProofRecord:
         regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
-        crossings = list(map(_crossing_record, verdicts.crossings.get(index, ())))
+        crossings = [_inverted_record(*interval) for interval in verdicts.crossings.get(index, ())]
         return ProofRecord(names[index], order, regime, slope, crossings, None)
 
     return [proof_record(proofs.exact[index]) if index in proofs.exact else by_enclosure(index) for index in chosen]

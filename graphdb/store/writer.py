@@ -114,8 +114,9 @@ class Writer(Database):
         phi = np.where(records.phi == records.phi0, np.nan, records.phi)  # SQLite stores NaN as NULL
         for table, values in (("phi_rows", phi), ("time_rows", records.times)):
             if values is not None and ids:
-                columns = values.reshape(len(ids), -1).T.tolist()
-                self._insert(table, 1 + len(columns), zip(ids, *columns, strict=True))
+                rows = np.column_stack([ids, values.reshape(len(ids), -1)])
+                # One row at a time stays in the cache, and gives the garbage collector nothing to do.
+                self._insert(table, rows.shape[1], map(np.ndarray.tolist, rows))
         proofs.add_details(self.connection, records.proofs)
 
     def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:

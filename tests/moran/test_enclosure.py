@@ -61,11 +61,12 @@ def assert_same_verdict(found, proof):
 @each_start
 @pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
 def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypatch, instruction_set, init):
-    """Truncation dominates in the short series, and rounding in the long one."""
+    """Truncation dominates in the short series, and rounding in the long one. A loose residual narrows the tail."""
     monkeypatch.setenv("GRAPHDB_SIMD", instruction_set)
     graphs, closest = [*TRICKY[7], *random_graphs(1, 3, [7])], 0
     deltas = [graphdb.prove(graph, init=init).delta for graph in graphs]
-    for attempt in [(-1.25, 2.4, 3, 0), (-1.25, 2.4, 12, 0), (-1.1, 3.6, 30, 0), (-1.25, 8, 200, 1e-17)]:
+    short = [(-1.25, 2.4, 3, 0), (-1.25, 2.4, 12, 0), (-1.1, 3.6, 30, 0)]
+    for attempt in [*short, (-1.25, 3, 99, 1e-3), (-1.25, 3, 99, 1e-10), (-1.25, 8, 200, 1e-17)]:
         found = enclosures(graphs, init, pencil.Attempt(*attempt))
         for delta, pieces, slope, slope_error in zip(deltas, found, *slopes_at_one(found), strict=True):
             assert abs(Fraction(slope) - delta.slope_at_one()) <= slope_error
@@ -134,10 +135,7 @@ def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
             decide(found, True, np.arange(len(rows)), verdicts := Verdicts(len(rows)), math.inf)
         for index in np.flatnonzero(verdicts.proved):
             assert regime_name(verdicts.codes[index]) == rows[index]["regime"]
-            assert all(
-                r.low <= float(rows[index]["crossing"]) + 1e-9 <= r.high + 2e-9
-                for r in verdicts.crossings.get(index, ())
-            )
+            assert all(r.low <= float(rows[index]["crossing"]) + 1e-9 <= r.high + 2e-9 for r in verdicts.roots(index))
         decided.append(verdicts.proved.sum())
     assert decided[:4] == [0] * 4 and decided[-1] == sum(row["regime"] != "isothermal" for row in rows)
     assert set(decided) - {0, decided[-1]}

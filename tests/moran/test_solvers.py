@@ -198,3 +198,17 @@ def test_refusals_name_what_would_work(graph, options, advice):
 def test_bad_fitness(r):
     with pytest.raises(graphdb.InputError):
         graphdb.solve("Bw", r)
+
+
+@pytest.mark.parametrize("tolerance", [1e-5, 1e-8, 1e-12])
+def test_the_bound_of_a_tail_in_single_precision(instruction_set, monkeypatch, tolerance):
+    """The looser the tolerance, the sooner a lane leaves doubles. Orders 10 and 11 have code of their own."""
+    monkeypatch.setattr(pencil, "ABSOLUTE_ACCURACY", tolerance)
+    grid = parse_values("0.75,1.25,2")
+    for graphs in (list(random_graphs(3, 9, [7])), ["ell:3,5", "lollipop:10,7"], ["ell:4,5", "comet:11,9"]):
+        values = Values(Batch.from_graphs(list(graphdb.read_graphs(graphs))), grid, graphdb.Model(), times=False)
+        fill_by_pencil(values)
+        for phi, bound, truth in zip(
+            values.phi.flat, values.bound.flat, graphdb.solve(graphs, grid, exact=True), strict=True
+        ):
+            assert abs(Fraction(phi) - truth.phi_exact) <= bound < 100 * tolerance

@@ -1,14 +1,11 @@
 """Regimes for all r > 1, proved from the pencil's enclosures of Δ. See docs/proofs.md."""
 
-from fractions import Fraction
-
 import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.moran import _kernels
 from graphdb.moran.floats.taylor import EDGES, TERMS, Floats
 from graphdb.moran.precision import ROUNDOFF, SLOPE_ACCURACY
-from graphdb.moran.regimes import Root
 from graphdb.moran.verdicts import Verdicts
 
 # A verdict is taken only with each crossing in an interval this narrow beside r. A first series is held to the
@@ -38,6 +35,8 @@ def decide(
     has_crossings = (intervals[:, :, 1] < (1 + accuracy) * intervals[:, :, 0]).all(axis=1)
     new = (codes != 0) & has_slope & has_crossings & ~verdicts.proved[graphs]
     verdicts.add(graphs[new], codes[new], slopes[new])
-    for index in np.flatnonzero(new & (np.abs(codes) > 1)):
-        found = intervals[index, : abs(codes[index]) - 1].tolist()
-        verdicts.crossings[int(graphs[index])] = [Root(1 / Fraction(b), 1 / Fraction(a)) for a, b in reversed(found)]
+    crossed = new & (np.abs(codes) > 1)
+    for graph, code, found in zip(
+        graphs[crossed].tolist(), codes[crossed].tolist(), intervals[crossed].tolist(), strict=True
+    ):
+        verdicts.crossings[graph] = found[abs(code) - 2 :: -1]

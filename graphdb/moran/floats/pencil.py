@@ -22,10 +22,10 @@ MAX_STEPS = 300
 _MIN_ORDER = 4
 
 # Uneven degrees widen the spectrum, so each range of the standard deviation of their logarithms has its own foci:
-# the left one's inset from the well-mixed edge, and the right one.
+# the left one's inset from the well-mixed edge, the right one, and the share of MAX_STEPS that its tables cover.
 _UNEVENNESS_STEPS = (0.3, 0.4, 0.49, 0.58)
-_FOCI = ((0.0, 2.2), (0.0, 2.75), (0.04, 3.2), (0.04, 4.0), (0.15, 4.5))
-_LATER_FOCI = ((0.0, 4.5), (0.15, 8.0), (0.32, 12.0))
+_FOCI = ((0.0, 2.2, 0.45), (0.0, 2.75, 0.55), (0.04, 3.2, 0.7), (0.04, 4.0, 1), (0.15, 4.5, 1))
+_LATER_FOCI = ((0.0, 3.2, 0.6), (0.0, 4.5, 2), (0.15, 8.0, 2), (0.32, 12.0, 2))
 
 Floats = NDArray[np.float64]
 
@@ -69,8 +69,8 @@ class Series(NamedTuple):
 def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclose: bool) -> Series:
     """The grid must not hold r = 1, and may be empty."""
     left, right, steps, residual = attempt
-    assert -2 < left < right, "the bounds need a positive stretch, and no branch point on [0, 1]"
-    stretch, shift = 4 / (right - left), 2 * (right + left) / (right - left)
+    assert -1.99 < left < right, "the bounds need a positive stretch, and no branch point on [0, 1]"
+    stretch, shift = np.array([4 / (right - left), 2 * (right + left) / (right - left)], np.float32).tolist()
     edges = taylor.EDGES if enclose else taylor.EDGES[:1]
     phi, bound = np.empty((2, len(batch), len(grid)))
     series = Series(phi, bound, np.empty((len(batch), len(edges) - 1, taylor.TERMS + 1 + taylor.DERIVATIVES)))
@@ -97,9 +97,10 @@ def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclos
     return series
 
 
-def _well_mixed_edge(order: int) -> float:
-    """The least eigenvalue of M + 1/M in a well-mixed population."""
-    return -2 * math.cos(2 * math.pi / order)
+def _attempt(order: int, inset: float, right: float, share: float, residual: float) -> Attempt:
+    well_mixed_edge = -2 * math.cos(2 * math.pi / order)  # the least eigenvalue of M + 1/M in such a population
+    longer = max(1, order / 10) ** 2
+    return Attempt(well_mixed_edge + inset, right, math.ceil(min(2, share * longer) * MAX_STEPS), residual)
 
 
 def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
@@ -108,13 +109,13 @@ def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
     # Graphs that share a vector all wait for the slowest, so like is put with like.
     by_difficulty = np.argsort(unevenness)
     groups = np.split(by_difficulty, np.searchsorted(unevenness[by_difficulty], _UNEVENNESS_STEPS))
-    for graphs, (inset, right) in zip(groups, _FOCI, strict=True):
-        yield graphs, Attempt(_well_mixed_edge(batch.n) + inset, right, MAX_STEPS, 1e-10)
+    for graphs, foci in zip(groups, _FOCI, strict=True):
+        yield graphs, _attempt(batch.n, *foci, residual=1e-10)
 
 
 def later_attempts(order: int) -> list[Attempt]:
     """For the few enclosures that were too wide to decide."""
-    return [Attempt(_well_mixed_edge(order) + inset, right, 2 * MAX_STEPS, 1e-15) for inset, right in _LATER_FOCI]
+    return [_attempt(order, *foci, residual=1e-15) for foci in _LATER_FOCI]
 
 
 def neutral_values(batch: Batch, start: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from flint import acb, arb, arb_series, ctx
+from flint import acb, arb, arb_poly, arb_series, ctx
 from numpy.typing import NDArray
 
 from graphdb.moran.precision import ROUNDOFF
@@ -43,9 +43,11 @@ def _ball_arithmetic() -> Iterator[None]:
 def _rounded(series: list[arb_series]) -> tuple[Floats, Floats]:
     """The midpoints and the radii of the coefficients, as [function, power]."""
     middles, radii = np.zeros((2, len(series), TERMS))
+    one = arb(1)
     for row, function in enumerate(series):
         balls = function.coeffs()
-        middles[row, : len(balls)], radii[row, : len(balls)] = list(map(float, balls)), [ball.rad() for ball in balls]
+        # The radius of their sum is at least that of each.
+        middles[row, : len(balls)], radii[row] = list(map(float, balls)), float(arb_poly(balls)(one).rad())
     return middles, radii
 
 

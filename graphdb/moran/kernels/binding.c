@@ -70,6 +70,7 @@ static PyObject *py_pencil(PyObject *Py_UNUSED(module), PyObject *args) {
     job.phi = b[7].buf, job.bound = b[8].buf, job.enclosures = b[9].buf;
     RUN_WITHOUT_GIL(b,
                     known && 2 * b[0].len == b[1].len && b[3].len == b[2].len &&
+                        (float)job.stretch == job.stretch && (float)job.shift == job.shift &&
                         words(b[4]) == (job.max_steps + 1) * job.points &&
                         (size_t)b[6].len == job.pieces * (job.max_steps + 2) * sizeof(taylor_model) &&
                         words(b[7]) == job.graphs * job.points && b[8].len == b[7].len &&

@@ -29,7 +29,7 @@ static TARGET bounds enclosure_error(const taylor_model *model, const pencil_ter
     bounds error = add_over_r(v, w, high, half_width);
 
     vec y = drift->max_degree * drift->full * drift->full / (1 + low), sigma = ZERO;
-    if (high < 1) y = -larger(-y, -drift->full / (1 - high));
+    if (high < 1) y = smaller(y, drift->full / (1 - high));
     for (int j = 0; j < DERIVATIVES; j++) {
         sigma = rho.of[j] + 2 * j * half_width * drift->max_degree * y * sigma;
         error.of[j] += sigma * y;

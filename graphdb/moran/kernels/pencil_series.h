@@ -30,9 +30,16 @@ INLINE mask is_improving(vec truncation, vec least, vec rounding) {
     return (16 * truncation > rounding) & (truncation < 1e4 * least);
 }
 
-/* Adds term k to each series of the active lanes; returns the lanes that need another. */
+/* Whether an error that step k adds in doubles would, in single precision and summed over the steps to come, be
+ * within this tolerance. A large k means a slow series. It is a fitted forecast, on which no bound rests. */
+INLINE mask may_narrow(int k, vec error, vec tolerance) {
+    return error * ((k * k * k / 30 + 1000) * (NARROW_ROUNDOFF / ROUNDOFF / 800)) < tolerance;
+}
+
+/* Adds term k to each series of the active lanes. Returns the lanes that need another, and takes from `narrowable`
+ * those that need it in doubles. */
 static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term *term, const potential *drift,
-                                 mask active, pencil_series *series) {
+                                 mask active, pencil_series *series, mask *narrowable) {
     const int n = job->order;
     const double *now = job->coefficients + k * job->points, *next = now + job->points;
     mask unfinished = (mask)ZERO;
@@ -42,7 +49,8 @@ static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term
         double r = job->fitness[i], size = fabs(now[i]);
         s->sum += now[i] * (r * term->v_mean + term->w_mean);
         s->sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_size + term->w_size) + magnitude(s->sum));
-        s->residual += size * (r * term->defect + term->sweep_error);
+        vec rounding = size * (r * term->defect + term->sweep_error);
+        s->residual += rounding;
 
         vec truncation = r * (size * term[1].flow + fabs(next[i]) * term->flow);
         vec ratio = (s->residual + truncation) * (1 / job->distance[i]);
@@ -54,6 +62,8 @@ static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term
         s->bound = pick(better, bound, s->bound);
         s->least = pick(truncation < s->least, truncation, s->least);
         if (k > 0) s->open &= is_improving(truncation, s->least, s->residual);
+        vec allowed = smaller(splat(job->tolerance), 1e-9 * magnitude(s->sum));
+        *narrowable &= ~s->open | may_narrow(k, rounding * gained, allowed * job->distance[i] - s->residual * gained);
         unfinished |= s->open & (s->bound > job->tolerance);
     }
     return unfinished;
