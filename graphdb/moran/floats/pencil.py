@@ -97,9 +97,10 @@ def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclos
     return series
 
 
-def _attempt(order: int, inset: float, right: float, share: float, residual: float) -> Attempt:
+def _attempt(order: int, foci: tuple[float, float, float], residual: float) -> Attempt:
+    inset, right, share = foci
     well_mixed_edge = -2 * math.cos(2 * math.pi / order)  # the least eigenvalue of M + 1/M in such a population
-    longer = max(1, order / 10) ** 2
+    longer = max(1, order / 10) ** 2  # larger graphs mix more slowly
     return Attempt(well_mixed_edge + inset, right, math.ceil(min(2, share * longer) * MAX_STEPS), residual)
 
 
@@ -110,12 +111,12 @@ def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
     by_difficulty = np.argsort(unevenness)
     groups = np.split(by_difficulty, np.searchsorted(unevenness[by_difficulty], _UNEVENNESS_STEPS))
     for graphs, foci in zip(groups, _FOCI, strict=True):
-        yield graphs, _attempt(batch.n, *foci, residual=1e-10)
+        yield graphs, _attempt(batch.n, foci, residual=1e-10)
 
 
 def later_attempts(order: int) -> list[Attempt]:
     """For the few enclosures that were too wide to decide."""
-    return [_attempt(order, *foci, residual=1e-15) for foci in _LATER_FOCI]
+    return [_attempt(order, foci, residual=1e-15) for foci in _LATER_FOCI]
 
 
 def neutral_values(batch: Batch, start: Floats) -> tuple[Floats, Floats]:
