@@ -9,12 +9,8 @@ from graphdb.errors import InputError, TooLargeError, located
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.moran import solvers
-from graphdb.moran.chain import build_chain
-from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.model import Model
 from graphdb.moran.regimes import Root, regime_name
-
-_QUICK_DEGREE, _QUICK_WORK = 700, 10**10
 
 
 @dataclass(frozen=True)
@@ -58,11 +54,10 @@ def enclose_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[RegimeProo
 
 
 def quick_proof(graph: Graph, model: Model) -> RegimeProof | solvers.Proof | None:
-    """By whichever method takes about a second at most; None if neither does."""
+    """By enclosure, with its exact fallback, or else exactly if that is quick; otherwise None."""
     with suppress(TooLargeError):
         if _can_enclose(graph, model):
             return next(enclose_graphs([graph], model))
-        recurrence = series_recurrence(build_chain(graph, model, _QUICK_DEGREE))
-        if recurrence.degree**2 * recurrence.height.bit_length() <= _QUICK_WORK:
+        if solvers.is_quick_to_prove(graph, model):
             return solvers.prove_graph(graph, model)
     return None

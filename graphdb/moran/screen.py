@@ -26,6 +26,7 @@ from graphdb.moran.model import Model
 from graphdb.moran.neutral import isothermal_graphs
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.rational import sign
+from graphdb.moran.regimes import regime_signs
 from graphdb.moran.strong import strong_selection_signs
 
 # Any graph of order 10 has fewer states, and its proof takes a few seconds.
@@ -62,10 +63,9 @@ def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
                 return sign(curvature)
     try:
         build_chain(graph, model, _PROVABLE_CHAIN)
-        first_run = prove_graph(graph, model).regime.partition("-")[0]
+        return regime_signs(prove_graph(graph, model).regime)[0]
     except TooLargeError:
         return None
-    return {"suppressor": -1, "isothermal": 0, "amplifier": 1}[first_run]
 
 
 def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> tuple[Slopes, list[int | None]]:

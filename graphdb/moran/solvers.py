@@ -32,6 +32,7 @@ from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER
 from graphdb.moran.chain import MAX_STATES, Chain, build_chain
 from graphdb.moran.exact.direct import fill_exactly
 from graphdb.moran.exact.proof import Proof, prove_graph
+from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.fitness import Grid
 from graphdb.moran.floats import iterative, pencil
 from graphdb.moran.floats.by_pencil import enclose_again, fill_by_pencil
@@ -57,6 +58,8 @@ MAX_ORBITS = 200_000
 _STATES_PER_ORBIT = 64
 # Enough for any graph of order 15. Elimination seldom takes more.
 _STIFF_ORBITS = 2**15
+# A picture names the regime of a graph with at most this many orbits, and this much work in its exact function.
+_QUICK_PROOF_CHAIN, _QUICK_PROOF_WORK = 700, 10**10
 # A database proves digraphs up to this order.
 _EXACT_DIRECTED_ORDER = 5
 
@@ -146,6 +149,14 @@ def choose_chain(graph: Graph, model: Model, solver: str, runner: Runner) -> Cha
 def fallback_chain(graph: Graph, model: Model) -> Chain:
     """Step 5, where it is affordable; otherwise TooLargeError."""
     return build_chain(graph, model, MAX_STATES if graph.n > _LARGE_ORDER else _FALLBACK_CHAIN)
+
+
+def is_quick_to_prove(graph: Graph, model: Model) -> bool:
+    try:
+        recurrence = series_recurrence(build_chain(graph, model, _QUICK_PROOF_CHAIN))
+    except TooLargeError:
+        return False
+    return recurrence.degree**2 * recurrence.height.bit_length() <= _QUICK_PROOF_WORK
 
 
 # The graphs of a database.

@@ -29,7 +29,7 @@ from graphdb.pipeline.workers import open_executor
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.merging import merged_shards
 from graphdb.store.records import OrderStatus
-from graphdb.store.settings import Settings
+from graphdb.store.settings import Settings, check_unweighted
 from graphdb.store.staging import NameSet
 from graphdb.store.writer import Writer, open_writer
 
@@ -155,8 +155,7 @@ class Run:
 def _checked_names(graphs: Iterable[Graph], settings: Settings, solver: str) -> Iterator[tuple[int, str]]:
     for given in graphs:
         with located(given.name):
-            if given.weighted:
-                raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")
+            check_unweighted(given)
             if given.directed and not settings.directed:
                 raise InputError("digraphs go in a database of their own: give --directed, or else --undirected")
             graph = given if given.directed == settings.directed else replace(given, directed=True)

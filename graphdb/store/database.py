@@ -25,7 +25,7 @@ from graphdb.store.export import export_rows
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import FixationRow, GraphRow, Rows, StoredGraph
 from graphdb.store.selection import Selection, check_columns
-from graphdb.store.settings import Settings
+from graphdb.store.settings import Settings, check_unweighted
 from graphdb.store.views import views_over_format_1
 
 
@@ -288,8 +288,7 @@ class Database:
         """Everything stored about a graph, under any labelling. Raises NotStoredError."""
         self.require_same_labelling()
         wanted = as_graph(graph)
-        if wanted.weighted:
-            raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")
+        check_unweighted(wanted)
         if wanted.directed and not self.settings.directed:
             raise InputError(f"{self.path} holds no digraphs: use `graphdb solve`, or give --undirected")
         name = canonical_graph6(replace(wanted, directed=self.settings.directed))

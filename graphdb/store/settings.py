@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from graphdb.errors import InputError
 from graphdb.graphs.geng import WHOLE, Shard
+from graphdb.graphs.graph import Graph
 from graphdb.moran.fitness import Grid
 from graphdb.moran.model import Model
 from graphdb.moran.regimes import AMPLIFIER
@@ -68,3 +69,9 @@ class Settings:
         """Empty if there is none."""
         mine, theirs = self.as_text(), wanted.as_text()
         return "; ".join(f"{key} {mine[key]}, not {theirs[key]}" for key in mine if mine[key] != theirs[key])
+
+
+def check_unweighted(graph: Graph) -> None:
+    """A graph's name leaves out its weights, so it would be stored or found as another graph."""
+    if graph.weighted:
+        raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")

@@ -86,9 +86,8 @@ static TARGET vec norm_above_one_mutant(const pencil_work *work) {
     return norm;
 }
 
-/* A lane stops by its own figures, so that a graph's result does not depend on its companions.
- * Returns the number of steps. */
-static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *work) {
+/* A lane stops by its own figures, so that a graph's result does not depend on its companions. */
+static TARGET void solve_group(const pencil_job *job, size_t first, pencil_work *work) {
     const int n = job->order;
     vec start[PENCIL_MAX_ORDER] = {0};
     const potential drift = load_group(job, first, &work->matrix, start);
@@ -102,8 +101,7 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
     vec v_norm = splat(1), v_range = splat(1), previous_norm = ZERO;
     vec best_term = ZERO, least_residual = splat(INFINITY);
     work->terms[0] = (pencil_term){.flow = spread};
-    int k = 0;
-    for (; k < job->max_steps && any(active); k++) {
+    for (int k = 0; k < job->max_steps && any(active); k++) {
         pencil_term *term = work->terms + k;
         const step_norms norm = advance(job, work, k, start, active & ~narrowed, active & narrowed);
         const vec unit = pick(narrowed, splat(NARROW_ROUNDOFF), splat(ROUNDOFF));
@@ -136,10 +134,8 @@ static TARGET int solve_group(const pencil_job *job, size_t first, pencil_work *
         active &= unfinished & (v_norm < pick(narrowed, splat(1e20), splat(1e100))); /* long before an overflow */
     }
     if (job->pieces) enclose_group(job, first, work->terms, best_term, &drift);
-    return k;
 }
 
-/* Returns the steps of all groups together. */
 static TARGET int run_pencil(const pencil_job *job) {
     /* The gaps keep the arrays, whose lengths are powers of two, off each other's sets of the cache. */
     const size_t gap = 24, half = ((size_t)1 << (job->order - 1)) + gap;
@@ -153,9 +149,8 @@ static TARGET int run_pencil(const pencil_job *job) {
     pencil_layout(&work.matrix, job->order, memory + 6 * half);
     work.series = (pencil_series *)(work.matrix.inverse + pencil_vectors(job->order));
     work.terms = (pencil_term *)(work.series + job->points);
-    int steps = 0;
     for (size_t first = 0; first < job->graphs; first += LANES) {
-        steps += solve_group(job, first, &work);
+        solve_group(job, first, &work);
         for (size_t graph = first; graph < first + LANES && graph < job->graphs; graph++)
             for (size_t i = 0; i < job->points; i++) {
                 job->phi[graph * job->points + i] = work.series[i].phi[graph - first];
@@ -163,5 +158,5 @@ static TARGET int run_pencil(const pencil_job *job) {
             }
     }
     free(memory);
-    return steps;
+    return 0;
 }
