@@ -20,8 +20,6 @@ def _name_unusual_model(database: Database) -> None:
     """For output that has no column to name it."""
     if database.settings.model != Model():
         say(f"model: {database.settings.model}")
-    if database.settings.directed:
-        say("the graphs are directed")
 
 
 def add_query(parser: Parser) -> None:
@@ -66,6 +64,7 @@ def sql(args: Arguments) -> None:
         if not rows.columns:
             raise InputError("the statement selects nothing; give a SELECT")
         _name_unusual_model(database)
+        options.say_if_directed(database)
         orders = _orders_named(args.statement)
         if re.search(r"\bn\s*(?:[<>!]|BETWEEN)", args.statement, re.IGNORECASE):
             orders = sorted({*orders, *database.orders()})

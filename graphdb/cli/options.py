@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from graphdb.cli.terminal import tell_how_files_are_read, warn
+from graphdb.cli.terminal import say, tell_how_files_are_read, warn
 from graphdb.errors import InputError
 from graphdb.graphs.formats.recognise import FORMATS
 from graphdb.graphs.formats.sources import Reading, as_graph, read_graphs
@@ -113,9 +113,16 @@ def filters(args: Arguments) -> dict[str, Any]:
     return {field.name: getattr(args, field.name) for field in fields(Selection)}
 
 
+def say_if_directed(database: Database) -> None:
+    """For rows that have no column to say it."""
+    if database.settings.directed:
+        say("the graphs are directed")
+
+
 def selection(args: Arguments, database: Database) -> Selection:
     """Warns if the database may lack graphs that the filters ask for."""
     chosen = Selection(**filters(args))
+    say_if_directed(database)
     is_all_kept = database.settings.keeps_by_proof and chosen.proved_regime not in (None, AMPLIFIER)
     for gap in database.gaps([chosen.order] if chosen.order else [], chosen.may_match_amplifiers and not is_all_kept):
         warn(gap)

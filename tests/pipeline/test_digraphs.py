@@ -102,3 +102,11 @@ def test_each_kind_of_graph_has_its_place(cli, order4, tmp_path):
     assert cli("build", "--from", "weighted.txt", "--unweighted", "--workers", 1).status == 0
     assert cli("show", "weighted.txt").refuses("no weighted graphs")
     assert cli("show", "superstar:1,1,3").refuses("no digraphs")
+
+
+@pytest.mark.parametrize(
+    "command", ["query", "query --format graph6", "export -o a.csv", "prove --order 3", "sql VALUES(1)"]
+)
+def test_output_says_once_that_the_graphs_are_directed(order4, cli, command):
+    outcome = cli(*command.split(), "--db", order4)
+    assert outcome.status == 0 and outcome.err.count("the graphs are directed") == 1
