@@ -52,9 +52,8 @@ def _prove_by_enclosure(model: Model, names: list[str]) -> Outcome:
     proofs = prove_by_enclosure(batch, model)
     proved = proofs.verdicts.proved.nonzero()[0].tolist()
     records = dict(zip(proved, proof_records(proofs, names, batch.n, proved), strict=True))
-    return records, None if len(proved) == len(
-        names
-    ) else "no enclosure decides them, and they are too large to prove exactly"
+    refusal = "no enclosure decides them, and they are too large to prove exactly"
+    return records, refusal if len(proved) < len(names) else None
 
 
 def check_method(method: str, model: Model, directed: bool) -> None:

@@ -85,10 +85,15 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str) -> Draft:
     raise _ambiguous("edgelist", "matrix")
 
 
+def _is_from_networkx(comments: str) -> bool:
+    """`write_adjlist` puts the time in a comment."""
+    return "\n# GMT " in comments
+
+
 def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
     if not heads_every_vertex(rows) or any(row.attributes is not None for row in rows):
         return None
-    is_from_networkx = "\n# GMT " in comments
+    is_from_networkx = _is_from_networkx(comments)
     widths = {sum(map(bool, row.cells)) for row in rows}
     if not (is_from_networkx or suffix == ".adjlist" or min(widths) == 1 < max(widths)):
         if max(widths) < 3 or any(len(set(row.cells) - {""}) < sum(map(bool, row.cells)) for row in rows):
@@ -130,7 +135,7 @@ def read_table(rows: list[Row], kind: str | None, text: Text) -> list[Draft]:
         return [_edges(without_empty_columns(without_title(rows)), comments)]
     rows = without_empty_columns(rows)
     if kind == "adjlist":
-        return [read_adjacency(rows, may_be_directed="\n# GMT " in comments or declares_arcs(comments))]
+        return [read_adjacency(rows, may_be_directed=_is_from_networkx(comments) or declares_arcs(comments))]
     if kind != "matrix":
         return _any_table(rows, comments, text)
     matrix = Matrix.find(rows) if len(rows) > 1 else Matrix.on_one_line(rows[0])
