@@ -7,6 +7,7 @@ def pencil(
     instruction_set: str,
     order: int,
     max_steps: int,
+    sweeps: int,
     adjacency: NDArray[np.uint32],
     start: NDArray[np.float64],
     fitness: NDArray[np.float64],

@@ -13,7 +13,7 @@ A database takes the small orders straight to the exact prover.
 Above those, the regime of a graph that the pencil takes goes down this list:
 
 1. the theorem on isothermal graphs;
-2. the pencil's enclosure, and then up to four more with wider foci;
+2. the pencil's enclosure, and then up to four more with wider foci and more sweeps;
 3. the exact prover.
 """
 

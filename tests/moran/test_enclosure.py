@@ -61,12 +61,13 @@ def assert_same_verdict(found, proof):
 @each_start
 @pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
 def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypatch, instruction_set, init):
-    """Truncation dominates in the short series, and rounding in the long one. A loose residual narrows the tail."""
+    """Truncation dominates in the short series, the misfit in the tails after few sweeps, and rounding in the rest."""
     monkeypatch.setenv("GRAPHDB_SIMD", instruction_set)
     graphs, closest = [*TRICKY[7], *random_graphs(1, 3, [7])], 0
     deltas = [graphdb.prove(graph, init=init).delta for graph in graphs]
-    short = [(-1.25, 2.4, 3, 0), (-1.25, 2.4, 12, 0), (-1.1, 3.6, 30, 0)]
-    for attempt in [*short, (-1.25, 3, 99, 1e-3), (-1.25, 3, 99, 1e-10), (-1.25, 8, 200, 1e-17)]:
+    short = [(-1.25, 2.4, 4, 4, 0), (-1.25, 2.4, 12, 12, 0), (-1.1, 3.6, 30, 30, 0)]
+    tails = [(-0.5, 2.1, sweeps, 200, 1e-12) for sweeps in (4, 9, 18, 28)]
+    for attempt in [*short, *tails, (-1.25, 3, 99, 99, 1e-10), (-1.25, 8, 200, 200, 1e-17)]:
         found = enclosures(graphs, init, pencil.Attempt(*attempt))
         for delta, pieces, slope, slope_error in zip(deltas, found, *slopes_at_one(found), strict=True):
             assert abs(Fraction(slope) - delta.slope_at_one()) <= slope_error
@@ -129,15 +130,16 @@ def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
     monkeypatch.setattr("graphdb.moran.floats.enclosure.SLOPE_ACCURACY", math.inf)
     rows = [row for row in reference("proved_regimes.csv") if row["graph6"].startswith("F")]
     decided = []
-    for steps in (1, 2, 3, 5, 8, 12, 16, 20, 24, 28, 34, 80):
-        found = enclosures([row["graph6"] for row in rows], "uniform", pencil.Attempt(-1.25, 2.4, steps, 0))
+    uncut = [(steps, steps) for steps in (2, 3, 4, 8, 12, 16, 20, 24, 28, 36)]
+    for sweeps, steps in [*uncut, (3, 80), (6, 80), (9, 80), (12, 80), (80, 80)]:
+        found = enclosures([row["graph6"] for row in rows], "uniform", pencil.Attempt(-1.25, 2.4, sweeps, steps, 0))
         with np.errstate(invalid="ignore"):
             decide(found, True, np.arange(len(rows)), verdicts := Verdicts(len(rows)), math.inf)
         for index in np.flatnonzero(verdicts.proved):
             assert regime_name(verdicts.codes[index]) == rows[index]["regime"]
             assert all(r.low <= float(rows[index]["crossing"]) + 1e-9 <= r.high + 2e-9 for r in verdicts.roots(index))
         decided.append(verdicts.proved.sum())
-    assert decided[:4] == [0] * 4 and decided[-1] == sum(row["regime"] != "isothermal" for row in rows)
+    assert decided[:3] == [0] * 3 and decided[-1] == sum(row["regime"] != "isothermal" for row in rows)
     assert set(decided) - {0, decided[-1]}
 
 

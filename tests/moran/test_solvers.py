@@ -11,7 +11,7 @@ from graphdb.moran.chain import build_chain
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
 from graphdb.moran.floats import pencil
 from graphdb.moran.floats.by_pencil import fill_by_pencil
-from graphdb.moran.floats.fill import fill_iteratively
+from graphdb.moran.floats.fill import fill_iteratively, start_chances
 from graphdb.moran.rational import sign
 from graphdb.moran.solvers import fill_by_floats
 from graphdb.moran.strong import sign_from_series, strong_selection_signs
@@ -88,6 +88,31 @@ def test_the_bound_of_a_series_that_is_cut_short(monkeypatch, steps):
     errors = np.abs(values.phi.ravel() - [s.phi for s in graphdb.solve(graphs, exact=True)])
     assert (errors <= values.bound.ravel()).all()
     assert (values.bound[np.isfinite(values.bound)] > 1e-11).any()
+
+
+def pencil_series(graphs, grid, attempt):
+    batch = Batch.from_graphs(list(graphdb.read_graphs(graphs)))
+    return pencil.sum_series(batch, start_chances(batch, graphdb.Model()), grid, attempt, enclose=False)
+
+
+def test_the_bound_of_a_tail_that_fits_badly(instruction_set):
+    """After few sweeps the misfit dominates. The symmetric graphs have fewer independent vectors than the fit takes."""
+    graphs, grid = [*random_graphs(11, 6, [7]), "star:7", "cycle:7", "complete:7"], parse_values("0.5,0.9,1.25,2,7")
+    exact, closest = [s.phi_exact for s in graphdb.solve(graphs, grid, exact=True)], 0
+    for sweeps in (2, 3, 6, 10, 15, 16, 17, 22, 30):
+        series = pencil_series(graphs, grid, pencil.Attempt(-0.5, 2.1, sweeps, 300, 0))
+        for phi, bound, truth in zip(series.phi.flat, series.bound.flat, exact, strict=True):
+            assert abs(Fraction(phi) - truth) <= bound
+            closest = max(closest, abs(Fraction(phi) - truth) / bound if 1e-11 < bound < 1 else 0)
+    assert closest > 0.01
+
+
+def test_the_tail_reaches_an_accuracy_that_its_sweeps_alone_do_not():
+    (row,) = [row for row in reference("values.csv") if row["graph6"] == "I?`cizenO" and Fraction(row["r"]) == 1.25]
+    grid = (Fraction(row["r"]),)
+    with_tail, without = (pencil_series([row["graph6"]], grid, pencil.Attempt(-1, 2.7, 48, k, 0)) for k in (300, 48))
+    assert abs(with_tail.phi.item() - float(row["phi"])) <= with_tail.bound.item() <= 1e-12
+    assert without.bound.item() > 1e-8
 
 
 @each_model

@@ -1,14 +1,38 @@
 """Fills in the values and the verdicts of a batch with the pencil."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphdb.graphs.batch import Batch
+from graphdb.moran.fitness import Grid
 from graphdb.moran.floats import pencil
 from graphdb.moran.floats.enclosure import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, decide
 from graphdb.moran.floats.fill import in_float_range, start_chances
+from graphdb.moran.floats.pencil import Floats
 from graphdb.moran.model import Model
 from graphdb.moran.values import Values
 from graphdb.moran.verdicts import Verdicts
+
+
+def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | None) -> tuple[Floats, Floats]:
+    """Φ and its bound from the first attempts, and from the second where those fall short."""
+    batch = values.batch
+
+    def attempt_on(graphs: NDArray[np.intp], attempt: pencil.Attempt) -> tuple[Floats, Floats]:
+        series = pencil.sum_series(batch.select(graphs), start[graphs], grid, attempt, verdicts is not None)
+        if verdicts is not None:
+            decide(series.enclosures, values.model.starts_uniformly, graphs, verdicts, FIRST_CROSSING_ACCURACY)
+        return series.phi, series.bound
+
+    phi, bound = np.empty((2, len(batch), len(grid)))
+    for graphs, attempt in pencil.first_attempts(batch):
+        phi[graphs], bound[graphs] = attempt_on(graphs, attempt)
+    fell_short = (bound > pencil.TOLERANCE).any(axis=1) | (verdicts is not None and ~verdicts.proved)
+    if len(graphs := np.flatnonzero(fell_short & ~values.isothermal)):
+        new_phi, new_bound = attempt_on(graphs, pencil.second_attempt(batch.n))
+        better = new_bound < bound[graphs]
+        phi[graphs], bound[graphs] = np.where(better, (new_phi, new_bound), (phi[graphs], bound[graphs]))
+    return phi, bound
 
 
 def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
@@ -16,13 +40,9 @@ def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
     batch, start = values.batch, start_chances(values.batch, values.model)
     is_neutral = np.array([r == 1 for r in values.grid], bool)
     points = np.flatnonzero(in_float_range(values.grid) & ~is_neutral)
-    grid = tuple(values.grid[point] for point in points)
-    for graphs, attempt in pencil.first_attempts(batch):
-        if len(graphs) and (grid or verdicts is not None):
-            series = pencil.sum_series(batch.select(graphs), start[graphs], grid, attempt, verdicts is not None)
-            values.phi[np.ix_(graphs, points)], values.bound[np.ix_(graphs, points)] = series.phi, series.bound
-            if verdicts is not None:
-                decide(series.enclosures, values.model.starts_uniformly, graphs, verdicts, FIRST_CROSSING_ACCURACY)
+    if len(points) or verdicts is not None:
+        grid = tuple(values.grid[point] for point in points)
+        values.phi[:, points], values.bound[:, points] = _sum_twice(values, start, grid, verdicts)
     for point in np.flatnonzero(is_neutral):
         values.phi[:, point], values.bound[:, point] = pencil.neutral_values(batch, start)
     values.apply_theorems()

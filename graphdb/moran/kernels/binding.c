@@ -57,8 +57,8 @@ static PyObject *py_pencil(PyObject *Py_UNUSED(module), PyObject *args) {
     const char *name;
     Py_buffer b[10];
     pencil_job job;
-    if (!PyArg_ParseTuple(args, "siiy*y*y*y*y*y*y*ddddw*w*w*", &name, &job.order, &job.max_steps, b, b + 1, b + 2,
-                          b + 3, b + 4, b + 5, b + 6, &job.stretch, &job.shift, &job.tolerance,
+    if (!PyArg_ParseTuple(args, "siiiy*y*y*y*y*y*y*ddddw*w*w*", &name, &job.order, &job.max_steps, &job.sweeps, b,
+                          b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, &job.stretch, &job.shift, &job.tolerance,
                           &job.residual_tolerance, b + 7, b + 8, b + 9))
         return NULL;
     const simd_path *path = find_path(name);
@@ -69,8 +69,7 @@ static PyObject *py_pencil(PyObject *Py_UNUSED(module), PyObject *args) {
     job.coefficients = b[4].buf, job.edges = b[5].buf, job.models = b[6].buf;
     job.phi = b[7].buf, job.bound = b[8].buf, job.enclosures = b[9].buf;
     RUN_WITHOUT_GIL(b,
-                    known && 2 * b[0].len == b[1].len && b[3].len == b[2].len &&
-                        (float)job.stretch == job.stretch && (float)job.shift == job.shift &&
+                    known && 2 * b[0].len == b[1].len && b[3].len == b[2].len && job.sweeps > 1 &&
                         words(b[4]) == (job.max_steps + 1) * job.points &&
                         (size_t)b[6].len == job.pieces * (job.max_steps + 2) * sizeof(taylor_model) &&
                         words(b[7]) == job.graphs * job.points && b[8].len == b[7].len &&

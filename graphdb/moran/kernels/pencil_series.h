@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     vec sum, sum_error; /* the series so far, and its own rounding */
-    vec residual;       /* what the sweeps' rounding adds to max |res_S| / C(S) */
+    vec residual;       /* what the terms' defects add to max |res_S| / C(S) */
     vec least;          /* the least truncation so far */
     vec phi, bound;     /* the best partial sum */
     mask open;          /* the lanes that more terms could help */
@@ -30,40 +30,38 @@ INLINE mask is_improving(vec truncation, vec least, vec rounding) {
     return (16 * truncation > rounding) & (truncation < 1e4 * least);
 }
 
-/* Whether an error that step k adds in doubles would, in single precision and summed over the steps to come, be
- * within this tolerance. A large k means a slow series. It is a fitted forecast, on which no bound rests. */
-INLINE mask may_narrow(int k, vec error, vec tolerance) {
-    return error * ((k * k * k / 30 + 1000) * (NARROW_ROUNDOFF / ROUNDOFF / 800)) < tolerance;
-}
+/* A bound costs more than a term, so a series grows by this many at a time. The truncation's formula needs two. */
+enum { STRIDE = 4 };
 
-/* Adds term k to each series of the active lanes. Returns the lanes that need another, and takes from `narrowable`
- * those that need it in doubles. */
-static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term *term, const potential *drift,
-                                 mask active, pencil_series *series, mask *narrowable) {
+/* Takes each series of the active lanes up to term k. Returns the lanes that need more. */
+static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term *terms, const potential *drift,
+                                 mask active, pencil_series *series) {
     const int n = job->order;
     const double *now = job->coefficients + k * job->points, *next = now + job->points;
     mask unfinished = (mask)ZERO;
     for (size_t i = 0; i < job->points; i++) {
         pencil_series *s = series + i;
         if (!any(s->open &= active)) continue;
-        double r = job->fitness[i], size = fabs(now[i]);
-        s->sum += now[i] * (r * term->v_mean + term->w_mean);
-        s->sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_size + term->w_size) + magnitude(s->sum));
-        vec rounding = size * (r * term->defect + term->sweep_error);
-        s->residual += rounding;
+        const double r = job->fitness[i];
+        vec sum = s->sum, sum_error = s->sum_error, residual = s->residual;
+        UNROLLED for (int j = k + 1 - STRIDE; j <= k; j++) {
+            const pencil_term *term = terms + j;
+            const double coefficient = job->coefficients[j * job->points + i], size = fabs(coefficient);
+            sum += coefficient * (r * term->v_mean + term->w_mean);
+            sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_size + term->w_size) + magnitude(sum));
+            residual += size * (r * term->defect + term->sweep_error);
+        }
+        s->sum = sum, s->sum_error = sum_error, s->residual = residual;
 
-        vec truncation = r * (size * term[1].flow + fabs(next[i]) * term->flow);
+        vec truncation = r * (fabs(now[i]) * terms[k + 1].flow + fabs(next[i]) * terms[k].flow);
         vec ratio = (s->residual + truncation) * (1 / job->distance[i]);
         vec gained = magnitude(drift->full * s->sum - drift->initial) + (4 * n + 8) * ROUNDOFF * drift->full;
         vec bound = SAFETY * (ratio * gained + s->sum_error);
         mask better = s->open & (ratio * drift->full < 1e-3) & (bound < s->bound);
-        if (k == 0) better = (mask)ZERO; /* the truncation formula holds from the second term on */
         s->phi = pick(better, s->sum, s->phi);
         s->bound = pick(better, bound, s->bound);
         s->least = pick(truncation < s->least, truncation, s->least);
-        if (k > 0) s->open &= is_improving(truncation, s->least, s->residual);
-        vec allowed = smaller(splat(job->tolerance), 1e-9 * magnitude(s->sum));
-        *narrowable &= ~s->open | may_narrow(k, rounding * gained, allowed * job->distance[i] - s->residual * gained);
+        s->open &= is_improving(truncation, s->least, s->residual);
         unfinished |= s->open & (s->bound > job->tolerance);
     }
     return unfinished;

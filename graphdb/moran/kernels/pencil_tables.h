@@ -1,9 +1,7 @@
 /* The rates of Birth-death, with one graph in each lane.
  *
- * A step is limited by the cache, so no matrix is stored, and the large tables are in single precision: rates are
+ * A sweep runs from the cache, so no matrix is stored, and the large tables are in single precision: rates are
  * scaled to integers below 2^24, and so are exact. */
-
-#define NARROW_ROUNDOFF 0x1p-24
 
 typedef float narrow_vec __attribute__((vector_size(4 * LANES)));
 
@@ -11,32 +9,18 @@ typedef float narrow_vec __attribute__((vector_size(4 * LANES)));
 #if LANES == 8
 enum { LARGER_MAGNITUDE = 11 };
 INLINE vec widen(narrow_vec value) { return _mm512_cvtps_pd(value); }
-INLINE narrow_vec narrow(vec value) { return _mm512_cvtpd_ps(value); }
 INLINE vec smaller(vec a, vec b) { return _mm512_min_pd(a, b); }
 INLINE vec peak(vec so_far, vec value) { return _mm512_range_pd(so_far, value, LARGER_MAGNITUDE); }
-#define narrow_larger _mm256_max_ps
-#define narrow_smaller _mm256_min_ps
-#define narrow_peak(so_far, value) _mm256_range_ps(so_far, value, LARGER_MAGNITUDE)
 #else
 #if LANES == 4
 INLINE vec widen(narrow_vec value) { return _mm256_cvtps_pd(value); }
-INLINE narrow_vec narrow(vec value) { return _mm256_cvtpd_ps(value); }
-#define narrow_larger _mm_max_ps
+INLINE vec smaller(vec a, vec b) { return _mm256_min_pd(a, b); }
 #else
 INLINE vec widen(narrow_vec value) { return (vec){value[0], value[1]}; }
-INLINE narrow_vec narrow(vec value) { return (narrow_vec){value[0], value[1]}; }
-#define narrow_larger(a, b) narrow(larger(widen(a), widen(b)))
+INLINE vec smaller(vec a, vec b) { return pick(a < b, a, b); }
 #endif
-INLINE vec smaller(vec a, vec b) { return -larger(-a, -b); }
 INLINE vec peak(vec so_far, vec value) { return larger(so_far, magnitude(value)); }
-#define narrow_smaller(a, b) -narrow_larger(-(a), -(b))
-#define narrow_peak(so_far, value) narrow_larger(so_far, narrow_larger(value, -(value)))
 #endif
-
-typedef struct {
-    vec w;           /* the largest magnitude in w */
-    vec high, depth; /* the greatest entry of the next vector, and minus its least */
-} step_norms;
 
 /* The signed rate of vertex j in the state S is the sum of edge[i][j] over i in S, where edge[j][j] cancels the
  * rest of its column. It is the rate at which j turns mutant, or minus that at which it turns resident. */
@@ -48,12 +32,11 @@ typedef struct {
     narrow_vec *outer;                      /* [block][j] and the part from outside it */
     narrow_vec *falling;                    /* [state] the sum of the downward rates */
     vec *inverse;                           /* [state] 1 over the sum of the upward rates; 0 if absorbing */
-    narrow_vec narrow_edge[PENCIL_MAX_ORDER][BLOCK_BITS], narrow_inner[BLOCK_BITS][BLOCK], *narrow_inverse;
 } pencil;
 
 static inline size_t pencil_vectors(int order) {
     const size_t states = (size_t)1 << order;
-    return states + (2 * states + states / BLOCK * order) / 2;
+    return states + (states + states / BLOCK * order) / 2;
 }
 
 INLINE void pencil_layout(pencil *p, int order, vec *memory) {
@@ -62,7 +45,6 @@ INLINE void pencil_layout(pencil *p, int order, vec *memory) {
     p->inverse = memory;
     p->falling = (narrow_vec *)(memory + p->states);
     p->outer = p->falling + p->states;
-    p->narrow_inverse = p->outer + p->states / BLOCK * order;
 }
 
 static TARGET void pencil_load(pencil *p, const uint32_t *const *adjacency) {
@@ -78,9 +60,9 @@ static TARGET void pencil_load(pencil *p, const uint32_t *const *adjacency) {
             }
         }
     for (int j = 0; j < n; j++) {
-        for (int i = 0; i < BLOCK_BITS; i++) p->edge[j][i] = widen(p->narrow_edge[j][i] = edge[i][j]);
+        for (int i = 0; i < BLOCK_BITS; i++) p->edge[j][i] = widen(edge[i][j]);
         for (int s = 1; s < BLOCK; s++) inner[j][s] = inner[j][s & (s - 1)] + edge[__builtin_ctz(s)][j];
-        for (int s = 0; s < BLOCK && j < BLOCK_BITS; s++) p->inner[j][s] = widen(p->narrow_inner[j][s] = inner[j][s]);
+        for (int s = 0; s < BLOCK && j < BLOCK_BITS; s++) p->inner[j][s] = widen(inner[j][s]);
     }
     for (size_t first = 0; first < p->states; first += BLOCK) {
         narrow_vec *outer = p->outer + first / BLOCK * n, falling[BLOCK] = {0};
@@ -95,9 +77,7 @@ static TARGET void pencil_load(pencil *p, const uint32_t *const *adjacency) {
         UNROLLED for (int s = 0; s < BLOCK; s++) {
             p->falling[first + s] = falling[s];
             p->inverse[p->states - 1 - first - s] = 1 / widen(falling[s]);
-            p->narrow_inverse[p->states - 1 - first - s] = narrow(p->inverse[p->states - 1 - first - s]);
         }
     }
     p->inverse[0] = p->inverse[p->states - 1] = ZERO;
-    p->narrow_inverse[0] = p->narrow_inverse[p->states - 1] = narrow(ZERO);
 }
