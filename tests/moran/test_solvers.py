@@ -1,4 +1,5 @@
 from fractions import Fraction
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -97,10 +98,11 @@ def pencil_series(graphs, grid, attempt):
 
 def test_the_bound_of_a_tail_that_fits_badly(instruction_set):
     """After few sweeps the misfit dominates. The symmetric graphs have fewer independent vectors than the fit takes."""
-    graphs, grid = [*random_graphs(11, 6, [7]), "star:7", "cycle:7", "complete:7"], parse_values("0.5,0.9,1.25,2,7")
+    graphs = [*random_graphs(11, 6, [7]), "star:7", "cycle:7", "complete:7"]
+    grid = parse_values("0.002,0.5,0.9,1.25,2,7")
     exact, closest = [s.phi_exact for s in graphdb.solve(graphs, grid, exact=True)], 0
-    for sweeps in (2, 3, 6, 10, 15, 16, 17, 22, 30):
-        series = pencil_series(graphs, grid, pencil.Attempt(-0.5, 2.1, sweeps, 300, 0))
+    for left, sweeps in product((-0.5, 0.5), (2, 3, 6, 10, 15, 16, 17, 22, 30)):
+        series = pencil_series(graphs, grid, pencil.Attempt(left, 2.1, sweeps, 300, 0))
         for phi, bound, truth in zip(series.phi.flat, series.bound.flat, exact, strict=True):
             assert abs(Fraction(phi) - truth) <= bound
             closest = max(closest, abs(Fraction(phi) - truth) / bound if 1e-11 < bound < 1 else 0)
