@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from graphdb.errors import GraphdbError, InputError
 from graphdb.graphs.geng import known_counts
@@ -21,6 +21,11 @@ from graphdb.store.migration import migrate
 from graphdb.store.records import GraphRecords, ProofRecord, Tally, regime_row
 from graphdb.store.settings import Settings
 from graphdb.version import __version__
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_VARIABLES = 999  # what a statement may bind in SQLite before 3.32
 
 
 class Writer(Database):
@@ -58,6 +63,15 @@ class Writer(Database):
 
     def _insert(self, target: str, width: int, rows: Iterable[Sequence[Any]], verb: str = "INSERT") -> None:
         self.connection.executemany(f"{verb} INTO {target} VALUES ({','.join('?' * width)})", rows)
+
+    def _insert_array(self, target: str, rows: NDArray[Any]) -> None:
+        """Many rows to a statement. OR FAIL spares each statement a journal; the transaction rolls back anyway."""
+        width = rows.shape[1]
+        count, row = max(1, _VARIABLES // width), f"({','.join('?' * width)})"
+        for first in range(0, len(rows), count):
+            part = rows[first : first + count]
+            statement = f"INSERT OR FAIL INTO {target} VALUES {','.join([row] * len(part))}"
+            self.connection.execute(statement, part.ravel().tolist())
 
     def record_run(self, enumerator: str, solver: str, instruction_set: str) -> None:
         started = datetime.now(UTC).isoformat(timespec="seconds")
@@ -106,17 +120,12 @@ class Writer(Database):
         self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")
         first = self.next_id()
         ids = range(first, first + len(records.phi))
-        self._insert(
-            f"graph_rows (id, {', '.join(records.columns)})",
-            1 + len(records.columns),
-            zip(ids, *records.columns.values(), strict=True),
-        )
+        columns = np.array([ids, *records.columns.values()], object)
+        self._insert_array(f"graph_rows (id, {', '.join(records.columns)})", columns.T)
         phi = np.where(records.phi == records.phi0, np.nan, records.phi)  # SQLite stores NaN as NULL
         for table, values in (("phi_rows", phi), ("time_rows", records.times)):
             if values is not None and ids:
-                rows = np.column_stack([ids, values.reshape(len(ids), -1)])
-                # One row at a time stays in the cache, and gives the garbage collector nothing to do.
-                self._insert(table, rows.shape[1], map(np.ndarray.tolist, rows))
+                self._insert_array(table, np.column_stack([ids, values.reshape(len(ids), -1)]))
         proofs.add_details(self.connection, records.proofs)
 
     def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:
