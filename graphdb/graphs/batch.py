@@ -108,8 +108,10 @@ class Batch:
         return [prefix + text[start : start + length] for start in range(0, len(text), length)]
 
     def _neighbours(self) -> Iterator[Sequence[list[int]]]:
+        """For pynauty, which needs each edge from one end only."""
         if self.n <= _MAX_TABLE_ORDER:
-            return iter(_neighbour_lists(self.n)[self.masks].tolist())
+            masks = self.masks if self.directed else self.masks & (1 << np.arange(self.n)) - 1
+            return iter(_neighbour_lists(self.n)[masks].tolist())
         return ([np.flatnonzero(row).tolist() for row in matrix] for matrix in self.adjacency)
 
     def canonical(self) -> Batch:

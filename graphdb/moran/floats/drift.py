@@ -34,13 +34,17 @@ class Drift:
     def __init__(self, batch: Batch, model: Model) -> None:
         self.n, self.model, self.directed = batch.n, model, batch.directed
         weights, axis = _weights(batch), 2 if model.law.is_linear else 1
-        self._strengths = np.apply_along_axis(math.fsum, axis, weights) if batch.weighted else weights.sum(axis)
+        ones = np.ones(self.n)  # a product is far faster than a sum along a short axis
+        if batch.weighted:
+            self._strengths = np.apply_along_axis(math.fsum, axis, weights)
+        else:
+            self._strengths = weights @ ones if axis == 2 else ones @ weights
         self.rates = self.moves = weights / np.expand_dims(self._strengths, axis)
         if batch.weighted:
             if self.rates[weights > 0].min() < _LEAST_RATE:
                 raise FloatingPointError
             self.moves = self.rates * (1 - np.eye(self.n))  # a loop changes nothing
-        self.inflow = self.moves.sum(axis=1)
+        self.inflow = ones @ self.moves
         self.start = (np.ones(self.inflow.shape) if model.starts_uniformly else self.rates.sum(axis=1)) / self.n
 
     def laplacian(self) -> Array:
