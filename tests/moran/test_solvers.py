@@ -109,6 +109,15 @@ def test_the_bound_of_a_tail_that_fits_badly(instruction_set):
     assert closest > 0.01
 
 
+def test_a_tail_never_claims_less_rounding_than_the_sweeps_that_it_replaces(monkeypatch):
+    """Here the fit is exact, so the tail has the same vectors, and by the triangle inequality no smaller bounds."""
+    monkeypatch.setattr(pencil, "TOLERANCE", 0)
+    for graph, sweeps in (("complete:5", 2), ("complete:7", 3)):
+        attempts = (pencil.Attempt(-0.5, 2.1, count, 300, 0) for count in (sweeps, 300))
+        with_tail, swept = (pencil_series([graph], parse_values("1.01,1.5"), attempt).bound for attempt in attempts)
+        assert (swept <= with_tail).all() and (with_tail < 1e-12).all()
+
+
 def test_the_tail_reaches_an_accuracy_that_its_sweeps_alone_do_not():
     (row,) = [row for row in reference("values.csv") if row["graph6"] == "I?`cizenO" and Fraction(row["r"]) == 1.25]
     grid = (Fraction(row["r"]),)
@@ -228,9 +237,9 @@ def test_bad_fitness(r):
 
 
 @pytest.mark.parametrize("tolerance", [1e-5, 1e-8, 1e-12])
-def test_the_bound_of_a_tail_in_single_precision(instruction_set, monkeypatch, tolerance):
-    """The looser the tolerance, the sooner a lane leaves doubles. Orders 10 and 11 have code of their own."""
-    monkeypatch.setattr(pencil, "ABSOLUTE_ACCURACY", tolerance)
+def test_the_bound_at_the_orders_with_sweeps_of_their_own(instruction_set, monkeypatch, tolerance):
+    """Those are 10 and 11. The looser the tolerance, the sooner the series ends."""
+    monkeypatch.setattr(pencil, "TOLERANCE", tolerance)
     grid = parse_values("0.75,1.25,2")
     for graphs in (list(random_graphs(3, 9, [7])), ["ell:3,5", "lollipop:10,7"], ["ell:4,5", "comet:11,9"]):
         values = Values(Batch.from_graphs(list(graphdb.read_graphs(graphs))), grid, graphdb.Model(), times=False)

@@ -91,7 +91,7 @@ static TARGET void swept_term(const pencil_job *job, pencil_work *work, int k, c
     *norm = (vector_norms){norm->v, larger(step.high, step.depth), step.high + step.depth};
     term[1].flow = spread * norm->range;
 
-    if (k + 1 < job->sweeps) return;
+    if (k + 1 < job->sweeps || k + 1 == job->max_steps) return;
     const int count = job->sweeps < WINDOW ? job->sweeps : WINDOW;
     const vec *latest[WINDOW + 1];
     for (int j = 0; j <= count; j++) latest[j] = place_of(job, work, job->sweeps - j);

@@ -74,7 +74,7 @@ static TARGET void begin_tail(pencil_tail *tail, int order, const vec *const *v,
     for (int j = 0; j <= m; j++) {
         const pencil_term *term = terms + j;
         const vec inverse = 1 / term->flow, of_weights = 4 * ROUNDOFF * (term[j ? -1 : 1].flow + term[1].flow);
-        /* A vector of zeros gives 0/0, which `larger` drops from its first place. */
+        /* A vector of zeros gives 0/0, which `larger` drops from its first place, and leaves no finite defect. */
         most.v_size = larger(longer * term->v_size * inverse, most.v_size);
         most.w_size = larger(longer * term->w_size * inverse, most.w_size);
         most.sweep_error = larger(term->sweep_error * inverse, most.sweep_error);
