@@ -1,5 +1,6 @@
 """The structure that a database stores for each graph."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ def _packed(degrees: NDArray[np.int64]) -> list[int | str]:
     return packed
 
 
-def invariants(batch: Batch) -> dict[str, list[Any]]:
+def invariants(batch: Batch) -> dict[str, Collection[Any]]:
     """Columns of invariants, one entry for each graph. The degrees of a digraph count the arcs from a vertex."""
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)  # counts of walks stay exact, and BLAS is fast
@@ -49,13 +50,13 @@ def invariants(batch: Batch) -> dict[str, list[Any]]:
     decreasing = np.sort(degrees)[:, ::-1]
     variance = ((batch.temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
-        "edges": (degrees.sum(axis=1) // ways_round).tolist(),
+        "edges": degrees.sum(axis=1) // ways_round,
         "degree_sequence": _packed(decreasing),
-        "min_degree": decreasing[:, -1].tolist(),
-        "max_degree": decreasing[:, 0].tolist(),
-        "degree_squares": (degrees**2).sum(axis=1).tolist(),
-        "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance).tolist(),
-        "triangles": (closed_walks.astype(np.int64) // (3 * ways_round)).tolist(),
-        "diameter": diameter.tolist(),
-        "bipartite": bipartite.astype(np.int64).tolist(),
+        "min_degree": decreasing[:, -1],
+        "max_degree": decreasing[:, 0],
+        "degree_squares": (degrees**2).sum(axis=1),
+        "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance),
+        "triangles": closed_walks.astype(np.int64) // (3 * ways_round),
+        "diameter": diameter,
+        "bipartite": bipartite.astype(np.int64),
     }

@@ -1,7 +1,7 @@
 """The work that a worker does: graph6 strings in, database records out."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import compress, islice
 from typing import Any, TypeVar
 
@@ -38,10 +38,10 @@ def chunk_size(order: int, settings: Settings, solver: str) -> int:
     return graphs_per_chunk(order, settings.grid, settings.model, settings.times, solver, settings.directed)
 
 
-def describe(names: list[str]) -> tuple[Batch, dict[str, list[Any]]]:
+def describe(names: list[str]) -> tuple[Batch, dict[str, Collection[Any]]]:
     """The graphs in canonical form, and the columns that depend on their structure alone."""
     batch = Batch.from_graph6(names).canonical()
-    names_and_orders: dict[str, list[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
+    names_and_orders: dict[str, Collection[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
     return batch, names_and_orders | invariants(batch) | {"automorphisms": batch.group_orders()}
 
 
@@ -90,13 +90,13 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
     columns |= {
         "regime_id": regimes,
         "solver": list(map(SOLVERS.index, solvers)),
-        "error_bound": error_bounds.tolist(),
-        "min_delta": delta.min(axis=1).tolist() if delta.size else [None] * len(batch),
-        "max_delta": delta.max(axis=1).tolist() if delta.size else [None] * len(batch),
+        "error_bound": error_bounds,
+        "min_delta": delta.min(axis=1) if delta.size else [None] * len(batch),
+        "max_delta": delta.max(axis=1) if delta.size else [None] * len(batch),
         "strong_selection_sign": strong_selection_signs(batch, settings.model, values.isothermal),
         "weak_selection_sign": _weak_signs(values, verdicts),
         "proved_regime": [None if code is None else packed[code] for code in codes],
-        "slope_at_one": np.where(verdicts.proved, verdicts.slopes, np.nan).tolist(),  # SQLite stores NaN as NULL
+        "slope_at_one": np.where(verdicts.proved, verdicts.slopes, np.nan),  # SQLite stores NaN as NULL
     }
     kept = _kept(settings, values, regimes, verdicts)
     by_proof = [(regime_name(code), graphs, stored) for code, graphs, stored in _tally(codes, kept) if code is not None]
@@ -105,8 +105,8 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
         order=batch.n,
         phi0=tuple(values.phi0.tolist()),
         tally=Tally(_tally(regimes, kept), by_proof, fallbacks, float(error_bounds.max())),
-        columns=columns if all(kept) else {name: list(compress(column, kept)) for name, column in columns.items()},
+        columns=columns if all(kept) else {name: np.array(column, object)[kept] for name, column in columns.items()},
         phi=values.phi[kept],
         times=None if values.times is None else values.times[kept],
-        proofs=proof_records(proofs, columns["graph6"], batch.n, detailed),
+        proofs=proof_records(proofs, list(columns["graph6"]), batch.n, detailed),
     )

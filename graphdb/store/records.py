@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -71,7 +72,7 @@ class GraphRecords:
     order: int
     phi0: tuple[float, ...]
     tally: Tally
-    columns: dict[str, list[Any]]  # of graph_rows, for the graphs that are kept
+    columns: dict[str, Collection[Any]]  # of graph_rows, for the graphs that are kept; arrays are cheap to pickle
     phi: NDArray[np.float64]  # [kept graph, point]
     times: NDArray[np.float64] | None  # [kept graph, point, kind]
     proofs: list[ProofRecord]  # those that have more to store than the columns hold

@@ -43,7 +43,8 @@ class Writer(Database):
         if self._in_wal_mode:
             return
         # WAL lets people read during a build, and with it a crash can lose only whole transactions.
-        for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536"):
+        # The second thread sorts for an index, while the workers are idle.
+        for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536", "threads = 1"):
             self.fetch(f"PRAGMA {pragma}")
         self._in_wal_mode = True
         if (old := self.format_version) < FORMAT_VERSION:
@@ -120,7 +121,7 @@ class Writer(Database):
         self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")
         first = self.next_id()
         ids = range(first, first + len(records.phi))
-        columns = np.array([ids, *records.columns.values()], object)
+        columns = np.array([ids, *records.columns.values()], object)  # of Python's numbers, which SQLite can bind
         self._insert_array(f"graph_rows (id, {', '.join(records.columns)})", columns.T)
         phi = np.where(records.phi == records.phi0, np.nan, records.phi)  # SQLite stores NaN as NULL
         for table, values in (("phi_rows", phi), ("time_rows", records.times)):
