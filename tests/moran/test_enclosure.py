@@ -12,7 +12,7 @@ import graphdb
 from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
 from graphdb.moran.enclose import enclose_graphs
-from graphdb.moran.floats import pencil
+from graphdb.moran.floats import attempts, pencil
 from graphdb.moran.floats.enclosure import decide, slopes_at_one
 from graphdb.moran.floats.fill import start_chances
 from graphdb.moran.floats.taylor import DERIVATIVES, EDGES, TERMS, taylor_models
@@ -68,7 +68,7 @@ def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypa
     short = [(-1.25, 2.4, 4, 4, 0), (-1.25, 2.4, 12, 12, 0), (-1.1, 3.6, 30, 30, 0)]
     tails = [(-0.5, 2.1, sweeps, 200, 1e-12) for sweeps in (4, 9, 18, 28)]
     for attempt in [*short, *tails, (-1.25, 3, 99, 99, 1e-10), (-1.25, 8, 200, 200, 1e-17)]:
-        found = enclosures(graphs, init, pencil.Attempt(*attempt))
+        found = enclosures(graphs, init, attempts.Attempt(*attempt))
         for delta, pieces, slope, slope_error in zip(deltas, found, *slopes_at_one(found), strict=True):
             assert abs(Fraction(slope) - delta.slope_at_one()) <= slope_error
             for (centre, half_width), piece in zip(PIECES, pieces, strict=True):
@@ -132,7 +132,7 @@ def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
     decided = []
     uncut = [(steps, steps) for steps in (2, 3, 4, 8, 12, 16, 20, 24, 28, 36)]
     for sweeps, steps in [*uncut, (3, 80), (6, 80), (9, 80), (12, 80), (80, 80)]:
-        found = enclosures([row["graph6"] for row in rows], "uniform", pencil.Attempt(-1.25, 2.4, sweeps, steps, 0))
+        found = enclosures([row["graph6"] for row in rows], "uniform", attempts.Attempt(-1.25, 2.4, sweeps, steps, 0))
         with np.errstate(invalid="ignore"):
             decide(found, True, np.arange(len(rows)), verdicts := Verdicts(len(rows)), math.inf)
         for index in np.flatnonzero(verdicts.proved):
@@ -169,7 +169,7 @@ def test_what_the_error_could_hide_is_undecided(roots, error):
 
 
 def test_what_no_enclosure_decides_goes_to_the_exact_prover(monkeypatch):
-    monkeypatch.setattr(pencil, "MAX_STEPS", 2)
+    monkeypatch.setattr(attempts, "MAX_STEPS", 2)
     (found,) = enclose_graphs([graphdb.ell(2, 3)], graphdb.Model())
     assert (found.method, found.regime) == ("exact", "suppressor-amplifier")
 

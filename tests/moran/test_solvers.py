@@ -10,7 +10,7 @@ from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
 from graphdb.moran.chain import build_chain
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
-from graphdb.moran.floats import pencil
+from graphdb.moran.floats import attempts, pencil
 from graphdb.moran.floats.by_pencil import fill_by_pencil
 from graphdb.moran.floats.fill import fill_iteratively, start_chances
 from graphdb.moran.rational import sign
@@ -82,7 +82,7 @@ def test_each_float_solver_stays_within_its_bound(instruction_set, rule, init):
 @pytest.mark.parametrize("steps", [12, 25, 40])
 def test_the_bound_of_a_series_that_is_cut_short(monkeypatch, steps):
     """Here truncation dominates, which a converged solve would not test."""
-    monkeypatch.setattr(pencil, "MAX_STEPS", steps)
+    monkeypatch.setattr(attempts, "MAX_STEPS", steps)
     graphs = list(map(graphdb.as_graph, random_graphs(6, 8, [7])))
     values = Values(Batch.from_graphs(graphs), DEFAULT_GRID, graphdb.Model(), times=False)
     fill_by_pencil(values)
@@ -102,7 +102,7 @@ def test_the_bound_of_a_tail_that_fits_badly(instruction_set):
     grid = parse_values("0.002,0.5,0.9,1.25,2,7")
     exact, closest = [s.phi_exact for s in graphdb.solve(graphs, grid, exact=True)], 0
     for left, sweeps in product((-0.5, 0.5), (2, 3, 6, 10, 15, 16, 17, 22, 30)):
-        series = pencil_series(graphs, grid, pencil.Attempt(left, 2.1, sweeps, 300, 0))
+        series = pencil_series(graphs, grid, attempts.Attempt(left, 2.1, sweeps, 300, 0))
         for phi, bound, truth in zip(series.phi.flat, series.bound.flat, exact, strict=True):
             assert abs(Fraction(phi) - truth) <= bound
             closest = max(closest, abs(Fraction(phi) - truth) / bound if 1e-11 < bound < 1 else 0)
@@ -113,15 +113,15 @@ def test_a_tail_never_claims_less_rounding_than_the_sweeps_that_it_replaces(monk
     """Here the fit is exact, so the tail has the same vectors, and by the triangle inequality no smaller bounds."""
     monkeypatch.setattr(pencil, "TOLERANCE", 0)
     for graph, sweeps in (("complete:5", 2), ("complete:7", 3)):
-        attempts = (pencil.Attempt(-0.5, 2.1, count, 300, 0) for count in (sweeps, 300))
-        with_tail, swept = (pencil_series([graph], parse_values("1.01,1.5"), attempt).bound for attempt in attempts)
+        pair = (attempts.Attempt(-0.5, 2.1, count, 300, 0) for count in (sweeps, 300))
+        with_tail, swept = (pencil_series([graph], parse_values("1.01,1.5"), attempt).bound for attempt in pair)
         assert (swept <= with_tail).all() and (with_tail < 1e-12).all()
 
 
 def test_the_tail_reaches_an_accuracy_that_its_sweeps_alone_do_not():
     (row,) = [row for row in reference("values.csv") if row["graph6"] == "I?`cizenO" and Fraction(row["r"]) == 1.25]
     grid = (Fraction(row["r"]),)
-    with_tail, without = (pencil_series([row["graph6"]], grid, pencil.Attempt(-1, 2.7, 48, k, 0)) for k in (300, 48))
+    with_tail, without = (pencil_series([row["graph6"]], grid, attempts.Attempt(-1, 2.7, 48, k, 0)) for k in (300, 48))
     assert abs(with_tail.phi.item() - float(row["phi"])) <= with_tail.bound.item() <= 1e-12
     assert without.bound.item() > 1e-8
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import graphdb
-from graphdb.moran.floats import pencil
+from graphdb.moran.floats import attempts
 from tests.helpers import contents, fetch, random_graphs
 
 FLOATS = {"order": 7, "solver": "float", "workers": 1}
@@ -56,7 +56,7 @@ def test_graphs_from_a_file_are_proved_up_to_order_13(cli):
 
 
 def test_a_graph_that_nothing_proves_is_kept_and_counted(cli, monkeypatch):
-    monkeypatch.setattr(pencil, "MAX_STEPS", 2)
+    monkeypatch.setattr(attempts, "MAX_STEPS", 2)
     graphdb.build(source=["star:8", *random_graphs(1, 1, [13])], grid="2", keep="notable", workers=1)
     rows = cli("info", "--format", "json").json
     assert [(row["n"], row["proved_in_order"], row["unproved_in_order"]) for row in rows] == [(8, 1, 0), (13, 0, 1)]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
-from graphdb.moran.floats import pencil
+from graphdb.moran.floats import attempts, pencil
 from graphdb.moran.floats.enclosure import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, decide
 from graphdb.moran.floats.fill import in_float_range, start_chances
 from graphdb.moran.floats.pencil import Floats
@@ -18,18 +18,18 @@ def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | N
     """Φ and its bound from the first attempts, and from the second where those fall short."""
     batch = values.batch
 
-    def attempt_on(graphs: NDArray[np.intp], attempt: pencil.Attempt) -> tuple[Floats, Floats]:
+    def attempt_on(graphs: NDArray[np.intp], attempt: attempts.Attempt) -> tuple[Floats, Floats]:
         series = pencil.sum_series(batch.select(graphs), start[graphs], grid, attempt, verdicts is not None)
         if verdicts is not None:
             decide(series.enclosures, values.model.starts_uniformly, graphs, verdicts, FIRST_CROSSING_ACCURACY)
         return series.phi, series.bound
 
     phi, bound = np.empty((2, len(batch), len(grid)))
-    for graphs, attempt in pencil.first_attempts(batch):
+    for graphs, attempt in attempts.first_attempts(batch):
         phi[graphs], bound[graphs] = attempt_on(graphs, attempt)
     fell_short = (bound > pencil.TOLERANCE).any(axis=1) | (verdicts is not None and ~verdicts.proved)
     if len(graphs := np.flatnonzero(fell_short & ~values.isothermal)):
-        new_phi, new_bound = attempt_on(graphs, pencil.second_attempt(batch.n))
+        new_phi, new_bound = attempt_on(graphs, attempts.second_attempt(batch.n))
         better = new_bound < bound[graphs]
         phi[graphs], bound[graphs] = np.where(better, (new_phi, new_bound), (phi[graphs], bound[graphs]))
     return phi, bound
@@ -50,7 +50,7 @@ def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
 
 def enclose_again(batch: Batch, model: Model, verdicts: Verdicts) -> None:
     """Tries wider foci and more steps on the graphs that have no verdict yet."""
-    for attempt in pencil.later_attempts(batch.n):
+    for attempt in attempts.later_attempts(batch.n):
         if len(graphs := np.flatnonzero(~verdicts.proved)):
             left = batch.select(graphs)
             series = pencil.sum_series(left, start_chances(left, model), (), attempt, enclose=True)
