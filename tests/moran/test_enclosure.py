@@ -130,7 +130,7 @@ def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
     monkeypatch.setattr("graphdb.moran.floats.enclosure.SLOPE_ACCURACY", math.inf)
     rows = [row for row in reference("proved_regimes.csv") if row["graph6"].startswith("F")]
     decided = []
-    uncut = [(steps, steps) for steps in (2, 3, 4, 8, 12, 16, 20, 24, 28, 36)]
+    uncut = [(steps, steps) for steps in (2, 3, 4, 5, 8, 12, 16, 20, 24, 28, 36)]
     for sweeps, steps in [*uncut, (3, 80), (6, 80), (9, 80), (12, 80), (80, 80)]:
         found = enclosures([row["graph6"] for row in rows], "uniform", attempts.Attempt(-1.25, 2.4, sweeps, steps, 0))
         with np.errstate(invalid="ignore"):
@@ -139,7 +139,7 @@ def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
             assert regime_name(verdicts.codes[index]) == rows[index]["regime"]
             assert all(r.low <= float(rows[index]["crossing"]) + 1e-9 <= r.high + 2e-9 for r in verdicts.roots(index))
         decided.append(verdicts.proved.sum())
-    assert decided[:3] == [0] * 3 and decided[-1] == sum(row["regime"] != "isothermal" for row in rows)
+    assert decided[:4] == [0] * 4 and decided[-1] == sum(row["regime"] != "isothermal" for row in rows)
     assert set(decided) - {0, decided[-1]}
 
 
