@@ -84,6 +84,17 @@ def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypa
     assert closest > 1e-3 and found[:, :, TERMS + 1].max() < 1e-8  # the bounds say something
 
 
+@pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
+@pytest.mark.parametrize("order", [7, 10, 11])
+def test_an_enclosure_does_not_depend_on_its_companions(monkeypatch, instruction_set, order):
+    """The lanes end each piece at their own term, and a dense companion changes the sweep that a group takes."""
+    monkeypatch.setenv("GRAPHDB_SIMD", instruction_set)
+    graphs = [f"lollipop:{order},{order - 1}", f"star:{order}", *random_graphs(4, 19, [order])]
+    attempt = attempts.Attempt(-1, 2.7, 30, 200, 1e-10)
+    alone = [enclosures([graph], "temperature", attempt)[0] for graph in graphs]
+    assert np.array_equal(enclosures(graphs, "temperature", attempt), alone)
+
+
 def test_taylor_models_hold_their_functions(monkeypatch):
     """c_k from its closed form, differentiated at the ends of each piece, where the remainder is greatest."""
     alpha, mu = 0.3, 1.52  # wide foci put a branch point close to ε = 0

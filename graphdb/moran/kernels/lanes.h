@@ -14,7 +14,7 @@ typedef __typeof__((vec){0} < (vec){0}) mask;
 #define SEPARATE __attribute__((noinline)) TARGET /* so that its loops have the registers to themselves */
 #define ROUNDOFF 0x1p-53
 #define ZERO ((vec){0})
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 12")
 
 /* The states that differ only in their lowest bits form a block, which a sweep keeps in registers. */
 enum { BLOCK_BITS = KERNEL_MIN_ORDER, BLOCK = 1 << BLOCK_BITS };
@@ -46,6 +46,8 @@ INLINE vec widen(narrow_vec value) {
 INLINE int any(mask when) {
 #if LANES == 8
     return _mm512_test_epi64_mask((__m512i)when, (__m512i)when) != 0;
+#elif LANES == 4
+    return _mm256_movemask_pd((vec)when) != 0;
 #else
     int found = 0;
     for (int lane = 0; lane < LANES; lane++) found |= when[lane] != 0;

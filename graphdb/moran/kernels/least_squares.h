@@ -5,9 +5,11 @@ enum { WINDOW = 16, SAMPLES = 48 };
 static inline size_t sampled_state(uint32_t i, int bits) { return (i + 1) * 0x9E3779B9u >> (32 - bits); }
 
 INLINE vec sampled_product(const vec *a, const vec *b) {
-    vec even = ZERO, odd = ZERO;
-    for (int i = 0; i < SAMPLES; i += 2) even += a[i] * b[i], odd += a[i + 1] * b[i + 1];
-    return even + odd;
+    vec sum[4] = {0};
+    for (int i = 0; i < SAMPLES; i += 4) {
+        UNROLLED for (int k = 0; k < 4; k++) sum[k] += a[i + k] * b[i + k];
+    }
+    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
 /* Weights that bring the columns 1 to `count` close to column 0. The columns are spent. */

@@ -48,12 +48,15 @@ static TARGET potential load_group(const pencil_job *job, size_t first, pencil *
 /* The first terms decide the relative accuracy at small r, so their rounding is worth a closer look. */
 enum { EARLY_STEPS = 5 };
 
-/* w is largest on the states with one mutant, which no upward move leads to. */
-static TARGET vec norm_above_one_mutant(const pencil_work *work) {
-    vec norm = ZERO;
-    for (size_t s = 3; s < work->matrix.states; s++)
-        if (s & (s - 1)) norm = peak(norm, work->w[s]);
-    return norm;
+/* w is largest on the states with one mutant, which no upward move leads to. This clears them. */
+static TARGET vec norm_above_one_mutant(const pencil *p, vec *w) {
+    vec norm[BLOCK] = {0};
+    for (int i = 0; i < p->order; i++) w[(size_t)1 << i] = ZERO;
+    for (size_t first = 0; first < p->states; first += BLOCK) {
+        UNROLLED for (int s = 0; s < BLOCK; s++) norm[s] = peak(norm[s], w[first + s]);
+    }
+    for (int s = 1; s < BLOCK; s++) norm[0] = larger(norm[0], norm[s]);
+    return norm[0];
 }
 
 /* The means over the starting states. */
@@ -85,7 +88,7 @@ static TARGET void swept_term(const pencil_job *job, pencil_work *work, int k, c
     /* |U v| / C is at most max_degree times the range of v. */
     const vec spread = max_degree / job->stretch;
     const vec summands = 2 * job->stretch * step.w + fabs(job->shift) * norm->v + norm->older;
-    const vec above = k < EARLY_STEPS ? norm_above_one_mutant(work) : step.w;
+    const vec above = k < EARLY_STEPS ? norm_above_one_mutant(&work->matrix, work->w) : step.w;
     term->sweep_error = ROUNDOFF * max_degree * (n * norm->range + 2 * norm->v + (n + 1) * above + 2 * step.w);
     term->defect = term->sweep_error + 8 * ROUNDOFF * spread * summands;
     *norm = (vector_norms){norm->v, larger(step.high, step.depth), step.high + step.depth};
@@ -118,8 +121,8 @@ static TARGET void solve_group(const pencil_job *job, size_t first, pencil_work 
         if (k % STRIDE != STRIDE - 1) continue;
         mask unfinished = extend_series(job, k, work->terms, &drift, active, work->series);
         if (job->pieces) {
-            const taylor_model *near_one = job->models + (job->pieces - 1) * (job->max_steps + 2) + k;
-            vec residual = near_one[0].size[0] * term[1].flow + near_one[1].size[0] * term->flow;
+            const taylor_model *near_one = job->models + (job->pieces - 1) * (job->max_steps + 2);
+            vec residual = truncation_at(near_one, work->terms, k, 0);
             mask better = active & (residual < least_residual);
             best_term = pick(better, splat(k), best_term);
             least_residual = pick(better, residual, least_residual);
