@@ -87,7 +87,7 @@ def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypa
 @pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
 @pytest.mark.parametrize("order", [7, 10, 11])
 def test_an_enclosure_does_not_depend_on_its_companions(monkeypatch, instruction_set, order):
-    """The lanes end each piece at their own term, and a dense companion changes the sweep that a group takes."""
+    """The lanes end each piece at their own term, and graphs of each density take their own sweep."""
     monkeypatch.setenv("GRAPHDB_SIMD", instruction_set)
     graphs = [f"lollipop:{order},{order - 1}", f"star:{order}", *random_graphs(4, 19, [order])]
     attempt = attempts.Attempt(-1, 2.7, 30, 200, 1e-10)

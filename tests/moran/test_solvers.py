@@ -98,6 +98,19 @@ def pencil_series(graphs, grid, attempt):
     return sum_series(batch, start_chances(batch, graphdb.Model()), grid, attempt, enclose=False)
 
 
+@pytest.mark.parametrize("order", [10, 11])
+def test_the_sweeps_that_leave_out_edges_agree_with_the_iterative_solver(instruction_set, order):
+    """From trees to dense graphs, with a start that tells the vertices apart."""
+    batch = Batch.from_graphs(
+        [graphdb.lollipop(order, order - 1), *map(graphdb.as_graph, random_graphs(2, 40, [order]))]
+    )
+    pencil, other = (Values(batch, parse_values("0.5,2"), graphdb.Model(init="temperature"), False) for _ in range(2))
+    fill_by_pencil(pencil)
+    fill_iteratively(other, ~other.by_theorem)
+    assert (np.abs(pencil.phi - other.phi) <= pencil.bound + other.bound).all()
+    assert pencil.bound.max() < 1e-9 and other.bound.max() < 1e-12
+
+
 def test_the_bound_of_a_tail_that_fits_badly(instruction_set):
     """After few sweeps the misfit dominates. The symmetric graphs have fewer independent vectors than the fit takes."""
     graphs = [*random_graphs(11, 6, [7]), "star:7", "cycle:7", "complete:7"]

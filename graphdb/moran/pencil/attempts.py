@@ -31,16 +31,16 @@ class _Plan(NamedTuple):
     length: float = 1  # in MAX_STEPS
 
 
-# Uneven degrees widen the spectrum. Each plan takes the graphs whose log-degrees have a deviation up to its key.
+# Each plan takes the graphs whose `_difficulty` is up to its key.
 _FIRST_PLANS = {
-    0.25: _Plan(1.85, 2.1, 31),
-    0.30: _Plan(1.85, 2.1, 34),
-    0.35: _Plan(1.85, 2.1, 37),
-    0.39: _Plan(1.85, 2.1, 40),
-    0.44: _Plan(1.65, 2.7, 44),
-    0.52: _Plan(1.65, 2.7, 49),
-    0.58: _Plan(1.45, 3.4, 59),
-    math.inf: _Plan(1.45, 3.4, 68),
+    0.01: _Plan(1.85, 2.1, 30),
+    0.07: _Plan(1.85, 2.1, 32),
+    0.12: _Plan(1.85, 2.1, 34),
+    0.16: _Plan(1.85, 2.1, 36),
+    0.20: _Plan(1.85, 2.1, 38),
+    0.25: _Plan(1.85, 2.1, 42),
+    0.35: _Plan(1.65, 2.4, 47),
+    math.inf: _Plan(1.65, 2.4, 54),
 }
 _SECOND_PLAN = _Plan(1.3, 4.2, 80, 1.3)
 _LATER_PLANS = (_Plan(1.2, 8, math.inf, 2), _Plan(1.38, 12, math.inf, 2), _Plan(1, 4.5, math.inf, 2))
@@ -54,12 +54,18 @@ def _attempt(order: int, plan: _Plan, residual: float) -> Attempt:
     return Attempt(-2 * math.cos(2 * math.pi * plan.mode / size), plan.right, sweeps, steps, residual)
 
 
+def _difficulty(batch: Batch) -> NDArray[np.float64]:
+    """Uneven degrees widen the spectrum, and so do low ones."""
+    logarithms = np.log(batch.degrees)
+    return logarithms.std(axis=1) - 0.14 * logarithms.mean(axis=1)
+
+
 def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
     """Splits the graphs into groups, each with the attempt that suits it."""
-    unevenness = np.log(batch.degrees).std(axis=1)
+    difficulty = _difficulty(batch)
     # Graphs that share a vector all wait for the slowest, so like is put with like.
-    by_difficulty = np.argsort(unevenness)
-    ends = np.searchsorted(unevenness[by_difficulty], list(_FIRST_PLANS))
+    by_difficulty = np.argsort(difficulty)
+    ends = np.searchsorted(difficulty[by_difficulty], list(_FIRST_PLANS))
     for graphs, plan in zip(np.split(by_difficulty, ends[:-1]), _FIRST_PLANS.values(), strict=True):
         if len(graphs):
             yield graphs, _attempt(batch.n, plan, residual=1e-10)

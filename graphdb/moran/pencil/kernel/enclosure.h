@@ -92,7 +92,7 @@ static TARGET vec last_needed(const taylor_model *model, const pencil_term *term
 }
 
 /* `last` is 0 in a lane that has no usable term. It only falls from piece to piece, so no cleared term is read. */
-static TARGET void enclose_group(const pencil_job *job, size_t first, pencil_term *terms, vec last,
+static TARGET void enclose_group(const pencil_job *job, const pencil_group *group, pencil_term *terms, vec last,
                                  const potential *drift) {
     for (size_t piece = job->pieces; piece--;) {
         const taylor_model *model = job->models + piece * (job->max_steps + 2), *phi0 = model + job->max_steps + 1;
@@ -106,8 +106,8 @@ static TARGET void enclose_group(const pencil_job *job, size_t first, pencil_ter
             polynomial[i + 1] += (high - low) / 2 * w[i];
         }
         bounds error = enclosure_error(model, terms, count, last, drift, low, high);
-        for (size_t lane = 0; lane < LANES && first + lane < job->graphs; lane++) {
-            enclosure *out = job->enclosures + (first + lane) * job->pieces + piece;
+        for (int lane = 0; lane < group->count; lane++) {
+            enclosure *out = job->enclosures + group->graph[lane] * job->pieces + piece;
             for (int i = 0; i < ENCLOSURE_TERMS; i++) out->polynomial[i] = polynomial[i][lane];
             for (int j = 0; j < DERIVATIVES; j++)
                 out->error[j] = last[lane] ? SAFETY * (error.of[j][lane] + phi0->slack[j]) : INFINITY;

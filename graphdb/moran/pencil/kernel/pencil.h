@@ -1,5 +1,6 @@
 /* Phi for every r from one Chebyshev sequence v_k = T_k(Z) 1 in Z = M + M^-1:
  * the fixation probabilities are sum(a_k(r) (r v_k + J M v_k)). */
+#include "groups.h"
 #include "rates.h"
 
 #include "series.h"
@@ -23,25 +24,14 @@ static inline vec *place_of(const pencil_job *job, const pencil_work *work, int 
     return work->v[kept < 0 ? kept & 1 : kept];
 }
 
-static TARGET potential load_group(const pencil_job *job, size_t first, pencil *p, vec *start) {
-    const int n = job->order;
-    const uint32_t *adjacency[LANES];
-    vec degree[PENCIL_MAX_ORDER] = {0};
+static TARGET potential potential_of(int order, const pencil_group *group) {
     potential drift = {ZERO, ZERO, ZERO};
-    for (int lane = 0; lane < LANES; lane++) {
-        size_t graph = lane_item(first, lane, job->graphs);
-        adjacency[lane] = job->adjacency + graph * n;
-        for (int i = 0; i < n; i++) {
-            degree[i][lane] = __builtin_popcount(adjacency[lane][i]);
-            start[i][lane] = job->start[graph * n + i];
-        }
+    for (int i = 0; i < order; i++) {
+        const vec degree = group->degree[i];
+        drift.full += 1 / degree;
+        drift.initial += group->start[i] / degree;
+        drift.max_degree = larger(drift.max_degree, degree);
     }
-    for (int i = 0; i < n; i++) {
-        drift.full += 1 / degree[i];
-        drift.initial += start[i] / degree[i];
-        drift.max_degree = larger(drift.max_degree, degree[i]);
-    }
-    pencil_load(p, adjacency);
     return drift;
 }
 
@@ -77,10 +67,10 @@ typedef struct {
 static TARGET void swept_term(const pencil_job *job, pencil_work *work, int k, const vec *start, vec max_degree,
                               vector_norms *norm) {
     const int n = job->order;
-    const double scale = k == 0 ? 0.5 : 1; /* T_1 = x, but T_(k+1) = 2 x T_k - T_(k-1) */
-    const vec *v = place_of(job, work, k), *older = place_of(job, work, k ? k - 1 : 1);
-    const step_norms step = pencil_step(&work->matrix, scale * job->stretch, scale * job->shift, older, v, work->w,
-                                        place_of(job, work, k + 1));
+    vec *v = place_of(job, work, k), *next = place_of(job, work, k + 1);
+    const step_norms step =
+        k ? pencil_step(&work->matrix, job->stretch, job->shift, place_of(job, work, k - 1), v, work->w, next)
+          : first_step(&work->matrix, job->stretch, job->shift, v, work->w, next);
     pencil_term *term = work->terms + k;
     *term = (pencil_term){.flow = term->flow};
     take_means(term, &work->matrix, start, v, work->w);
@@ -88,7 +78,7 @@ static TARGET void swept_term(const pencil_job *job, pencil_work *work, int k, c
     /* |U v| / C is at most max_degree times the range of v. */
     const vec spread = max_degree / job->stretch;
     const vec summands = 2 * job->stretch * step.w + fabs(job->shift) * norm->v + norm->older;
-    const vec above = k < EARLY_STEPS ? norm_above_one_mutant(&work->matrix, work->w) : step.w;
+    const vec above = k == 0 ? ZERO : k < EARLY_STEPS ? norm_above_one_mutant(&work->matrix, work->w) : step.w;
     term->sweep_error = ROUNDOFF * max_degree * (n * norm->range + 2 * norm->v + (n + 1) * above + 2 * step.w);
     term->defect = term->sweep_error + 8 * ROUNDOFF * spread * summands;
     *norm = (vector_norms){norm->v, larger(step.high, step.depth), step.high + step.depth};
@@ -102,10 +92,9 @@ static TARGET void swept_term(const pencil_job *job, pencil_work *work, int k, c
 }
 
 /* A lane stops by its own figures, so that a graph's result does not depend on its companions. */
-static TARGET void solve_group(const pencil_job *job, size_t first, pencil_work *work) {
-    vec start[PENCIL_MAX_ORDER] = {0}, *ones = place_of(job, work, 0), *zeros = place_of(job, work, 1);
-    const potential drift = load_group(job, first, &work->matrix, start);
-    for (size_t s = 0; s < work->matrix.states / 2; s++) ones[s] = splat(s > 0), zeros[s] = ZERO;
+static TARGET void solve_group(const pencil_job *job, const pencil_group *group, int sparsity, pencil_work *work) {
+    const potential drift = potential_of(job->order, group);
+    pencil_load(&work->matrix, group, sparsity);
     mask active = ~(mask)ZERO;
     for (size_t i = 0; i < job->points; i++)
         work->series[i] = (pencil_series){.least = splat(INFINITY), .bound = splat(INFINITY), .open = active};
@@ -114,7 +103,7 @@ static TARGET void solve_group(const pencil_job *job, size_t first, pencil_work 
     vec best_term = ZERO, least_residual = splat(INFINITY);
     work->terms[0].flow = drift.max_degree / job->stretch;
     for (int k = 0; k < job->max_steps && any(active); k++) {
-        if (k < job->sweeps) swept_term(job, work, k, start, drift.max_degree, &norm);
+        if (k < job->sweeps) swept_term(job, work, k, group->start, drift.max_degree, &norm);
         else tail_term(&work->tail, work->terms, work->terms + k);
         const pencil_term *term = work->terms + k;
         active &= term[1].flow < 1e100; /* long before an overflow */
@@ -130,7 +119,12 @@ static TARGET void solve_group(const pencil_job *job, size_t first, pencil_work 
         }
         active &= unfinished;
     }
-    if (job->pieces) enclose_group(job, first, work->terms, best_term, &drift);
+    if (job->pieces) enclose_group(job, group, work->terms, best_term, &drift);
+    for (int lane = 0; lane < group->count; lane++)
+        for (size_t i = 0; i < job->points; i++) {
+            job->phi[group->graph[lane] * job->points + i] = work->series[i].phi[lane];
+            job->bound[group->graph[lane] * job->points + i] = work->series[i].bound[lane];
+        }
 }
 
 /* Everything is in one allocation, which starts with w. */
@@ -156,14 +150,15 @@ static TARGET int allocate_work(const pencil_job *job, pencil_work *work) {
 static TARGET int run_pencil(const pencil_job *job) {
     pencil_work work;
     if (allocate_work(job, &work)) return -1;
-    for (size_t first = 0; first < job->graphs; first += LANES) {
-        solve_group(job, first, &work);
-        for (size_t graph = first; graph < first + LANES && graph < job->graphs; graph++)
-            for (size_t i = 0; i < job->points; i++) {
-                job->phi[graph * job->points + i] = work.series[i].phi[graph - first];
-                job->bound[graph * job->points + i] = work.series[i].bound[graph - first];
-            }
+    pencil_group groups[SPARSITIES] = {0};
+    for (size_t graph = 0; graph < job->graphs; graph++) {
+        const int sparsity = join_group(job, graph, groups);
+        if (groups[sparsity].count < LANES) continue;
+        solve_group(job, groups + sparsity, sparsity, &work);
+        groups[sparsity].count = 0;
     }
+    for (int sparsity = 0; sparsity < SPARSITIES; sparsity++)
+        if (groups[sparsity].count) solve_group(job, groups + sparsity, sparsity, &work);
     free(work.w);
     return 0;
 }

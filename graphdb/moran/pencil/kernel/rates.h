@@ -20,7 +20,7 @@ INLINE vec peak(vec so_far, vec value) { return larger(so_far, magnitude(value))
 /* The signed rate of vertex j in the state S is the sum of edge[i][j] over i in S, where edge[j][j] cancels the
  * rest of its column. It is the rate at which j turns mutant, or minus that at which it turns resident. */
 typedef struct {
-    int order;
+    int order, sparsity;
     size_t states;                          /* 2^order, the two absorbing ones included */
     vec edge[PENCIL_MAX_ORDER][BLOCK_BITS]; /* [j][i] for the vertices i of a block */
     vec inner[BLOCK_BITS][BLOCK];           /* [j][s] the part of a signed rate that comes from within the block */
@@ -42,18 +42,17 @@ INLINE void pencil_layout(pencil *p, int order, vec *memory) {
     p->outer = p->falling + p->states;
 }
 
-static TARGET void pencil_load(pencil *p, const uint32_t *const *adjacency) {
+static TARGET void pencil_load(pencil *p, const pencil_group *group, int sparsity) {
     const int n = p->order, common_multiple = 27720; /* of every degree below PENCIL_MAX_ORDER */
     narrow_vec edge[PENCIL_MAX_ORDER][PENCIL_MAX_ORDER] = {0}, inner[PENCIL_MAX_ORDER][BLOCK] = {0};
-    for (int lane = 0; lane < LANES; lane++)
-        for (int i = 0; i < n; i++) {
-            const float influence = common_multiple / __builtin_popcount(adjacency[lane][i]);
-            for (uint32_t places = adjacency[lane][i]; places; places &= places - 1) {
-                const int j = __builtin_ctz(places);
-                edge[i][j][lane] = influence;
-                edge[j][j][lane] -= influence;
-            }
+    p->sparsity = sparsity;
+    for (int i = 0; i < n; i++) {
+        const vec influence = common_multiple / group->degree[i];
+        for (int j = 0; j < n; j++) {
+            const narrow_vec rate = narrow(pick(-(group->adjacency[i] >> j & 1), influence, ZERO));
+            edge[i][j] += rate, edge[j][j] -= rate;
         }
+    }
     for (int j = 0; j < n; j++) {
         for (int i = 0; i < BLOCK_BITS; i++) p->edge[j][i] = widen(edge[i][j]);
         for (int s = 1; s < BLOCK; s++) inner[j][s] = inner[j][s & (s - 1)] + edge[__builtin_ctz(s)][j];

@@ -8,19 +8,41 @@ typedef struct {
     vec high, depth; /* the greatest entry of the next vector, and minus its least */
 } step_norms;
 
+/* Keeps the sums in registers, and nothing else. Left alone, GCC spills a sum, which every later term waits for. */
+INLINE void hold(vec *sum) {
+#if LANES == 4
+    __asm__ volatile("" : "+x"(sum[0]), "+x"(sum[1]), "+x"(sum[2]), "+x"(sum[3]), "+x"(sum[4]), "+x"(sum[5]),
+                     "+x"(sum[6]), "+x"(sum[7]) : : "memory");
+#else
+    (void)sum;
+#endif
+}
+
+/* The signed rate of the block's vertex j in its state s, from the part that comes from outside the block. */
+INLINE vec block_rate(const pencil *p, int sparsity, vec outer, int j, int s) {
+    const int felt = sparsity ? s & 1 << j : s;
+    return felt ? outer + p->inner[j][felt] : outer;
+}
+
 /* Adds the signed rate of a vertex j outside the block, times x at the state that its change leads to. */
-INLINE void add_moves(vec *sum, const pencil *p, const narrow_vec *outer, int j, const vec *x, int reversed) {
+INLINE void add_moves(vec *sum, const pencil *p, int sparsity, const narrow_vec *outer, int j, const vec *x,
+                      int reversed) {
+    const int reach = reach_of(sparsity, j);
     const vec *edge = p->edge[j];
     vec rate[BLOCK / 2] = {widen(outer[j])};
-    rate[1] = rate[0] + edge[0], rate[2] = rate[0] + edge[1], rate[3] = rate[1] + edge[1];
-    UNROLLED for (int s = 0; s < BLOCK; s++)
-        sum[s] += (s < BLOCK / 2 ? rate[s] : rate[s - BLOCK / 2] + edge[2]) * x[reversed ? BLOCK - 1 - s : s];
+    rate[1] = rate[0] + edge[0];
+    UNROLLED for (int s = 2; s < BLOCK / 2; s++) rate[s] = reach > 1 ? rate[s - 2] + edge[1] : rate[s - 2];
+    UNROLLED for (int s = 0; s < BLOCK; s++) {
+        const vec whole = reach > 2 && s >= BLOCK / 2 ? rate[s - BLOCK / 2] + edge[2] : rate[s % (BLOCK / 2)];
+        sum[s] += whole * x[reversed ? BLOCK - 1 - s : s];
+    }
+    hold(sum);
 }
 
 /* Solves U w = D v on one half of the states, from its top down. On the lower half, w + J w is then known, and
  * gives next = stretch (w + J w) - shift v - older. */
-INLINE void sweep_half(const pencil *p, int order, int upper, double stretch, double shift, const vec *older,
-                       const vec *restrict v, vec *restrict w, vec *next, step_norms *norms) {
+INLINE void sweep_half(const pencil *p, int order, int sparsity, int upper, double stretch, double shift,
+                       const vec *older, const vec *restrict v, vec *restrict w, vec *next, step_norms *norms) {
     const int top = order - 1;
     const size_t half = (size_t)1 << top, last = 2 * half - 1;
     vec w_norm = norms->w, high = ZERO, low = ZERO;
@@ -28,23 +50,25 @@ INLINE void sweep_half(const pencil *p, int order, int upper, double stretch, do
         first -= BLOCK;
         const size_t stored = upper ? last - (BLOCK - 1) - first : first, mirror = upper ? BLOCK - 1 : 0;
         const narrow_vec *outer = p->outer + first / BLOCK * order;
-        const vec own[BLOCK_BITS] = {widen(outer[0]), widen(outer[1]), widen(outer[2])};
         vec sum[BLOCK];
         UNROLLED for (int s = 0; s < BLOCK; s++) {
             sum[s] = widen(p->falling[first + s]) * v[stored + (s ^ mirror)];
             UNROLLED for (int j = 0; j < BLOCK_BITS; j++)
-                if (s >> j & 1) sum[s] += (own[j] + p->inner[j][s]) * v[stored + (s ^ mirror ^ 1 << j)];
+                if (s >> j & 1)
+                    sum[s] += block_rate(p, sparsity, widen(outer[j]), j, s) * v[stored + (s ^ mirror ^ 1 << j)];
         }
-        add_moves(sum, p, outer, top, (upper ? v : w) + (first ^ half), 0);
+        hold(sum);
+        add_moves(sum, p, sparsity, outer, top, (upper ? v : w) + (first ^ half), 0);
         /* The nearest block comes last, since it was only just solved. */
         UNROLLED for (int j = top - 1; j >= BLOCK_BITS; j--) {
             const size_t bit = (size_t)1 << j;
-            if (upper && first & bit) add_moves(sum, p, outer, j, v + (stored ^ bit), 1);
-            else add_moves(sum, p, outer, j, (first & bit ? v : w) + (first ^ bit), 0);
+            if (upper && first & bit) add_moves(sum, p, sparsity, outer, j, v + (stored ^ bit), 1);
+            else add_moves(sum, p, sparsity, outer, j, (first & bit ? v : w) + (first ^ bit), 0);
         }
+        const vec own[BLOCK_BITS] = {widen(outer[0]), widen(outer[1]), widen(outer[2])};
         UNROLLED for (int s = BLOCK - 1; s >= 0; s--) {
             UNROLLED for (int j = BLOCK_BITS - 1; j >= 0; j--)
-                if (!(s >> j & 1)) sum[s] += (s ? own[j] + p->inner[j][s] : own[j]) * sum[s | 1 << j];
+                if (!(s >> j & 1)) sum[s] += block_rate(p, sparsity, own[j], j, s) * sum[s | 1 << j];
             w[first + s] = sum[s] *= p->inverse[first + s];
             w_norm = peak(w_norm, sum[s]);
             if (upper) continue;
@@ -59,13 +83,32 @@ INLINE void sweep_half(const pencil *p, int order, int upper, double stretch, do
 static SEPARATE step_norms pencil_step(const pencil *p, double stretch, double shift, const vec *older, const vec *v,
                                        vec *w, vec *next) {
     step_norms norms = {ZERO, ZERO, ZERO};
-#define BOTH_HALVES(order)                                                \
-    sweep_half(p, order, 1, stretch, shift, older, v, w, next, &norms), \
-    sweep_half(p, order, 0, stretch, shift, older, v, w, next, &norms)
-    /* A constant order unrolls the loop over vertices. These two are the orders with millions of graphs. */
-    if (p->order == 10) BOTH_HALVES(10);
-    else if (p->order == 11) BOTH_HALVES(11);
-    else BOTH_HALVES(p->order);
+#define BOTH_HALVES(order, sparsity)                                                \
+    sweep_half(p, order, sparsity, 1, stretch, shift, older, v, w, next, &norms), \
+    sweep_half(p, order, sparsity, 0, stretch, shift, older, v, w, next, &norms)
+    /* Constants unroll the loop over vertices. These two are the orders with millions of graphs. */
+    if (p->order == 10 && p->sparsity == 2) BOTH_HALVES(10, 2);
+    else if (p->order == 10 && p->sparsity == 1) BOTH_HALVES(10, 1);
+    else if (p->order == 11 && p->sparsity == 2) BOTH_HALVES(11, 2);
+    else if (p->order == 11 && p->sparsity == 1) BOTH_HALVES(11, 1);
+    else BOTH_HALVES(p->order, 0);
 #undef BOTH_HALVES
+    return norms;
+}
+
+/* v = 1, and next = (stretch (w + J w) - shift) / 2. D v is zero wherever there are two mutants or more, and so is w.
+ * Of w this fills in only what the means need: the states with one resident. */
+static TARGET step_norms first_step(const pencil *p, double stretch, double shift, vec *v, vec *w, vec *next) {
+    const size_t half = p->states / 2, last = p->states - 1;
+    step_norms norms = {ZERO, ZERO, ZERO};
+    v[0] = next[0] = ZERO;
+    for (size_t s = 1; s < half; s++) v[s] = splat(1), next[s] = splat(-shift / 2);
+    vec high = larger(ZERO, next[3]), low = smaller(ZERO, next[3]);
+    for (size_t alone = 1; alone <= half; alone *= 2) {
+        const vec of_w = widen(p->falling[alone]) * p->inverse[alone], entry = stretch / 2 * of_w - shift / 2;
+        w[last - alone] = ZERO, next[alone < half ? alone : last - alone] = entry;
+        norms.w = larger(norms.w, of_w), high = larger(high, entry), low = smaller(low, entry);
+    }
+    norms.high = high, norms.depth = -low;
     return norms;
 }
