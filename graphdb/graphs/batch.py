@@ -24,6 +24,16 @@ def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[n
     return i, j
 
 
+def _adjacency_bits(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
+    """For each entry of the flat matrix, the character that holds it, and its bit there; 0 if there is none."""
+    characters, bits = np.zeros((order, order), np.intp), np.zeros((order, order), np.uint8)
+    i, j = _bit_places(order, directed)
+    character, place = np.divmod(np.arange(len(i)), 6)
+    for entries in [(i, j)] if directed else [(i, j), (j, i)]:
+        characters[entries], bits[entries] = character, 32 >> place
+    return characters.ravel(), bits.ravel()
+
+
 @dataclass(frozen=True)
 class Batch:
     """The arrays leave out weights and loops. If any graph has them, `weighted` holds all the graphs whole."""
@@ -37,12 +47,9 @@ class Batch:
         """The strings are trusted to be valid, of one order, and all graph6 or all digraph6."""
         n, directed = graph6.order_of(strings[0]), strings[0].startswith("&")
         codes = np.frombuffer("".join(strings).encode(), np.uint8).reshape(len(strings), -1)
-        data = codes[:, -graph6.data_length(n, directed) :, None] - np.uint8(63)
-        bits = np.unpackbits(data, axis=2)[:, :, 2:].reshape(len(strings), -1)
-        i, j = _bit_places(n, directed)
-        adjacency = np.zeros((len(strings), n, n), bool)
-        adjacency[:, i, j] = bits[:, : len(i)]
-        return cls(adjacency if directed else adjacency | adjacency.transpose(0, 2, 1), directed)
+        characters, bits = _adjacency_bits(n, directed)
+        data = codes[:, -graph6.data_length(n, directed) :] - np.uint8(63)
+        return cls((data.take(characters, axis=1) & bits != 0).reshape(-1, n, n), directed)
 
     @classmethod
     def from_graphs(cls, graphs: Sequence[Graph]) -> Batch:
@@ -80,7 +87,10 @@ class Batch:
 
     def select(self, indices: NDArray[np.intp]) -> Batch:
         weighted = tuple(self.weighted[index] for index in indices) if self.weighted else ()
-        return Batch(self.adjacency[indices], self.directed, weighted)
+        batch = Batch(self.adjacency.take(indices, axis=0), self.directed, weighted)
+        if "masks" in vars(self):
+            vars(batch)["masks"] = self.masks.take(indices, axis=0)
+        return batch
 
     def parts(self) -> Iterator[Batch]:
         """Small enough that an array of doubles over a part's arcs stays in the cache."""
@@ -100,7 +110,7 @@ class Batch:
     def _names(self) -> list[str]:
         length, (i, j) = graph6.data_length(self.n, self.directed), _bit_places(self.n, self.directed)
         bits = np.zeros((len(self), 6 * length), bool)
-        bits[:, : len(i)] = self.adjacency[:, i, j]
+        bits[:, : len(i)] = self.adjacency.reshape(len(self), -1).take(i * self.n + j, axis=1)
         prefix = graph6.encode(self.graph(0))[:-length].encode()
         lines = np.full((len(self), len(prefix) + length + 1), ord("\n"), np.uint8)
         lines[:, : len(prefix)] = list(prefix)

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from graphdb.errors import InputError
 from graphdb.graphs.batch import Batch
 
+Walks = NDArray[np.float32]  # [graph, from, to]; the counts stay exact, and BLAS is fast
+
 _ROUNDING_ALONE = 1e-26
 
 
@@ -22,31 +24,37 @@ def _packed(degrees: NDArray[np.int64]) -> list[int | str]:
     return packed
 
 
+def _diameters(batch: Batch, adjacency: Walks, two_steps: Walks) -> NDArray[np.int64]:
+    within_one = adjacency + np.eye(batch.n, dtype=np.float32)
+    diameters = 1 + (batch.degrees.sum(axis=1) < batch.n * (batch.n - 1))
+    unfinished, within = np.arange(len(batch)), within_one + two_steps
+    for _ in range(batch.n):
+        within = np.minimum(within, 1)
+        keep = np.flatnonzero(np.einsum("gij->g", within) < batch.n**2)
+        if not len(unfinished := unfinished[keep]):
+            return diameters
+        diameters[unfinished] += 1
+        within = within.take(keep, axis=0) @ within_one.take(unfinished, axis=0)
+    raise InputError(f"the graph {batch.graph6()[unfinished[0]]} is disconnected")
+
+
+def _is_bipartite(adjacency: Walks, two_steps: Walks) -> NDArray[np.bool_]:
+    """Of strongly connected graphs: whether no arc joins two vertices that even walks from the first reach."""
+    even = np.eye(1, adjacency.shape[1], dtype=np.float32)
+    for _ in range(adjacency.shape[1] if len(adjacency) else 0):
+        even = np.minimum(even + even @ two_steps, 1)
+    return (even @ adjacency * even).sum(axis=(1, 2)) == 0
+
+
 def invariants(batch: Batch) -> dict[str, Collection[Any]]:
     """Columns of invariants, one entry for each graph. The degrees of a digraph count the arcs from a vertex."""
     degrees = batch.degrees
-    adjacency = batch.adjacency.astype(np.float32)  # counts of walks stay exact, and BLAS is fast
+    adjacency = batch.adjacency.astype(np.float32)
+    two_steps = adjacency @ adjacency
     ways_round = 1 if batch.directed else 2
-    closed_walks = np.einsum("gij,gji->g", adjacency @ adjacency, adjacency, dtype=np.float64)
-
-    step = adjacency + np.eye(batch.n, dtype=np.float32)
-    diameter = np.ones(len(batch), np.int64)
-    distance_from_first = 2 - step[:, 0].astype(np.int64)
-    distance_from_first[:, 0] = 0
-    unfinished, within = np.arange(len(batch)), step
-    for _ in range(batch.n):
-        keep = np.einsum("gij->g", within) < batch.n**2
-        unfinished, within = unfinished[keep], within[keep]
-        if not len(unfinished):
-            break
-        within = np.minimum(within @ step[unfinished], 1)
-        diameter[unfinished] += 1
-        distance_from_first[unfinished] += within[:, 0] == 0
-    if len(unfinished):
-        raise InputError(f"the graph {batch.graph6()[unfinished[0]]} is disconnected")
-    side = distance_from_first % 2 == 1
-    bipartite = ~(batch.adjacency & (side[:, :, None] == side[:, None, :])).any(axis=(1, 2))
-
+    closed_walks = np.einsum("gij,gji->g", two_steps, adjacency, dtype=np.float64)
+    bipartite = closed_walks == 0
+    bipartite[bipartite] = _is_bipartite(adjacency[bipartite], two_steps[bipartite])
     decreasing = np.sort(degrees)[:, ::-1]
     variance = ((batch.temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
@@ -57,6 +65,6 @@ def invariants(batch: Batch) -> dict[str, Collection[Any]]:
         "degree_squares": (degrees**2).sum(axis=1),
         "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance),
         "triangles": closed_walks.astype(np.int64) // (3 * ways_round),
-        "diameter": diameter,
+        "diameter": _diameters(batch, adjacency, two_steps),
         "bipartite": bipartite.astype(np.int64),
     }

@@ -198,8 +198,8 @@ def graphs_per_chunk(order: int, grid: Grid, model: Model, times: bool, solver: 
     """Enough for a fraction of a second of `evaluate`."""
     if _starts_exactly(order, model, solver, directed):
         return proofs_per_chunk(order)
-    states = 2**22 if _pencil_takes(order, model, not directed) and not times else 2**19
-    return max(1, min(4096, states * 40 // max(40, len(grid)) >> order))
+    states = 2**23 if _pencil_takes(order, model, not directed) and not times else 2**19
+    return max(1, min(8192, states * 40 // max(40, len(grid)) >> order))
 
 
 def can_enclose(order: int, model: Model, directed: bool) -> bool:

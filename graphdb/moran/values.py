@@ -120,10 +120,12 @@ class Values(Table):
 
 def grid_regime_codes(delta: NDArray[np.float64], isothermal: NDArray[np.bool_]) -> list[int | None]:
     """`regime_code` of each row of Δ at increasing r > 1. None if it has no sign and is not isothermal."""
-    first, latest, runs = np.zeros((3, len(delta)))
-    for signs in np.sign(delta).T:
-        runs += (signs != 0) & (signs != latest)
-        latest = np.where(signs != 0, signs, latest)
-        first = np.where(first != 0, first, signs)
-    codes = (first * runs).astype(int).tolist()
-    return [code if code or flat else None for code, flat in zip(codes, isothermal.tolist(), strict=True)]
+    signs = np.sign(np.ascontiguousarray(delta.T)).astype(np.int8)
+    latest, runs = np.zeros((2, len(delta)), np.int32)
+    for at_point in signs:
+        changes = (at_point != 0) & (at_point != latest)
+        runs += changes
+        latest[changes] = at_point[changes]
+    first = np.where(runs % 2, latest, -latest)
+    codes: list[int | None] = np.where((runs > 0) | isothermal, first * runs, np.array(None)).tolist()
+    return codes

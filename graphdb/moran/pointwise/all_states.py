@@ -67,13 +67,15 @@ def fill_iteratively(values: Values, wanted: NDArray[np.bool_], runner: Runner =
     """Cells that are out of the range of floats stay as they are."""
     if not wanted.any():
         return
-    rates = neutral_rates(values.batch, values.model.law)
+    chosen = np.flatnonzero(wanted.any(axis=1))
+    batch = values.batch.select(chosen)
+    rates = neutral_rates(batch, values.model.law)
     in_range = np.isfinite(rates.sum(axis=(1, 2, 3)))
-    graphs, points = np.nonzero(wanted & in_range[:, None] & in_float_range(values.grid))
+    graphs, points = np.nonzero(wanted[chosen] & in_range[:, None] & in_float_range(values.grid))
     weaker, weaker_index = weaker_fitness(values.grid)
     # Tasks that share a vector all wait for the slowest, so those of one fitness are put together.
     tasks, task_index = np.unique(weaker_index[points] * len(rates) + graphs, return_inverse=True)
     fitness, times = weaker[tasks // len(rates)], values.times is not None
     outputs = _solve_tasks(rates, tasks % len(rates), fitness, values.model, times, runner)
     found = read_solves(outputs, task_index, values.above_one[points])
-    record(values, (graphs, points), found, start_chances(values.batch, values.model)[graphs], np.arange(values.order))
+    record(values, (chosen[graphs], points), found, start_chances(batch, values.model)[graphs], np.arange(values.order))

@@ -43,15 +43,15 @@ static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term
         pencil_series *s = series + i;
         if (!any(s->open &= active)) continue;
         const double r = job->fitness[i];
-        vec sum = s->sum, sum_error = s->sum_error, residual = s->residual;
+        vec sum = s->sum, sizes = ZERO, sums = ZERO, residual = s->residual;
         UNROLLED for (int j = k + 1 - STRIDE; j <= k; j++) {
             const pencil_term *term = terms + j;
             const double coefficient = job->coefficients[j * job->points + i], size = fabs(coefficient);
             sum += coefficient * (r * term->v_mean + term->w_mean);
-            sum_error += ROUNDOFF * ((2 * n + 8) * size * (r * term->v_size + term->w_size) + magnitude(sum));
+            sizes += size * (r * term->v_size + term->w_size), sums += magnitude(sum);
             residual += size * (r * term->defect + term->sweep_error);
         }
-        s->sum = sum, s->sum_error = sum_error, s->residual = residual;
+        s->sum = sum, s->sum_error += ROUNDOFF * ((2 * n + 8) * sizes + sums), s->residual = residual;
 
         vec truncation = r * (fabs(now[i]) * terms[k + 1].flow + fabs(next[i]) * terms[k].flow);
         vec ratio = (s->residual + truncation) * (1 / job->distance[i]);
@@ -60,7 +60,7 @@ static TARGET mask extend_series(const pencil_job *job, int k, const pencil_term
         mask better = s->open & (ratio * drift->full < 1e-3) & (bound < s->bound);
         s->phi = pick(better, s->sum, s->phi);
         s->bound = pick(better, bound, s->bound);
-        s->least = pick(truncation < s->least, truncation, s->least);
+        s->least = smaller(truncation, s->least);
         s->open &= is_improving(truncation, s->least, s->residual);
         unfinished |= s->open & (s->bound > job->tolerance);
     }

@@ -75,7 +75,7 @@ static double last_sure(const quotient *q, double sure, double other, int sign) 
 
 /* Step 7, on [t - radius, t + radius]. Returns 0 if it cannot decide. Every test is false for a NaN. */
 static int walk(const quotient *q, double t, double radius, progress *p) {
-    double slope, value = evaluate(q, t, &slope);
+    double slope = q->f[1], value = t == 0 ? q->f[0] : evaluate(q, t, &slope);
     double reach = radius * (fabs(slope) + DEGREE * q->rounding + radius * q->curvature / 2);
     if (fabs(value) > SAFETY * (reach + q->value_error)) {
         p->sign = value > 0 ? 1 : -1;

@@ -57,14 +57,16 @@ static TARGET void begin_tail(pencil_tail *tail, int order, const vec *const *v,
 
 /* A term, and the flow of the next: the recurrence runs on the weights in place of the vectors. */
 static TARGET void tail_term(pencil_tail *tail, const pencil_term *swept, pencil_term *term) {
+    const int m = tail->last;
     vec *const now = tail->now, *const next = tail->earlier;
-    const vec top = now[tail->last];
-    vec v_mean = ZERO, w_mean = ZERO, next_flow = ZERO, below = ZERO;
-    for (int j = 0; j <= tail->last; j++) {
-        v_mean += now[j] * swept[j].v_mean, w_mean += now[j] * swept[j].w_mean;
-        next[j] = below + now[j + 1] + tail->weight[j] * top - next[j];
+    const vec *const weight = tail->weight, top = now[m];
+    vec v_mean = ZERO, w_mean = ZERO, next_flow = ZERO, below = ZERO, here = now[0];
+    for (int j = 0; j <= m; j++) {
+        const vec above = now[j + 1];
+        v_mean += here * swept[j].v_mean, w_mean += here * swept[j].w_mean;
+        next[j] = (below + above) + (weight[j] * top - next[j]);
         next_flow += magnitude(next[j]) * swept[j].flow;
-        below = j ? now[j] : 2 * now[0]; /* v_(-1) is v_1 */
+        below = j ? here : 2 * here, here = above; /* v_(-1) is v_1 */
     }
     tail->now = next, tail->earlier = now;
     const pencil_term *most = &tail->per_flow;
