@@ -10,13 +10,15 @@ IEEE = ["-O3", "-fno-fast-math"]
 # Given to the linker, any of those adds code that flushes subnormals in the whole process, and the last needs its own
 # undoing. The compiler must not get that: under it, clang 14 fuses no multiply-add.
 IEEE_AT_LINKING = [*IEEE, "-fno-unsafe-math-optimizations"]
+# Python's own flags make signed integers wrap, which slows the kernels' index arithmetic.
+OTHER_FLAGS = ["-std=gnu11", "-ffp-contract=fast", "-fno-wrapv", "-Wall", "-Wextra"]
 
 extensions = [
     Extension(
         f"graphdb.{folder}.{name}",
         sources=sorted(glob(f"graphdb/{folder}/**/*.c", recursive=True)),
         depends=sorted(glob(f"graphdb/{folder}/**/*.h", recursive=True)),
-        extra_compile_args=[*IEEE, "-std=gnu11", "-ffp-contract=fast", "-Wall", "-Wextra"],
+        extra_compile_args=[*IEEE, *OTHER_FLAGS],
         extra_link_args=IEEE_AT_LINKING,
         py_limited_api=True,
     )

@@ -110,12 +110,16 @@ static TARGET void fill_parts(jump_chain *chain, const vec *influence, size_t of
             }
 }
 
+INLINE int holds_weaker(const block_rates *block, int j, int s) {
+    return (j < BLOCK_BITS ? (size_t)s : block->first) >> j & 1;
+}
+
 /* The death-Birth rates of j in a block, at one division for four. That adds five roundings to each. */
 INLINE void share_divisions(const block_rates *block, int j, vec *found) {
     UNROLLED for (int four = 0; four < BLOCK; four += 4) {
         vec whole[4]; /* between the fitness and 1, so that no product underflows */
         UNROLLED for (int k = 0, s = four; k < 4; k++, s++) {
-            const int is_weak = (block->first + s) >> j & 1;
+            const int is_weak = holds_weaker(block, j, s);
             whole[k] = (found[s] = pressure_on(block, j, s, is_weak)) + pressure_on(block, j, s, !is_weak);
         }
         const vec pair[2] = {whole[0] * whole[1], whole[2] * whole[3]}, inverse = 1 / (pair[0] * pair[1]);
@@ -123,19 +127,27 @@ INLINE void share_divisions(const block_rates *block, int j, vec *found) {
     }
 }
 
+/* Adds the rates of j in a block to `total`, and stores them if the chain does. */
+INLINE void take_rates(const block_rates *block, int j, vec *total) {
+    const jump_chain *chain = block->chain;
+    const int stores = block->kind != LINEAR && chain->kind == STORED;
+    vec found[BLOCK];
+    if (block->kind == DIVIDED && stores) share_divisions(block, j, found);
+    else UNROLLED for (int s = 0; s < BLOCK; s++) found[s] = rate(block, j, s, holds_weaker(block, j, s));
+    UNROLLED for (int s = 0; s < BLOCK; s++) {
+        total[s] += found[s];
+        if (stores) chain->stored[block->first * chain->order + j * BLOCK + s] = found[s];
+    }
+}
+
 INLINE void fill_paces(jump_chain *chain, rate_kind kind) {
-    vec *const stored = chain->kind == STORED ? chain->stored : NULL;
     for (size_t first = 0; first < chain->length; first += BLOCK) {
         const block_rates block = rates_of(chain, first, kind);
-        vec total[BLOCK] = {0};
-        for (int j = 0; j < chain->bits; j++) {
-            vec found[BLOCK];
-            if (kind == DIVIDED && stored) share_divisions(&block, j, found);
-            else UNROLLED for (int s = 0; s < BLOCK; s++) found[s] = rate(&block, j, s, (first + s) >> j & 1);
-            UNROLLED for (int s = 0; s < BLOCK; s++) total[s] += found[s];
-            if (kind != LINEAR && stored) memcpy(stored + first * chain->order + j * BLOCK, found, sizeof found);
-        }
-        for (int s = 0; s < BLOCK; s++) {
+        vec total[BLOCK];
+        UNROLLED for (int s = 0; s < BLOCK; s++) total[s] = ZERO; /* GCC would clear it by a slow string instruction */
+        UNROLLED for (int j = 0; j < BLOCK_BITS; j++) take_rates(&block, j, total);
+        for (int j = BLOCK_BITS; j < chain->bits; j++) take_rates(&block, j, total);
+        UNROLLED for (int s = 0; s < BLOCK; s++) {
             for (int bit = 0; bit < chain->order - chain->bits; bit++) total[s] += rate_across(chain, &block, bit, s);
             chain->pace[first + s] = pick(total[s] != 0, 1 / total[s], ZERO);
         }
