@@ -301,6 +301,7 @@ FAMILIES: dict[str, tuple[Callable[..., Graph], tuple[str, ...]]] = {
     "grid": (grid, ("3,4",)),
 }
 NOTATION = re.compile(r"([A-Za-z]+):(.*)")
+WITHOUT_COLON = re.compile(r"([A-Za-z]+)[-_ (]?([0-9][0-9,]*)\)?")
 
 
 def from_notation(name: str, sizes: str) -> Graph:

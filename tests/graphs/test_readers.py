@@ -269,3 +269,9 @@ def test_fuzz_raises_only_input_errors():
             assert str(error).startswith(("f: ", "f, ")) and "\n" not in str(error)
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(("text", "meant"), [("ell6", "ell:6"), ("star 10", "star:10"), ("comet(9,4)", "comet:9,4")])
+def test_a_family_without_its_colon_is_shown_the_notation(text, meant):
+    with pytest.raises(graphdb.InputError, match=f"write {meant}$"):
+        list(graphdb.read_graphs(text))

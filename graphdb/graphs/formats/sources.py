@@ -52,6 +52,8 @@ def _from_string(text: str, options: Options) -> Graph:
         with located(name):
             graph = families.from_notation(family[1], family[2])
         return apply_options(graph, options)
+    if (near := families.WITHOUT_COLON.fullmatch(text)) and near[1].lower() in families.FAMILIES:
+        raise InputError(f"{name}: no such file; for the family, write {near[1]}:{near[2]}")
     if "." in text or "/" in text:
         raise InputError(f"{text}: no such file (and no graph6, whose characters are 63..126)")
     if options != Options() and graph6.is_well_formed(text):
