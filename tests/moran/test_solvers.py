@@ -98,6 +98,18 @@ def pencil_series(graphs, grid, attempt):
     return sum_series(batch, start_chances(batch, graphdb.Model()), grid, attempt, enclose=False)
 
 
+def test_the_bound_where_the_first_terms_hold_the_rounding(instruction_set, monkeypatch):
+    """Far from r = 1 the coefficients fall fast. Low degrees leave the bound least slack."""
+    monkeypatch.setattr("graphdb.moran.pencil.series.TOLERANCE", 0)
+    grid = parse_values("1/100000,0.01,0.1,0.25,4,30,100000")
+    for order in (4, 5):
+        graphs = [graph for graph in nx.graph_atlas_g() if len(graph) == order and nx.is_connected(graph)]
+        exact = [s.phi_exact for s in graphdb.solve(graphs, grid, exact=True)]
+        series = pencil_series(graphs, grid, attempts.second_attempt(order))
+        for phi, bound, truth in zip(series.phi.flat, series.bound.flat, exact, strict=True):
+            assert abs(Fraction(phi) - truth) <= bound <= 1e-13
+
+
 @pytest.mark.parametrize("order", [10, 11])
 def test_the_sweeps_that_leave_out_edges_agree_with_the_iterative_solver(instruction_set, order):
     """From trees to dense graphs, with a start that tells the vertices apart."""

@@ -78,9 +78,10 @@ static TARGET void swept_term(const pencil_job *job, pencil_work *work, int k, c
     /* |U v| / C is at most max_degree times the range of v. */
     const vec spread = max_degree / job->stretch;
     const vec summands = 2 * job->stretch * step.w + fabs(job->shift) * norm->v + norm->older;
-    const vec above = k == 0 ? ZERO : k < EARLY_STEPS ? norm_above_one_mutant(&work->matrix, work->w) : step.w;
-    term->sweep_error = ROUNDOFF * max_degree * (n * norm->range + 2 * norm->v + (n + 1) * above + 2 * step.w);
-    term->defect = term->sweep_error + 8 * ROUNDOFF * spread * summands;
+    const vec above = 0 < k && k < EARLY_STEPS ? norm_above_one_mutant(&work->matrix, work->w) : step.w;
+    const vec roundings = k ? n * norm->range + 2 * norm->v + (n + 1) * above + 2 * step.w : splat(2);
+    term->sweep_error = ROUNDOFF * max_degree * roundings;
+    term->defect = term->sweep_error + (k ? 6 : 1) * ROUNDOFF * spread * summands;
     *norm = (vector_norms){norm->v, larger(step.high, step.depth), step.high + step.depth};
     term[1].flow = spread * norm->range;
 
