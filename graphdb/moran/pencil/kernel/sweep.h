@@ -25,11 +25,11 @@ INLINE vec block_rate(const pencil *p, int sparsity, vec outer, int j, int s) {
 }
 
 /* Adds the signed rate of a vertex j outside the block, times x at the state that its change leads to. */
-INLINE void add_moves(vec *sum, const pencil *p, int sparsity, const narrow_vec *outer, int j, const vec *x,
+INLINE void add_moves(vec *sum, const pencil *p, int sparsity, const table_vec *outer, int j, const vec *x,
                       int reversed) {
     const int reach = reach_of(sparsity, j);
     const vec *edge = p->edge[j];
-    vec rate[BLOCK / 2] = {widen(outer[j])};
+    vec rate[BLOCK / 2] = {from_table(outer[j])};
     rate[1] = rate[0] + edge[0];
     UNROLLED for (int s = 2; s < BLOCK / 2; s++) rate[s] = reach > 1 ? rate[s - 2] + edge[1] : rate[s - 2];
     UNROLLED for (int s = 0; s < BLOCK; s++) {
@@ -49,13 +49,13 @@ INLINE void sweep_half(const pencil *p, int order, int sparsity, int upper, doub
     for (size_t first = upper ? 2 * half : half; first > (upper ? half : 0);) {
         first -= BLOCK;
         const size_t stored = upper ? last - (BLOCK - 1) - first : first, mirror = upper ? BLOCK - 1 : 0;
-        const narrow_vec *outer = p->outer + first / BLOCK * order;
+        const table_vec *outer = p->outer + first / BLOCK * order;
         vec sum[BLOCK];
         UNROLLED for (int s = 0; s < BLOCK; s++) {
-            sum[s] = widen(p->falling[first + s]) * v[stored + (s ^ mirror)];
+            sum[s] = from_table(p->falling[first + s]) * v[stored + (s ^ mirror)];
             UNROLLED for (int j = 0; j < BLOCK_BITS; j++)
                 if (s >> j & 1)
-                    sum[s] += block_rate(p, sparsity, widen(outer[j]), j, s) * v[stored + (s ^ mirror ^ 1 << j)];
+                    sum[s] += block_rate(p, sparsity, from_table(outer[j]), j, s) * v[stored + (s ^ mirror ^ 1 << j)];
         }
         hold(sum);
         add_moves(sum, p, sparsity, outer, top, (upper ? v : w) + (first ^ half), 0);
@@ -65,7 +65,7 @@ INLINE void sweep_half(const pencil *p, int order, int sparsity, int upper, doub
             if (upper && first & bit) add_moves(sum, p, sparsity, outer, j, v + (stored ^ bit), 1);
             else add_moves(sum, p, sparsity, outer, j, (first & bit ? v : w) + (first ^ bit), 0);
         }
-        const vec own[BLOCK_BITS] = {widen(outer[0]), widen(outer[1]), widen(outer[2])};
+        const vec own[BLOCK_BITS] = {from_table(outer[0]), from_table(outer[1]), from_table(outer[2])};
         UNROLLED for (int s = BLOCK - 1; s >= 0; s--) {
             UNROLLED for (int j = BLOCK_BITS - 1; j >= 0; j--)
                 if (!(s >> j & 1)) sum[s] += block_rate(p, sparsity, own[j], j, s) * sum[s | 1 << j];
@@ -105,7 +105,7 @@ static TARGET step_norms first_step(const pencil *p, double stretch, double shif
     for (size_t s = 1; s < half; s++) v[s] = splat(1), next[s] = splat(-shift / 2);
     vec high = larger(ZERO, next[3]), low = smaller(ZERO, next[3]);
     for (size_t alone = 1; alone <= half; alone *= 2) {
-        const vec of_w = widen(p->falling[alone]) * p->inverse[alone], entry = stretch / 2 * of_w - shift / 2;
+        const vec of_w = from_table(p->falling[alone]) * p->inverse[alone], entry = stretch / 2 * of_w - shift / 2;
         w[last - alone] = ZERO, next[alone < half ? alone : last - alone] = entry;
         norms.w = larger(norms.w, of_w), high = larger(high, entry), low = smaller(low, entry);
     }
