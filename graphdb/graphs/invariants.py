@@ -51,6 +51,7 @@ def invariants(batch: Batch) -> dict[str, Collection[Any]]:
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)
     two_steps = adjacency @ adjacency
+    diameters = _diameters(batch, adjacency, two_steps)  # first, since it refuses a disconnected graph
     ways_round = 1 if batch.directed else 2
     closed_walks = np.einsum("gij,gji->g", two_steps, adjacency, dtype=np.float64)
     bipartite = closed_walks == 0
@@ -65,6 +66,6 @@ def invariants(batch: Batch) -> dict[str, Collection[Any]]:
         "degree_squares": (degrees**2).sum(axis=1),
         "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance),
         "triangles": closed_walks.astype(np.int64) // (3 * ways_round),
-        "diameter": _diameters(batch, adjacency, two_steps),
+        "diameter": diameters,
         "bipartite": bipartite.astype(np.int64),
     }

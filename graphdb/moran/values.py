@@ -120,7 +120,8 @@ class Values(Table):
 
 def grid_regime_codes(delta: NDArray[np.float64], isothermal: NDArray[np.bool_]) -> list[int | None]:
     """`regime_code` of each row of Δ at increasing r > 1. None if it has no sign and is not isothermal."""
-    signs = np.sign(np.ascontiguousarray(delta.T)).astype(np.int8)
+    by_point = np.ascontiguousarray(delta.T)
+    signs = (by_point > 0).astype(np.int8) - (by_point < 0)
     latest, runs = np.zeros((2, len(delta)), np.int32)
     for at_point in signs:
         changes = (at_point != 0) & (at_point != latest)
