@@ -20,7 +20,7 @@ from graphdb.version import __version__
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
 _RETRIES = 3
-_MAX_IN_FLIGHT = 2048  # about 1 MB each, in the client
+_MAX_IN_FLIGHT = 2048  # each result, about 4 MB, waits in its worker
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 # What a worker evaluates. It travels as text: a function would travel as bytecode, which crashes another version of

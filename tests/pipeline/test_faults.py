@@ -68,7 +68,7 @@ def test_a_stopped_build_resumes(tmp_path, order8, fault, status):
 
 def test_a_full_disk(tmp_path, order8):
     def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1_500_000, 1_500_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))  # room for one of the two chunks
 
     failed = run_command(*BUILD, "--workers", 1, "--db", tmp_path / "db", preexec_fn=limit_files)
     assert failed.returncode == 1 and "if the disk is full" in failed.stderr and "Traceback" not in failed.stderr
@@ -79,14 +79,15 @@ def test_a_full_disk(tmp_path, order8):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ("write(lines[:6144]); os.kill(os.getpid(), 9)", "geng stopped early"),
-        ("write(lines[:6144] + ['G?'])", "not graph6"),
-        ("write(lines[:6144])", "but there are 11,117"),
+        ("write(lines[:10000]); os.kill(os.getpid(), 9)", "geng stopped early"),
+        ("write(lines[:10000] + ['G?'])", "not graph6"),
+        ("write(lines[:10000])", "but there are 11,117"),
     ],
 )
 def test_a_geng_that_fails_halfway(tmp_path, geng, order8, body, message):
     failed = run_command(*BUILD, "--workers", 1, "--db", tmp_path / "db", env=fake_geng(tmp_path, geng, body))
     assert failed.returncode == 1 and message in failed.stderr
+    assert 0 < stored(tmp_path / "db") < 11117
     assert_resumes(tmp_path / "db", order8)
 
 
