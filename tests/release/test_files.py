@@ -13,14 +13,20 @@ from tests.helpers import ROOT, contents, fetch, reference_census
 from tests.release.surface import sql_columns
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:migrating", "ignore:.*not kept", "ignore:order .* is", "ignore:.*grid regime alone"
+    "ignore:migrating",
+    "ignore:.*not kept",
+    "ignore:only suppressors",
+    "ignore:order .* is",
+    "ignore:.*grid regime alone",
 )
 
 DATA = ROOT / "tests/data"
 NAMES = sorted(str(path.relative_to(DATA)).removesuffix(".sqlite.xz") for path in DATA.glob("format*/*.sqlite.xz"))
 RESULTS = ("graphs", "fixation", "census", "proved_census", "proofs", "crossings")
-each_format = pytest.mark.parametrize("release", ["format1", "format2"])
+each_format = pytest.mark.parametrize("release", ["format1", "format2", "format3"])
 SMALL = {"order": 6, "grid": "0.5,1,1.25,2", "solver": "float"}
+SUPERSTAR = {"source": "superstar:2,1,3", "grid": SMALL["grid"], "directed": True}
+SIEVED = {"keep": "suppressors", "grid": "1.25,2"}
 
 
 def unpack(name, folder):
@@ -63,12 +69,15 @@ def test_reading_gives_every_row_and_changes_nothing(cli, tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        *((f"format{k}/plain", {"source": "ell:10"}) for k in (1, 2)),
-        *((f"format{k}/death_birth_times", SMALL | {"rule": "dB", "times": True}) for k in (1, 2)),
-        *((f"format{k}/notable", {"source": ["ell:8", "star:8"], "keep": "notable"}) for k in (1, 2)),
-        ("format2/temperature", SMALL | {"init": "temperature"}),
-        ("format2/death_birth_temperature", SMALL | {"rule": "dB", "init": "temperature"}),
-        ("format2/digraphs", {"source": "superstar:2,1,3", "grid": SMALL["grid"], "directed": True}),
+        *((f"format{k}/plain", {"source": "ell:10"}) for k in (1, 2, 3)),
+        *((f"format{k}/death_birth_times", SMALL | {"rule": "dB", "times": True}) for k in (1, 2, 3)),
+        *((f"format{k}/notable", {"source": ["ell:8", "star:8"], "keep": "notable"}) for k in (1, 2, 3)),
+        *((f"format{k}/temperature", SMALL | {"init": "temperature"}) for k in (2, 3)),
+        *((f"format{k}/death_birth_temperature", SMALL | {"rule": "dB", "init": "temperature"}) for k in (2, 3)),
+        *((f"format{k}/digraphs", SUPERSTAR) for k in (2, 3)),
+        ("format3/mixed", SMALL | {"rule": "mixed:1/3"}),
+        ("format3/parent", SMALL | {"rule": "dB", "init": "parent"}),
+        ("format3/suppressors", SIEVED | {"order": 9}),
     ],
 )
 def test_a_file_can_be_extended(tmp_path, name, options):
@@ -130,6 +139,29 @@ def test_a_notable_shard_merges_with_new_ones(release, tmp_path):
     assert_nothing_is_lost(tmp_path / "merged", released)
 
 
+def suppressors_of_order_8(path):
+    return fetch(path, "SELECT graph6 FROM proofs WHERE n = 8 AND regime = 'suppressor' ORDER BY 1")
+
+
+def test_a_killed_sieve_resumes_inside_its_part(tmp_path, order8):
+    name = "format3/suppressors_unfinished"
+    path, released = unpack(name, tmp_path), released_rows(name, tmp_path)
+    assert fetch(tmp_path / "pristine" / path.name, "SELECT survivors > 0 FROM sieve_progress") == [(1,)]
+    assert graphdb.build(path, order=8, workers=1, **SIEVED)[8].complete
+    assert suppressors_of_order_8(path) == suppressors_of_order_8(order8)
+    assert_nothing_is_lost(path, released)
+
+
+def test_a_sieved_shard_merges_with_new_ones(tmp_path, order8):
+    name = "format3/suppressors_shard"
+    old, released = unpack(name, tmp_path), released_rows(name, tmp_path)
+    for part in (0, 2):
+        graphdb.build(tmp_path / f"{part}", order=8, shard=(part, 3), workers=1, **SIEVED)
+    graphdb.merge([tmp_path / "0", old, tmp_path / "2"], tmp_path / "merged")
+    assert suppressors_of_order_8(tmp_path / "merged") == suppressors_of_order_8(order8)
+    assert_nothing_is_lost(tmp_path / "merged", released)
+
+
 def layout(path):
     """Each table's columns, and the text of each index and view."""
     objects = fetch(path, "SELECT name, type, sql FROM sqlite_master")
@@ -176,7 +208,8 @@ def test_every_file_has_proved_regime_before_and_after_it_is_migrated(cli, tmp_p
         assert {row.delta for row in database.query(r=2)} == {
             delta for (delta,) in fetch(pristine, "SELECT delta FROM fixation WHERE r = 2")
         }
-    assert f"from format {name[6]} to 3" in cli("migrate", "--db", path).err
+    outcome = cli("migrate", "--db", path)
+    assert outcome.status == 0 and (name[6] == "3" or f"from format {name[6]} to 3" in outcome.err)
     assert set(fetch(path, statement)) == expected
     pages = "SELECT name, rootpage FROM sqlite_master WHERE name IN ('graph_rows', 'phi_rows')"
     assert fetch(path, pages) == fetch(pristine, pages)

@@ -13,7 +13,7 @@ RELEASES = {path.parent.name: json.loads(path.read_text()) for path in ROOT.glob
 COOKBOOK = {query: answer for release in RELEASES.values() for query, answer in release["cookbook"].items()}
 
 
-@pytest.fixture(params=["format1", "format2"])
+@pytest.fixture(params=["format1", "format2", "format3"])
 def release(request):
     return RELEASES[request.param]
 
@@ -38,8 +38,9 @@ def test_public_names_keep_their_parameters(current, release):
         assert not [new for new in set(now) - set(released) if new.endswith("required") and " VAR_" not in new], name
 
 
-def test_public_names_import_from_the_modules_that_held_them():
-    for name, module in RELEASES["format2"]["modules"].items():
+@pytest.mark.parametrize("folder", ["format2", "format3"])
+def test_public_names_import_from_the_modules_that_held_them(folder):
+    for name, module in RELEASES[folder]["modules"].items():
         assert getattr(importlib.import_module(module), name) is getattr(graphdb, name)
 
 
