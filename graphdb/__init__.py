@@ -6,7 +6,6 @@ Names are imported when first used, so that a command starts without NumPy, FLIN
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from graphdb import moved as moved
 from graphdb.version import __version__ as __version__
 
 _EXPORTS = {

@@ -9,16 +9,17 @@ from tests.helpers import ROOT
 
 # A module belongs to the longest name that it starts with, and may import its own row and those above.
 ROWS = [
-    "errors version moved",
+    "errors version",
     "graphs",
-    "graphs.formats",
+    "graphs.formats drawing",
     "moran",
     "moran.exact moran.pencil moran.pointwise moran.simulation",
     "moran.choice",
     "moran.selection moran.solve moran.regime_proof moran.exact_check",
+    "moran.enclose moran.screen moran.simulate",
     "store",
     "pipeline",
-    "api frames",
+    "api frames screening",
     "report",
     "explorer",
     "cli __main__",
@@ -26,8 +27,9 @@ ROWS = [
 ROW = {part: number for number, row in enumerate(ROWS) for part in row.split()}
 METHODS = {"moran.exact", "moran.pencil", "moran.pointwise", "moran.simulation"}
 NEVER = {
+    "graphs": {"drawing"},
     "graphs.formats": {"graphs.symmetry", "graphs.twins", "graphs.batch"},
-    "moran": {"graphs.formats"},
+    "moran": {"graphs.formats", "drawing"},
     **{method: METHODS - {method} for method in METHODS},
     "store": {*METHODS, "moran.choice"},
     "pipeline": METHODS,

@@ -7,6 +7,8 @@ from typing import Any
 from flask import redirect, render_template
 from werkzeug import Response
 
+from graphdb.drawing import layout
+from graphdb.drawing.strokes import Strokes
 from graphdb.errors import InputError
 from graphdb.explorer import addresses, wording
 from graphdb.explorer.charts import BELOW_TO_ABOVE, Scale, colour
@@ -14,9 +16,8 @@ from graphdb.explorer.editing import RefusedEditError, edited
 from graphdb.explorer.list_page import thumbnail
 from graphdb.explorer.site import Site
 from graphdb.explorer.study import Point, Study, study
-from graphdb.graphs import graph6, layout
+from graphdb.graphs import graph6
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.strokes import Strokes
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.regimes import regime_signs
 from graphdb.moran.values import in_float_range

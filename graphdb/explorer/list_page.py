@@ -11,11 +11,11 @@ from typing import Any
 from flask import Response, render_template, send_file
 from markupsafe import Markup
 
+from graphdb.drawing.svg import graph_svg
 from graphdb.errors import InputError, TooLargeError
 from graphdb.explorer import addresses, filters
 from graphdb.explorer.site import Site
 from graphdb.graphs import graph6
-from graphdb.graphs.svg import graph_svg
 from graphdb.moran.fitness import parse_fitness
 from graphdb.store.bounds import BoundedSelection
 from graphdb.store.cached_database import MAX_CACHED_ROWS, CachedDatabase

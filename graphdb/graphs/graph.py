@@ -150,7 +150,7 @@ class Graph:
 
     def _repr_svg_(self) -> str | None:
         # Looked up when a notebook asks, since the drawing is built on this file and needs NumPy.
-        return importlib.import_module("graphdb.graphs.svg").notebook_svg(self)
+        return importlib.import_module("graphdb.drawing.svg").notebook_svg(self)
 
     @property
     def n(self) -> int:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+from graphdb.drawing.strokes import Strokes, own_names
 from graphdb.errors import import_extra
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.strokes import Strokes, own_names
 from graphdb.report.drawing import BLACK, GREY
 
 

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from graphdb.api import solve
+from graphdb.drawing.strokes import printable
 from graphdb.errors import InputError
 from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.strokes import printable
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.fitness import Grid, Number, parse_values
 from graphdb.moran.model import Model

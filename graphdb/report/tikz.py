@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from graphdb.drawing.strokes import Stroke, Strokes, own_names
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.strokes import Stroke, Strokes, own_names
 from graphdb.report.crossing_labels import shares
 
 _GRAPH_UNIT = 1.6  # cm

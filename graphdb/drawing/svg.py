@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from graphdb.drawing.layout import MAX_STRESS_ORDER
+from graphdb.drawing.strokes import MAX_LABELLED_ORDER, Label, Stroke, Strokes, printable
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.layout import MAX_STRESS_ORDER
-from graphdb.graphs.strokes import MAX_LABELLED_ORDER, Label, Stroke, Strokes, printable
 
 _UNIT = 100  # the layout's 1, in the units of the viewBox
 _FONT_SIZE, _LETTER_WIDTH = 11, 0.62

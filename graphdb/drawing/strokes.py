@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb.graphs import layout
+from graphdb.drawing import layout
 from graphdb.graphs.graph import Graph
 
 _MAX_WRITTEN_WEIGHTS, MAX_LABELLED_ORDER, _MAX_LABEL = 24, 30, 16

@@ -7,8 +7,8 @@ cleanest wins. Inside this file a point is a complex number, and an array of pic
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.drawing.plane_symmetries import PlaneSymmetry, canonically_numbered, plane_symmetries
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.plane_symmetries import PlaneSymmetry, canonically_numbered, plane_symmetries
 
 Points = NDArray[np.float64]
 Pictures = NDArray[np.complex128]

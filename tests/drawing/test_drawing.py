@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import graphdb
-from graphdb.graphs.layout import positions
-from graphdb.graphs.svg import graph_svg, notebook_svg
+from graphdb.drawing.layout import positions
+from graphdb.drawing.svg import graph_svg, notebook_svg
 from tests.helpers import ROOT
 
 SVG = "{http://www.w3.org/2000/svg}"
