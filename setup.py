@@ -3,6 +3,7 @@
 from glob import glob
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # The error bounds assume IEEE arithmetic. These come after CFLAGS and LDFLAGS, and undo -Ofast, -ffast-math and
 # -funsafe-math-optimizations.
@@ -25,4 +26,16 @@ extensions = [
     for folder, name in (("graphs", "_labelling"), ("moran", "_kernels"))
 ]
 
-setup(ext_modules=extensions, options={"bdist_wheel": {"py_limited_api": "cp311"}})
+
+class BuildWithPlainNames(build_ext):
+    """Python 3.15 adds the platform to an extension's file name, and earlier versions do not look for that name."""
+
+    def get_ext_filename(self, fullname: str) -> str:
+        return fullname.replace(".", "/") + ".abi3.so"
+
+
+setup(
+    ext_modules=extensions,
+    cmdclass={"build_ext": BuildWithPlainNames},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

@@ -8,15 +8,16 @@ from typing import Unpack
 
 from graphdb.errors import InputError, TooLargeError, located
 from graphdb.graphs.formats.sources import GraphLike, Reading, as_graph, read_graphs
+from graphdb.moran.choice import Request
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Number, parse_values
-from graphdb.moran.model import Model, Start, starting_from
 from graphdb.moran.pointwise.threads import Runner
+from graphdb.moran.process.model import Model, Start, starting_from
 from graphdb.moran.regime_proof import RegimeProof, enclose_graphs
 from graphdb.moran.selection.screen import Screening, screen_graphs
 from graphdb.moran.simulation.estimate import Estimate, simulate_graph
 from graphdb.moran.solution import Solution
-from graphdb.moran.solve import Request, solve_from_set, solve_graphs
+from graphdb.moran.solve import solve_from_set, solve_graphs
 from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import worker_count
 

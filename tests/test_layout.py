@@ -16,7 +16,7 @@ ROWS = [
     "moran.exact moran.pencil moran.pointwise moran.simulation",
     "moran.choice",
     "moran.selection moran.solve moran.regime_proof moran.exact_check",
-    "moran.enclose moran.screen moran.simulate",
+    "moran.enclose moran.screen moran.simulate moran.model",
     "store",
     "pipeline",
     "api frames screening",

@@ -6,8 +6,8 @@ from graphdb.cli.output import interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
 from graphdb.cli.terminal import say
 from graphdb.errors import InputError, counted
-from graphdb.moran.model import Model
 from graphdb.moran.precision import SLOPE_ACCURACY
+from graphdb.moran.process.model import Model
 from graphdb.store.cached_database import CachedDatabase
 from graphdb.store.database import Database
 from graphdb.store.export import FORMATS

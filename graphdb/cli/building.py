@@ -7,7 +7,7 @@ from graphdb.cli.output import print_rows
 from graphdb.cli.tables import print_fields
 from graphdb.cli.terminal import printable, say, warn
 from graphdb.errors import counted
-from graphdb.moran.model import SOLVER_CHOICES
+from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.moran.regimes import MAX_ENCLOSURE_ORDER, SUPPRESSOR
 from graphdb.store.database import Database
 from graphdb.store.records import OrderStatus

@@ -6,7 +6,7 @@ from typing import Any
 
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
-from graphdb.moran.model import INITS
+from graphdb.moran.process.model import INITS
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database
 from graphdb.store.selection import Selection

@@ -13,7 +13,7 @@ from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_records
 from graphdb.cli.terminal import warn
 from graphdb.errors import InputError
-from graphdb.moran.model import SOLVER_CHOICES
+from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.store.records import TIME_NAMES
 
 
@@ -113,7 +113,7 @@ def add_simulate(parser: Parser) -> None:
 
 
 def _open_sign(estimate: graphdb.Estimate, graph: graphdb.Graph) -> str:
-    from graphdb.moran.neutral import is_isothermal, is_regular
+    from graphdb.moran.process.theorems import is_isothermal, is_regular
     from graphdb.moran.simulation.intervals import trials_needed
 
     text, model = f"at r = {float(estimate.r):.12g} the interval of Δ holds 0", estimate.model

@@ -18,8 +18,8 @@ from graphdb.moran.choice import can_enclose
 from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import Model
-from graphdb.moran.neutral import is_isothermal
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.theorems import is_isothermal
 from graphdb.moran.regime_proof import quick_proof
 from graphdb.moran.regimes import ISOTHERMAL, Root
 from graphdb.moran.solution import Solution

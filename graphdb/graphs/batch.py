@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby, islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,15 @@ from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import NautyGraph
 
 _PLACE_VALUES = np.array([32, 16, 8, 4, 2, 1], np.float32)  # BLAS is faster than packing bits
+
+
+@np.errstate(all="ignore")
+def count_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.float32]:
+    """Multiply matrices of small counts in single precision, which is exact, and which BLAS does fast.
+
+    On ARM CPUs with SME, BLAS sets every floating-point flag as it starts, and NumPy would report those as warnings.
+    """
+    return np.matmul(left, right, dtype=np.float32)
 
 
 def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -79,11 +90,12 @@ class Batch:
             return np.bitwise_count(self.masks).astype(np.int64)
         return self.adjacency.sum(axis=2, dtype=np.int64)
 
-    @cached_property
-    def temperatures(self) -> NDArray[np.float64]:
-        """The sum of 1/degree over the parents of each vertex."""
-        parents = np.ascontiguousarray(self.adjacency.transpose(0, 2, 1)) if self.directed else self.adjacency
-        return (parents / self.degrees[:, None, :]).sum(axis=2)
+    def strongly_connected(self) -> NDArray[np.bool_]:
+        """Return whether every vertex leads to every other, for each graph."""
+        reaches = self.adjacency | np.eye(self.n, dtype=bool)
+        for _ in range(self.n.bit_length()):
+            reaches = count_product(reaches, reaches) > 0
+        return np.asarray(reaches.all(axis=(1, 2)))
 
     def select(self, indices: NDArray[np.intp]) -> Batch:
         weighted = tuple(self.weighted[index] for index in indices) if self.weighted else ()
@@ -114,7 +126,7 @@ class Batch:
         prefix = graph6.encode(self.graph(0))[:-length].encode()
         lines = np.full((len(self), len(prefix) + length + 1), ord("\n"), np.uint8)
         lines[:, : len(prefix)] = list(prefix)
-        lines[:, len(prefix) : -1] = (bits.reshape(-1, 6) @ _PLACE_VALUES + 63).reshape(-1, length)
+        lines[:, len(prefix) : -1] = (count_product(bits.reshape(-1, 6), _PLACE_VALUES) + 63).reshape(-1, length)
         return lines.tobytes().decode().split()
 
     def labelled(self) -> tuple[Batch, list[int | float]]:
@@ -139,3 +151,10 @@ class Batch:
         return Batch(
             self.adjacency[np.arange(len(self))[:, None, None], order[:, :, None], order[:, None]], self.directed
         )
+
+
+def in_batches(graphs: Iterable[Graph], size: Callable[[int], int]) -> Iterator[list[Graph]]:
+    """Split a stream into runs that one Batch can hold. `size` gives the longest run at each order."""
+    for (order, *_), run in groupby(graphs, lambda graph: (graph.n, graph.directed, graph.weighted)):
+        while batch := list(islice(run, max(1, size(order)))):
+            yield batch

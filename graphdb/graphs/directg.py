@@ -5,10 +5,8 @@ import tempfile
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
-
-import numpy as np
 
 from graphdb.errors import GraphdbError
 from graphdb.graphs.batch import Batch
@@ -16,11 +14,7 @@ from graphdb.graphs.geng import INSTALL_HINT, WHOLE, Enumerator, Shard, describe
 
 
 def _strongly_connected(names: list[str]) -> list[str]:
-    batch = Batch.from_graph6(names)
-    reaches = (batch.adjacency | np.eye(batch.n, dtype=bool)).astype(np.float32)
-    for _ in range(batch.n.bit_length()):
-        reaches = np.minimum(reaches @ reaches, 1)
-    return [names[index] for index in np.flatnonzero(reaches.all(axis=(1, 2))).tolist()]
+    return list(compress(names, Batch.from_graph6(names).strongly_connected()))
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.errors import InputError
-from graphdb.graphs.batch import Batch
+from graphdb.graphs.batch import Batch, count_product
 
-Walks = NDArray[np.float32]  # [graph, from, to]; the counts stay exact, and BLAS is fast
+Walks = NDArray[np.float32]  # [graph, from, to]
 
 _ROUNDING_ALONE = 1e-26
 
@@ -34,7 +34,7 @@ def _diameters(batch: Batch, adjacency: Walks, two_steps: Walks) -> NDArray[np.i
         if not len(unfinished := unfinished[keep]):
             return diameters
         diameters[unfinished] += 1
-        within = within.take(keep, axis=0) @ within_one.take(unfinished, axis=0)
+        within = count_product(within.take(keep, axis=0), within_one.take(unfinished, axis=0))
     raise InputError(f"the graph {batch.graph6()[unfinished[0]]} is disconnected")
 
 
@@ -42,22 +42,24 @@ def _is_bipartite(adjacency: Walks, two_steps: Walks) -> NDArray[np.bool_]:
     """Of strongly connected graphs: whether no arc joins two vertices that even walks from the first reach."""
     even = np.eye(1, adjacency.shape[1], dtype=np.float32)
     for _ in range(adjacency.shape[1] if len(adjacency) else 0):
-        even = np.minimum(even + even @ two_steps, 1)
-    return (even @ adjacency * even).sum(axis=(1, 2)) == 0
+        even = np.minimum(even + count_product(even, two_steps), 1)
+    return (count_product(even, adjacency) * even).sum(axis=(1, 2)) == 0
 
 
 def invariants(batch: Batch) -> dict[str, Collection[Any]]:
     """Columns of invariants, one entry for each graph. The degrees of a digraph count the arcs from a vertex."""
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)
-    two_steps = adjacency @ adjacency
+    two_steps = count_product(adjacency, adjacency)
     diameters = _diameters(batch, adjacency, two_steps)  # first, since it refuses a disconnected graph
     ways_round = 1 if batch.directed else 2
     closed_walks = np.einsum("gij,gji->g", two_steps, adjacency, dtype=np.float64)
     bipartite = closed_walks == 0
     bipartite[bipartite] = _is_bipartite(adjacency[bipartite], two_steps[bipartite])
     decreasing = np.sort(degrees)[:, ::-1]
-    variance = ((batch.temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
+    parents = np.ascontiguousarray(batch.adjacency.mT) if batch.directed else batch.adjacency
+    temperatures = (parents / degrees[:, None, :]).sum(axis=2)
+    variance = ((temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
         "edges": degrees.sum(axis=1) // ways_round,
         "degree_sequence": _packed(decreasing),

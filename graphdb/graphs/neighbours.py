@@ -62,11 +62,7 @@ def changed(graph: Matrix, rng: Generator) -> Matrix:
 def connected_names(graphs: list[Matrix]) -> list[str]:
     """The canonical graph6 of those that are connected, without repeats."""
     adjacency = np.array(list({graph.tobytes(): graph for graph in graphs}.values()))
-    order = adjacency.shape[1]
-    reach = adjacency + np.eye(order, dtype=np.float32)
-    for _ in range(order.bit_length()):
-        reach = np.minimum(reach @ reach, 1)
-    batch = Batch(adjacency[reach[:, 0].all(axis=1)])
+    batch = Batch(adjacency[Batch(adjacency).strongly_connected()])
     return list(dict.fromkeys(batch.canonical().graph6())) if len(batch) else []
 
 

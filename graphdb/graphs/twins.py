@@ -15,7 +15,6 @@ class TwinClasses:
 
     vertices: list[list[int]]
     sizes: list[int]
-    degrees: list[Weight]  # the total weight of the arcs from one vertex, its loop included
     arcs: list[dict[int, Weight]]  # the weight from one vertex to one of each other class
     inner: list[Weight]  # the weight between two vertices of the class, or 0
     loops: list[Weight]
@@ -77,16 +76,19 @@ def twin_groups(graph: Graph) -> list[list[int]]:
 def twin_classes(graph: Graph, groups: list[list[int]]) -> TwinClasses:
     index = {group[0]: number for number, group in enumerate(groups)}
     leaders = sum(1 << leader for leader in index)
-    classes = TwinClasses(groups, [len(group) for group in groups], [], [], [], [])
+    classes = TwinClasses(groups, [len(group) for group in groups], [], [], [])
     for leader, group in zip(index, groups, strict=True):
         weights: dict[int, Weight]
         if graph.weights is None:
             weights = dict.fromkeys(members(graph.rows[leader] & (leaders | 1 << group[-1])), 1)
-            classes.degrees.append(graph.degrees[leader])
         else:
             weights = dict(graph.arcs_from(leader))
-            classes.degrees.append(sum(weights.values()))
         classes.loops.append(weights.pop(leader, 0))
         classes.inner.append(weights.get(group[-1], 0))
         classes.arcs.append({index[place]: weight for place, weight in weights.items() if place in index})
     return classes
+
+
+def single_vertices(graph: Graph) -> TwinClasses:
+    """Return the graph with each vertex as a class of its own."""
+    return twin_classes(graph, [[vertex] for vertex in range(graph.n)])

@@ -8,7 +8,7 @@ A value goes down this list until its accuracy and its sign are certified:
 4. elimination, where weights keep the iterative solver from converging;
 5. the exact solver.
 
-A large graph with few orbits skips the floats, and one with more has them on its lumped chain.
+A large graph with few orbits has floats on its lumped chain, or skips them where the exact solver is quicker.
 A database takes the small orders straight to the exact prover.
 Above those, the regime of a graph that the pencil takes goes down this list:
 
@@ -18,6 +18,7 @@ Above those, the regime of a graph that the pencil takes goes down this list:
 """
 
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -29,12 +30,11 @@ from graphdb.errors import InputError, TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER
-from graphdb.moran.exact.chain import MAX_STATES, Chain, build_chain
-from graphdb.moran.exact.direct import fill_exactly
+from graphdb.moran.exact.chain import MAX_STATES, Chain, build_chain, chain_on_orbits
+from graphdb.moran.exact.direct import fill_exactly, is_quicker_than
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import SOLVER_CHOICES, Model
 from graphdb.moran.orbits import Orbits, find_orbits
 from graphdb.moran.pencil import series as pencil
 from graphdb.moran.pencil.solver import enclose_again, fill_by_pencil
@@ -42,17 +42,19 @@ from graphdb.moran.pointwise import all_states
 from graphdb.moran.pointwise.all_states import fill_iteratively
 from graphdb.moran.pointwise.continuation import can_continue, fill_by_continuation
 from graphdb.moran.pointwise.threads import ALTERNATIVES, ONE_THREAD, Runner, count_step
+from graphdb.moran.precision import SOLVER_CHOICES
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Fact
 from graphdb.moran.regimes import regime_code, regime_signs
 from graphdb.moran.simd import instruction_set as instruction_set
 from graphdb.moran.values import Table, Values
 from graphdb.moran.verdicts import Verdicts
 
-# Above the pencil's orders, a chain this small is solved faster exactly than over all 2^N states.
-_SMALL_CHAIN = 600
-# Past this order a chain of up to _QUICK_CHAIN states is solved exactly, and a sign that floats leave open is
-# worth any chain that the exact solver takes. A database uses no floats there.
+# Past this order, a sign that floats leave open is worth any chain that the exact solver takes.
+# A database uses no floats there.
 _LARGE_ORDER = 20
-_QUICK_CHAIN = 1300
+# No larger chain is solved faster exactly than in floats, which take about this long for each vertex and each r.
+_QUICK_CHAIN, _FLOAT_SECONDS = 1300, 4e-4
 # The most that `solve` spends on such a sign at lower orders.
 _FALLBACK_CHAIN = 2100
 MAX_ORBITS = 200_000
@@ -64,8 +66,6 @@ _STIFF_ORBITS = 2**15
 _QUICK_PROOF_CHAIN, _QUICK_PROOF_WORK = 700, 10**10
 # A tie under weak selection is worth this chain. Any graph of order 10 has fewer states, and takes a few seconds.
 TIE_CHAIN = 1100
-# A database proves digraphs up to this order.
-_EXACT_DIRECTED_ORDER = 5
 
 
 def check_solver(solver: str) -> None:
@@ -73,12 +73,9 @@ def check_solver(solver: str) -> None:
         raise InputError(f"the solver must be one of {', '.join(SOLVER_CHOICES)}, not {solver!r}")
 
 
-def _floats_take(order: int) -> bool:
-    return all_states.MIN_ORDER <= order <= all_states.MAX_ORDER
-
-
 def _pencil_takes(order: int, model: Model, is_simple: bool) -> bool:
-    return is_simple and model.law.is_linear and not model.mutants and pencil.MIN_ORDER <= order <= pencil.MAX_ORDER
+    has_bounds = model.law.states(Fact.BIRTH_DEATH_THEOREMS)
+    return has_bounds and is_simple and not model.mutants and pencil.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
 def _unsolved(table: Table) -> NDArray[np.bool_]:
@@ -106,7 +103,7 @@ def _fill_by_elimination(values: Values, runner: Runner) -> None:
 def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> NDArray[np.bool_]:
     """Steps 2 to 4. Returns the cells that are left for the exact solver. The pencil, if it runs, adds `verdicts`."""
     batch, wanted = values.batch, _unsolved(values)
-    if not _floats_take(batch.n):
+    if not all_states.MIN_ORDER <= batch.n <= all_states.MAX_ORDER:
         return np.ones(wanted.shape, bool)
     by_pencil = _pencil_takes(batch.n, values.model, batch.is_simple) and not values.has_details
     if by_pencil or can_continue(batch.n, values.grid, bool(batch.weighted)):
@@ -127,23 +124,42 @@ def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Run
 # The graphs that a user brings.
 
 
+@dataclass(frozen=True)
+class Request:
+    """What `solve` is asked for, apart from the graphs."""
+
+    grid: Grid
+    model: Model
+    solver: str = "auto"
+    per_vertex: bool = False
+    times: bool = False
+    runner: Runner = ONE_THREAD
+
+
 def solves_in_batches(order: int, solver: str) -> bool:
     return solver != "exact" and all_states.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
-def choose_chain(graph: Graph, model: Model, solver: str, runner: Runner) -> Chain | Orbits | None:
-    """A chain to solve exactly, or orbits to solve in floats, or None for floats on all 2^N states."""
-    if solver == "exact" or graph.n < all_states.MIN_ORDER:
+def choose_chain(graph: Graph, request: Request) -> Chain | Orbits | None:
+    """Return a chain to solve exactly, or orbits to solve in floats, or None for floats on all 2^N states."""
+    if request.solver == "exact" or graph.n < all_states.MIN_ORDER:
         try:
-            return build_chain(graph, model)
+            return build_chain(graph, request.model)
         except TooLargeError as error:
             if graph.n <= all_states.MAX_ORDER:
                 raise TooLargeError(f"{error}; the float solver takes it (leave out --exact)") from None
             raise TooLargeError(f"{error}; the float solver may take it (leave out --exact); {ALTERNATIVES}") from None
-    if solver == "auto":
-        states = _QUICK_CHAIN if graph.n > _LARGE_ORDER else _SMALL_CHAIN
+    orbits = orbits_for_floats(graph, request.model, request.runner)
+    if request.solver == "auto" and orbits is not None and len(orbits) <= _QUICK_CHAIN:
         with suppress(TooLargeError):
-            return build_chain(graph, model, states // len(model.law.parts))  # a mixed rule has longer numbers
+            chain, seconds = chain_on_orbits(graph, request.model, orbits), _FLOAT_SECONDS * graph.n * len(request.grid)
+            if is_quicker_than(seconds, chain, request.grid, request.times or request.per_vertex):
+                return chain
+    return orbits
+
+
+def orbits_for_floats(graph: Graph, model: Model, runner: Runner) -> Orbits | None:
+    """Return the orbits if they are few enough to pay, or None for all 2^N states. Raises TooLargeError."""
     limit = min(MAX_ORBITS, 2**graph.n // _STATES_PER_ORBIT)
     search = partial(find_orbits, graph, limit, start=model.mutants)
     try:
@@ -173,7 +189,8 @@ def is_quick_to_prove(graph: Graph, model: Model) -> bool:
 
 
 def _exact_order(model: Model, directed: bool) -> int:
-    return _EXACT_DIRECTED_ORDER if directed else model.law.exact_order
+    """Return the order up to which a database proves every graph exactly, since that takes only seconds."""
+    return 5 if directed else 7 if model.law.is_linear else 6
 
 
 def _starts_exactly(order: int, model: Model, solver: str, directed: bool) -> bool:

@@ -13,8 +13,8 @@ from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.exact.direct import exact_phi, solve_directly
 from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import Model
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, SLOPE_ACCURACY, SMALLEST_DOUBLE
+from graphdb.moran.process.model import Model
 from graphdb.moran.rational import sign
 from graphdb.moran.regimes import regime_signs
 from graphdb.moran.selection.exact_slope import exact_slope

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.errors import TooLargeError
+from graphdb.graphs.batch import count_product
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.normal_forms import Counts, as_strings
 from graphdb.graphs.orbit_keys import OrbitKeys
@@ -52,7 +53,7 @@ class Orbits:
         return self.copies * np.where(self.gains, np.array(self.classes.sizes)[self.place] - mutants, mutants)
 
     def pressures(self, parents: Sequence[dict[int, Any]], loops: Sequence[Any], dtype: type) -> NDArray[Any]:
-        """[2, move]: a and b of a step, from influences laid out as `Step.influences` gives them."""
+        """[2, move]: a and b of a step, from rates laid out as `Step.neutral_rates` gives them."""
         found: NDArray[Any] = np.zeros((2, len(self.source)), dtype)
         sizes = np.array(self.classes.sizes)
         for place, (influences, loop) in enumerate(zip(parents, loops, strict=True)):
@@ -61,7 +62,7 @@ class Orbits:
             # The vertex that changes acts on itself through its loop, and not as a twin.
             itself = np.array([~self.gains[moves], self.gains[moves]], np.intp)
             others = np.array([mutants, sizes[columns] - mutants]) - itself[:, :, None] * (columns == place)
-            found[:, moves] = others @ np.array(list(influences.values()), dtype) + itself.astype(dtype) * loop
+            found[:, moves] = others @ np.array(list(influences.values()), dtype) + itself * np.array(loop, dtype)
         return found
 
 
@@ -119,17 +120,15 @@ def find_orbits(
     for parent in range(size):
         arcs[parent, list(classes.places(parent))] = 1
     keys = OrbitKeys(Quotient(classes, graph.is_simple), classes.sizes)
-    number, states_at_once = (
-        _Numbering(keys, sizes, max_states),
-        1 + _WORK_AT_ONCE // (size * (size + keys.work_of_key)),
-    )
+    number = _Numbering(keys, sizes, max_states)
+    states_at_once = 1 + _WORK_AT_ONCE // (size * (size + keys.work_of_key))
     alone, all_but = number(np.concatenate([starts, sizes - starts])).reshape(2, -1).tolist()
     moves, done = [], 0
     while done < len(number.by_key):
         on_step()
         mutants = number.representatives[done : min(len(number.by_key), done + states_at_once)]
         residents = sizes - mutants
-        possible = np.stack([(mutants @ arcs) * residents, (residents @ arcs) * mutants], axis=2)
+        possible = np.stack([count_product(mutants, arcs) * residents, count_product(residents, arcs) * mutants], 2)
         copies = keys.copies(mutants)
         source, place, loses = np.nonzero(possible * copies[:, :, None])
         after = mutants[source]

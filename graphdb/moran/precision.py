@@ -12,6 +12,7 @@ RELATIVE_ACCURACY = 1e-8
 # Where no solver reaches those, a value within this is still given, with a warning.
 USABLE_ACCURACY = 1e-9
 SLOPE_ACCURACY = 1e-6  # of a proof by enclosure
+SOLVER_CHOICES = ("auto", "exact", "float")
 
 
 def check_float_mode() -> None:

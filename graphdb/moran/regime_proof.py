@@ -9,8 +9,8 @@ from graphdb.errors import InputError, TooLargeError, located
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.moran import choice
-from graphdb.moran.model import Model
 from graphdb.moran.notebook import proof_html
+from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root, regime_name
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from graphdb.graphs.graph import Graph
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 
 
 @dataclass(frozen=True)

@@ -3,39 +3,40 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import groupby, islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.errors import GraphdbError, TooLargeError, located
-from graphdb.graphs.batch import Batch
+from graphdb.graphs.batch import Batch, in_batches
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran import choice
+from graphdb.moran.choice import Request
 from graphdb.moran.exact.chain import Chain
 from graphdb.moran.exact.direct import ExactValue, exact_phi, solve_directly
 from graphdb.moran.fitness import Fitness, Grid
-from graphdb.moran.model import Model, Start, starting_from
-from graphdb.moran.neutral import SMALLEST_RATE, is_isothermal, is_regular, neutral_rates
 from graphdb.moran.orbits import Orbits
-from graphdb.moran.pointwise.threads import ALTERNATIVES, ONE_THREAD, Runner
+from graphdb.moran.pointwise.threads import ALTERNATIVES
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, USABLE_ACCURACY, check_float_mode
+from graphdb.moran.process.floats import SMALLEST_RATE, neutral_rates
+from graphdb.moran.process.model import Model, Start, starting_from
+from graphdb.moran.process.theorems import is_isothermal, is_regular
 from graphdb.moran.rational import sign
 from graphdb.moran.solution import Solution, with_vertices
 from graphdb.moran.values import Table, Values, in_float_range
 
 
-@dataclass(frozen=True)
-class Request:
-    grid: Grid
-    model: Model
-    solver: str = "auto"
-    per_vertex: bool = False
-    times: bool = False
-    runner: Runner = ONE_THREAD
+def _solution(
+    graph: Graph, graph6: str, model: Model, r: Fitness, numbers: Sequence[float], exact: Fraction | None = None
+) -> Solution:
+    """Return the Solution whose Φ, Φ0, Δ and error bound are these numbers."""
+    (phi, phi0, delta, bound), solver = numbers, "float" if exact is None else "exact"
+    fields = graph6, graph.n, graph.name, model, r, phi, phi0, delta, bound, sign(delta), solver, exact
+    return Solution(*fields, directed=graph.directed, weighted=graph.weighted)
 
 
 def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> Iterator[Solution]:
@@ -48,22 +49,10 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
     for r, value in zip(grid, found, strict=True):
         phi0 = request.model.law.well_mixed(graph.n, r, request.model.start_size)
         delta = value.phi - phi0
-        solution = Solution(
-            graph6,
-            graph.n,
-            graph.name,
-            request.model,
-            Fitness(r),
-            float(value.phi),
-            float(phi0),
-            float(delta) or sign(delta) * SMALLEST_DOUBLE,  # underflow must not lose the sign
-            ROUNDOFF * float(max(value.phi, phi0)) + SMALLEST_DOUBLE,
-            sign(delta),
-            "exact",
-            value.phi,
-            directed=graph.directed,
-            weighted=graph.weighted,
-        )
+        rounded = float(delta) or sign(delta) * SMALLEST_DOUBLE  # underflow must not lose the sign
+        bound = ROUNDOFF * float(max(value.phi, phi0)) + SMALLEST_DOUBLE
+        numbers = float(value.phi), float(phi0), rounded, bound
+        solution = _solution(graph, graph6, request.model, Fitness(r), numbers, value.phi)
         if request.per_vertex:
             by_vertex = [value.by_vertex, *zip(*value.times_by_vertex, strict=True)]
             solution = with_vertices(solution, graph, by_vertex, request.times)
@@ -108,23 +97,8 @@ def _read_table(
     grid = list(map(Fitness, request.grid))
     for index, (graph, graph6) in enumerate(zip(graphs, names, strict=True)):
         solutions = []
-        for point, (phi, phi0, delta, error) in enumerate(rows[index]):
-            r = grid[point]
-            solution = Solution(
-                graph6,
-                graph.n,
-                graph.name,
-                request.model,
-                r,
-                phi,
-                phi0,
-                delta,
-                error,
-                sign(delta),
-                "float",
-                directed=graph.directed,
-                weighted=graph.weighted,
-            )
+        for point, numbers in enumerate(rows[index]):
+            solution = _solution(graph, graph6, request.model, grid[point], numbers)
             if table.by_vertex is not None:
                 solution = with_vertices(solution, graph, table.by_vertex[index, point].tolist(), request.times)
             solutions.append(solution if table.times is None else solution.with_times(table.times[index, point]))
@@ -150,7 +124,7 @@ def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[So
 
 def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
     with located(graph.name):
-        chain = choice.choose_chain(graph, request.model, request.solver, request.runner)
+        chain = choice.choose_chain(graph, request)
         if isinstance(chain, Chain):
             return _solve_exactly(graph, chain, request.grid, request)
         return _solve_batch([graph], request) if chain is None else _solve_lumped(graph, chain, request)
@@ -159,13 +133,10 @@ def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
 def solve_graphs(graphs: Iterable[Graph], request: Request) -> Iterator[Solution]:
     """Solutions in the order of the graphs, and for each in the order of the grid."""
     choice.check_solver(request.solver)
-    for (order, *_), run in groupby(graphs, lambda graph: (graph.n, graph.directed, graph.weighted)):
-        if choice.solves_in_batches(order, request.solver):
-            while batch := list(islice(run, max(1, min(512, 20_000 // len(request.grid))))):
-                yield from _solve_batch(batch, request)
-        else:
-            for graph in run:
-                yield from _solve_alone(graph, request)
+    size = min(512, 20_000 // len(request.grid))
+    for batch in in_batches(graphs, lambda order: size if choice.solves_in_batches(order, request.solver) else 1):
+        is_small = choice.solves_in_batches(batch[0].n, request.solver)
+        yield from _solve_batch(batch, request) if is_small else _solve_alone(batch[0], request)
 
 
 def solve_from_set(graphs: Iterable[Graph], request: Request, start: Start) -> Iterator[Solution]:

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import Model, Rule
-from graphdb.moran.neutral import fair_graphs, isothermal_graphs
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Fact, Rule
+from graphdb.moran.process.theorems import fair_graphs, isothermal_graphs
 from graphdb.moran.rational import sign
 
 # Outside this range the smallest probabilities of order 20 come near underflow.
@@ -48,6 +49,8 @@ class Table:
         fair: ArrayLike = False,
     ) -> None:
         check_float_mode()
+        if times:
+            model.law.require(Fact.STANDARD_STEPS, "counting steps")
         self.order, self.isothermal, self.grid, self.model = order, isothermal, grid, model
         shape = (len(isothermal), len(grid))
         self.phi0 = np.array(well_mixed_values(model.law, order, grid, model.start_size))

@@ -20,7 +20,7 @@ from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.choice import check_solver, check_storable, instruction_set
 from graphdb.moran.fitness import Number, parse_values
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.pipeline import sieving
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks
 from graphdb.pipeline.disk import check_disk, estimated_bytes, estimated_rows

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from graphdb.errors import GraphdbError
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.store.settings import Settings
 
 # To make an index, SQLite sorts its entries in a temporary file once they outgrow the cache.

@@ -12,7 +12,7 @@ from graphdb.errors import InputError, TooLargeError
 from graphdb.graphs import graph6
 from graphdb.graphs.batch import Batch
 from graphdb.moran.choice import can_enclose, graphs_per_chunk, proofs_per_chunk, prove_by_enclosure, prove_graph
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.proof_records import proof_record, proof_records

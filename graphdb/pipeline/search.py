@@ -11,8 +11,8 @@ from graphdb.errors import InputError, TooLargeError, whole_number
 from graphdb.graphs.batch import Batch
 from graphdb.moran.choice import fill_by_floats
 from graphdb.moran.fitness import Fitness, Number, parse_values
-from graphdb.moran.model import Model
-from graphdb.moran.neutral import isothermal_graphs
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.theorems import isothermal_graphs
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.moran.selection.screen import certified_slopes, weak_selection_signs
 from graphdb.moran.values import Values

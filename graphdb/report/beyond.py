@@ -5,7 +5,7 @@ from pathlib import Path
 
 from graphdb.api import prove
 from graphdb.graphs import families
-from graphdb.moran.model import RULES
+from graphdb.moran.process.rules import RULES
 from graphdb.pipeline.build import build
 from graphdb.report import drawing
 from graphdb.report.curves import curve_table, draw_curves, regime_table, steps

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
 from graphdb.graphs.graph import Graph
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.report import drawing, tikz
 from graphdb.report.crossing_labels import crossing_text, label_crossings
 from graphdb.report.network import draw_graph

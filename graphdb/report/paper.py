@@ -12,7 +12,7 @@ from graphdb.graphs import families
 from graphdb.moran.exact.polynomials import well_mixed_function
 from graphdb.moran.exact.proof import Proof
 from graphdb.moran.exact.roots import sign_pattern
-from graphdb.moran.model import BIRTH_DEATH
+from graphdb.moran.process.rules import BIRTH_DEATH
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.pipeline.build import build
 from graphdb.report import drawing, published

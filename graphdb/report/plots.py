@@ -19,7 +19,7 @@ from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.fitness import Grid, Number, parse_values
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.regime_proof import quick_proof
 from graphdb.report import drawing
 from graphdb.report.panels import FORMATS, MAX_OVERLAID, MAX_PANELS, Panel, draw_panels

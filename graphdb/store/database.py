@@ -17,7 +17,7 @@ from graphdb.errors import GraphdbError, InputError, counted, warn_caller
 from graphdb.graphs.formats.sources import GraphLike, as_graph
 from graphdb.graphs.geng import Shard
 from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root
 from graphdb.store import caveats, pitfalls
 from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION, connect, explained

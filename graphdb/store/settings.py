@@ -11,7 +11,7 @@ from graphdb.errors import InputError
 from graphdb.graphs.geng import WHOLE, Shard
 from graphdb.graphs.graph import Graph
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import AMPLIFIER
 
 # SQLite allows 2000 columns, and the times take three for each point.

@@ -11,11 +11,11 @@ from flint import arb, arb_series, ctx, fmpq, fmpq_poly
 import graphdb
 from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
-from graphdb.moran.neutral import start_chances
 from graphdb.moran.pencil import attempts
 from graphdb.moran.pencil.series import sum_series
 from graphdb.moran.pencil.signs import decide, slopes_at_one
 from graphdb.moran.pencil.taylor import DERIVATIVES, EDGES, TERMS, taylor_models
+from graphdb.moran.process.floats import start_chances
 from graphdb.moran.regime_proof import enclose_graphs
 from graphdb.moran.regimes import regime_name
 from graphdb.moran.verdicts import Verdicts

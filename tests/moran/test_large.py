@@ -11,8 +11,7 @@ from graphdb.moran import choice
 from graphdb.moran.fitness import parse_values
 from graphdb.moran.orbits import find_orbits
 from graphdb.moran.pointwise import all_states, threads
-from graphdb.moran.pointwise.lumped import refinement
-from graphdb.moran.pointwise.lumped import solver as lumped_solver
+from graphdb.moran.pointwise.lumped import refinement, solver as lumped_solver
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
 from graphdb.moran.values import Table
 from tests.helpers import random_graphs

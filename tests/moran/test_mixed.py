@@ -9,8 +9,8 @@ import pytest
 
 import graphdb
 from graphdb.moran import _kernels, choice
-from graphdb.moran.model import Model
 from graphdb.moran.pointwise import all_states
+from graphdb.moran.process.model import Model
 from tests.helpers import fetch, reference
 from tests.moran.weighted import random_networks, symmetric_networks, wide_weight
 from tests.plain import plain

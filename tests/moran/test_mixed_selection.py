@@ -11,7 +11,7 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran.model import INITS, Model
+from graphdb.moran.process.model import INITS, Model
 from graphdb.moran.rational import sign
 from graphdb.moran.regimes import regime_signs
 from graphdb.moran.selection import coalescence, float_slope, strong

@@ -10,7 +10,7 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.rational import sign
 from graphdb.moran.selection import coalescence, float_slope, screen, strong
 from graphdb.moran.selection.exact_slope import exact_slope, regular_curvature

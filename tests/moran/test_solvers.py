@@ -11,11 +11,11 @@ from graphdb.moran import _kernels
 from graphdb.moran.choice import fill_by_floats
 from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
-from graphdb.moran.neutral import start_chances
 from graphdb.moran.pencil import attempts
 from graphdb.moran.pencil.series import sum_series
 from graphdb.moran.pencil.solver import fill_by_pencil
 from graphdb.moran.pointwise.all_states import fill_iteratively
+from graphdb.moran.process.floats import start_chances
 from graphdb.moran.rational import sign
 from graphdb.moran.selection.strong import sign_from_series, strong_selection_signs
 from graphdb.moran.values import Values

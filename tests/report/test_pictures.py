@@ -8,8 +8,7 @@ import matplotlib
 import pytest
 
 import graphdb
-from graphdb.report import published
-from graphdb.report import reproduce as reproduce_module
+from graphdb.report import published, reproduce as reproduce_module
 
 
 def svg_texts(path):

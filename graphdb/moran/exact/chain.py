@@ -8,8 +8,9 @@ from typing import NamedTuple
 from graphdb.errors import TooLargeError, located
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.twins import TwinClasses
-from graphdb.moran.model import Model, Step
 from graphdb.moran.orbits import Orbits, find_orbits
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.steps import Step
 
 MAX_STATES = 4200
 # Weights may make the exact numbers this long, in bits, but no costlier than in the largest chain without weights.
@@ -32,7 +33,7 @@ class Part(NamedTuple):
     """The moves under one kind of step."""
 
     step: Step
-    unit: Fraction  # the pressures are multiplied by this, to make them integers
+    unit: Fraction  # the pressures are multiplied by this, to make them integers, unless parents compete
     moves: list[list[Move]]  # from each state
 
 
@@ -48,51 +49,55 @@ class Chain:
     alone: list[int]  # the starting states
     all_but: list[int]  # their complements
     start: list[Fraction]  # their chances
+    bits: int  # an estimate of the length of its determinant
 
     def __len__(self) -> int:
         return len(self.mutants)
 
 
-def _whole_influences(classes: TwinClasses, step: Step) -> tuple[Fraction, list[dict[int, int]], list[int]]:
-    """A unit, and `Step.influences` in it."""
-    parents, loops = step.influences(classes)
-    everything, multiple = [*loops, *(value for row in parents for value in row.values())], 1
-    for denominator in {value.denominator for value in everything}:
+def _unit(rates: list[Fraction]) -> Fraction:
+    """Return the least factor that makes all these rates whole numbers."""
+    multiple = 1
+    for denominator in {rate.denominator for rate in rates}:
         if (multiple := lcm(multiple, denominator)).bit_length() > _MAX_BITS:
             raise TooLargeError(_TOO_MANY_DIGITS)
-    divisor = gcd(*(value.numerator for value in everything))
-
-    def whole(value: Fraction) -> int:
-        return value.numerator // divisor * (multiple // value.denominator)
-
-    whole_parents = [{parent: whole(value) for parent, value in row.items()} for row in parents]
-    return Fraction(multiple, divisor), whole_parents, list(map(whole, loops))
+    return Fraction(multiple, gcd(*(rate.numerator for rate in rates)))
 
 
 def _part(orbits: Orbits, step: Step) -> Part:
-    unit, parents, loops = _whole_influences(orbits.classes, step)
+    rates = step.neutral_rates(orbits.classes)
+    by_place = [[loop, *row.values()] for row, loop in zip(*rates, strict=True)]
+    if step.parents_compete:  # only the ratios at each place matter, so each can have its own short numbers
+        units = list(map(_unit, by_place))
+    else:
+        units = [_unit([rate for row in by_place for rate in row])] * len(by_place)
+    parents = [{k: int(rate * unit) for k, rate in row.items()} for row, unit in zip(rates.parents, units, strict=True)]
+    loops = [int(loop * unit) for loop, unit in zip(rates.loops, units, strict=True)]
     columns = orbits.target, orbits.gains, orbits.ways(), *orbits.pressures(parents, loops, object)
     moves: list[list[Move]] = [[] for _ in range(len(orbits))]
     for source, move in zip(orbits.source.tolist(), map(Move, *(c.tolist() for c in columns)), strict=True):
         moves[source].append(move)
-    return Part(step, unit, moves)
+    return Part(step, units[0], moves)
 
 
 def _bits(part: Part) -> int:
     """Estimates what it adds to the length of the determinant, from each row with its denominators cleared."""
-    if part.step.is_linear:
+    if not part.step.parents_compete:
         return sum(max(a + b for *_, a, b in row).bit_length() for row in part.moves)
     return sum(((a + b) // gcd(a, b)).bit_length() for row in part.moves for *_, a, b in row)
 
 
-def build_chain(graph: Graph, model: Model, max_states: int = MAX_STATES) -> Chain:
-    """Raises TooLargeError, quickly, if the chain has more than `max_states` transient states."""
-    with located("the graph is too large for exact arithmetic"):
-        orbits = find_orbits(graph, max_states, start=model.mutants)
-        parts = [_part(orbits, step) for step in model.law.parts]
-        if graph.weights is not None:
-            bits = sum(map(_bits, parts))
-            if bits > _MAX_BITS or bits * len(orbits) > _BITS_PER_STATE * max_states**2:
-                raise TooLargeError(_TOO_MANY_DIGITS)
+def chain_on_orbits(graph: Graph, model: Model, orbits: Orbits, max_states: int = MAX_STATES) -> Chain:
+    """Return the chain on orbits that are known. Raises TooLargeError if weights make its numbers too long."""
+    parts = [_part(orbits, step) for step in model.law.parts]
+    bits = sum(map(_bits, parts))
+    if graph.weights is not None and (bits > _MAX_BITS or bits * len(orbits) > _BITS_PER_STATE * max_states**2):
+        raise TooLargeError(_TOO_MANY_DIGITS)
     mutants, start = orbits.counts.sum(axis=1).tolist(), model.start_chances(orbits.classes)
-    return Chain(model, graph.n, orbits.classes, mutants, parts, orbits.alone, orbits.all_but, start)
+    return Chain(model, graph.n, orbits.classes, mutants, parts, orbits.alone, orbits.all_but, start, bits)
+
+
+def build_chain(graph: Graph, model: Model, max_states: int = MAX_STATES) -> Chain:
+    """Return the graph's chain. Raises TooLargeError, quickly, if it has more than `max_states` transient states."""
+    with located("the graph is too large for exact arithmetic"):
+        return chain_on_orbits(graph, model, find_orbits(graph, max_states, start=model.mutants), max_states)

@@ -1,5 +1,6 @@
 """Exact values at rational r, on the orbit-reduced chain."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from graphdb.moran.exact.chain import Chain, build_chain
 from graphdb.moran.exact.function import MAX_DEGREE, fixation_function
 from graphdb.moran.exact.series import degree_bound, series_recurrence
 from graphdb.moran.orbits import EXTINCT, FIXED
+from graphdb.moran.process.rules import Fact
 from graphdb.moran.rational import to_fmpq, to_fraction
 from graphdb.moran.values import Values
 
@@ -30,14 +32,16 @@ class ExactValue:
 def solve_directly(chain: Chain, fitness: Fraction, times: bool = False) -> ExactValue:
     """One dense linear solve, and a second for the times."""
     rule, r, size = chain.model.law, to_fmpq(fitness), len(chain)
-    bases = [part.step.base * to_fmpq(part.unit) for part in chain.parts]
+    if times:
+        rule.require(Fact.STANDARD_STEPS, "counting steps")
+    units = [to_fmpq(part.unit) for part in chain.parts]
     matrix, sources = fmpq_mat(size, size), fmpq_mat(size, 1 + times)
     steps = [rule.steps_per_unit_time(chain.order, mutants, r) for mutants in chain.mutants]
     for state, mutants in enumerate(chain.mutants):
         shares = rule.shares(chain.order, mutants, r, to_fmpq)
-        for (step, _, moves), base, share in zip(chain.parts, bases, shares, strict=True):
+        for (step, _, moves), unit, share in zip(chain.parts, units, shares, strict=True):
             for target, gains, ways, a, b in moves[state]:
-                rate = share * ways * (r * a if gains else fmpq(b)) / (base + step.competition * (r * a + b))
+                rate = share * ways * (r * a if gains else fmpq(b)) / (r * a + b if step.parents_compete else unit)
                 matrix[state, state] += rate
                 if target == FIXED:
                     sources[state, 0] += rate
@@ -64,12 +68,24 @@ def solve_directly(chain: Chain, fitness: Fraction, times: bool = False) -> Exac
     return replace(value, times=tuple(map(to_fraction, means)), times_by_vertex=tuple(own[c] for c in classes))
 
 
-def exact_phi(chain: Chain, grid: Sequence[Fraction]) -> list[Fraction]:
-    """Φ at each point, from the whole function where that is cheaper than a solve for each."""
+def _solves_for_function(chain: Chain) -> float:
+    """Return how many solves the whole function costs, by a fit to timings. Both grow as a cube."""
     degree = degree_bound(chain)
-    # Measured: the function costs about as much as this many solves. Both grow as a cube.
-    solves = 2 * (degree / len(chain)) ** 2
-    if len(grid) >= solves and degree <= MAX_DEGREE:
+    return 2 * (degree / len(chain)) ** 2 if degree <= MAX_DEGREE else math.inf
+
+
+def is_quicker_than(seconds: float, chain: Chain, grid: Sequence[Fraction], has_details: bool) -> bool:
+    """Return whether exact values on the grid should take less than this, by a fit to timings."""
+    digits = chain.bits / len(chain) + max(r.numerator * r.denominator for r in grid).bit_length()
+    one_solve = (3e-9 * len(chain) ** 3 * max(1, digits / 25) + 4e-5 * len(chain)) * len(chain.parts) ** 0.5
+    if has_details or one_solve > seconds:
+        return one_solve * len(grid) < seconds
+    return one_solve * min(len(grid), _solves_for_function(chain)) < seconds
+
+
+def exact_phi(chain: Chain, grid: Sequence[Fraction]) -> list[Fraction]:
+    """Return Φ at each point, from the whole function where that is cheaper than a solve for each."""
+    if len(grid) >= _solves_for_function(chain):
         with suppress(TooLargeError):
             return list(map(fixation_function(series_recurrence(chain)), grid))
     return [solve_directly(chain, r).phi for r in grid]

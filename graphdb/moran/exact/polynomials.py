@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from graphdb.moran.fitness import Number, parse_fitness
-from graphdb.moran.model import Rule
+from graphdb.moran.process.rules import Rule
 from graphdb.moran.rational import to_fmpq, to_fraction
 
 

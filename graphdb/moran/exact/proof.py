@@ -14,8 +14,8 @@ from graphdb.moran.exact.function import fixation_function
 from graphdb.moran.exact.polynomials import RationalFunction, well_mixed_function
 from graphdb.moran.exact.roots import reverse, sign_pattern
 from graphdb.moran.exact.series import series_recurrence
-from graphdb.moran.model import Model
 from graphdb.moran.notebook import proof_html
+from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root, regime_code, regime_name
 
 _SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}

@@ -86,7 +86,7 @@ def _split_rates(chain: Chain, state: int) -> tuple[Terms, dict[Pole, Terms]]:
                 (steady if gains else transient[_NO_POLE])[target] += ways * (a if gains else b)
             continue
         share = to_fmpq(rule.parts[step]) if rule.is_mixed else 1
-        if step.is_linear:
+        if not step.parents_compete:
             # a / (p + ε q) = a / p - ε (a q / p) / (p + ε q), where p + ε q is the total fitness over r.
             common = gcd(mutants, chain.order)
             p, q = mutants // common, (chain.order - mutants) // common

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.moran import _kernels
-from graphdb.moran.model import Model, Rule
-from graphdb.moran.neutral import neutral_rates, start_chances
 from graphdb.moran.orbits import Indices
-from graphdb.moran.pointwise.threads import ONE_THREAD, Control, Runner
+from graphdb.moran.pointwise.threads import ONE_THREAD, Control, Runner, new_control
 from graphdb.moran.pointwise.vertex_values import OUTPUTS, Floats, read_solves, record, weaker_fitness
+from graphdb.moran.process.floats import neutral_rates, start_chances
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Rule
 from graphdb.moran.simd import instruction_set
 from graphdb.moran.values import Values, in_float_range
 
@@ -47,9 +48,8 @@ def _solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, 
         matrix = np.tensordot(np.array(list(rule.parts.values()), float), rates[graphs[task]], 1)
         vertices = np.argsort(matrix.diagonal() - matrix.sum(axis=0), kind="stable")
         renumbered = rates[graphs[task]][:, vertices[:, None], vertices]
-        call_kernel(
-            rule, times, starts[:, vertices] @ bits, renumbered, fitness[task : task + 1], outputs[task], control
-        )
+        masks = starts[:, vertices] @ bits
+        call_kernel(rule, times, masks, renumbered, fitness[task : task + 1], outputs[task], control)
 
     if order >= SPREAD_ORDER:
         tasks = [partial(solve_spread, task) for task in range(len(graphs))]
@@ -57,9 +57,7 @@ def _solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, 
         return outputs
     for first in range(0, len(graphs), step := _STATES_PER_CALL >> order):
         part = slice(first, first + step)
-        call_kernel(
-            rule, times, starts @ bits, rates[graphs[part]], fitness[part], outputs[part], np.zeros(2, np.int64)
-        )
+        call_kernel(rule, times, starts @ bits, rates[graphs[part]], fitness[part], outputs[part], new_control())
     return outputs
 
 

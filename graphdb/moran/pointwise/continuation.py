@@ -5,11 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from graphdb.moran.fitness import Grid
-from graphdb.moran.model import Model
-from graphdb.moran.neutral import neutral_rates, start_chances
 from graphdb.moran.orbits import Indices
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER, call_kernel, starting_sets
+from graphdb.moran.pointwise.threads import new_control
 from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, OUTPUTS, read_solves, record, weaker_fitness
+from graphdb.moran.process.floats import neutral_rates, start_chances
+from graphdb.moran.process.model import Model
 from graphdb.moran.values import Values
 
 # A continuation pays from this many values of the weaker fitness on. Below that fitness, a solve is quick anyway.
@@ -43,17 +44,12 @@ def fill_by_continuation(values: Values) -> None:
     for first in range(0, len(batch), step):
         part = graphs[first : first + step]
         by_point = np.zeros((len(part), len(weaker), len(OUTPUTS), 2, len(starts)))
-        call_kernel(model.law, times, starts, rates[first : first + step], weaker, by_point, np.zeros(2, np.int64))
+        call_kernel(model.law, times, starts, rates[first : first + step], weaker, by_point, new_control())
         outputs = by_point.reshape(-1, *by_point.shape[2:])
         chance, share = outputs[:, HIGH], outputs[:, BOUND]
         with np.errstate(all="ignore"):
             outputs[:, BOUND] = np.where(share < 1e-6, -1.01 * share * chance * np.log(chance), np.inf)
         cells = np.repeat(part, len(points)), np.tile(points, len(part))
         solves = (np.arange(len(part))[:, None] * len(weaker) + weaker_index).ravel()
-        record(
-            values,
-            cells,
-            read_solves(outputs, solves, values.above_one[cells[1]]),
-            chances[cells[0]],
-            np.arange(batch.n),
-        )
+        found = read_solves(outputs, solves, values.above_one[cells[1]])
+        record(values, cells, found, chances[cells[0]], np.arange(batch.n))

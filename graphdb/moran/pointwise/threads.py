@@ -32,6 +32,10 @@ class Watcher(Protocol):
     def finish(self) -> None: ...
 
 
+def new_control() -> Control:
+    return np.zeros(2, np.int64)
+
+
 def count_step(control: Control) -> None:
     """For a task in Python."""
     if control[STOP]:

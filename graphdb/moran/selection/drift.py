@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.graphs.batch import Batch
-from graphdb.moran.model import Model, Step
 from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.process.floats import neutral_rates, start_chances
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.steps import BIRTH_FIRST
 
 Array = NDArray[np.float64]
 
@@ -15,14 +17,11 @@ Array = NDArray[np.float64]
 _LEAST_RATE = 1e-90
 
 
-def _weights(batch: Batch) -> Array:
+def _strengths(batch: Batch) -> Array:
+    """Return the total weight at each vertex of undirected graphs, rounded at most twice."""
     if not batch.weighted:
-        return batch.adjacency.astype(float)
-    weights = np.zeros(batch.adjacency.shape)
-    for matrix, graph in zip(weights, batch.weighted, strict=True):
-        for parent, place, weight in graph.arcs():
-            matrix[parent, place] = weight
-    return weights
+        return batch.degrees.astype(float)
+    return np.array([[math.fsum(graph.arcs_from(v).values()) for v in range(batch.n)] for graph in batch.weighted])
 
 
 class Drift:
@@ -32,25 +31,15 @@ class Drift:
     """
 
     def __init__(self, batch: Batch, model: Model) -> None:
-        self.n, self.model, self.directed = batch.n, model, batch.directed
-        weights, rule = _weights(batch), model.law
-        ones = np.ones(self.n)  # a product is far faster than a sum along a short axis
-        self.by_step: dict[Step, Array] = {}  # each rounded at most four times
-        for step, chance in rule.parts.items():
-            axis = 2 - step.drawn_first
-            if batch.weighted:
-                self._strengths = np.apply_along_axis(math.fsum, axis, weights)
-            else:
-                self._strengths = weights @ ones if axis == 2 else ones @ weights
-            self.rates = self.by_step[step] = weights / np.expand_dims(self._strengths, axis)
-            if batch.weighted and float(chance) * self.rates[weights > 0].min() < _LEAST_RATE:
-                raise FloatingPointError
-        self.roundings = 7 if rule.is_mixed else 4
-        if rule.is_mixed:
-            self.rates = np.add(*(float(chance) * self.by_step[step] for step, chance in rule.parts.items()))
+        self.n, self.model, self.batch, rule = batch.n, model, batch, model.law
+        self.by_step = dict(zip(rule.parts, neutral_rates(batch, rule).swapaxes(0, 1), strict=True))
+        weighed = [float(chance) * self.by_step[step] for step, chance in rule.parts.items()]
+        if batch.weighted and not all(rates[rates != 0].min() >= _LEAST_RATE for rates in weighed):  # or NaN
+            raise FloatingPointError
+        self.rates, self.roundings = (np.add(*weighed), 4) if rule.is_mixed else (weighed[0], 1)
         self.moves = self.rates * (1 - np.eye(self.n)) if batch.weighted else self.rates  # a loop changes nothing
-        self.inflow, end = ones @ self.moves, model.start_end
-        self.start = (np.ones(self.inflow.shape) if end is None else self.rates.sum(axis=2 - end)) / self.n
+        self.inflow = np.ones(self.n) @ self.moves  # a product is far faster than a sum along a short axis
+        self.start = start_chances(batch, model)
 
     def laplacian(self) -> Array:
         """L, the negated generator of the walk that follows a vertex's ancestors."""
@@ -60,13 +49,13 @@ class Drift:
         """π [graph, vertex], and for each graph a bound on its relative error. Raises FloatingPointError."""
         rule, roundings = self.model.law, np.zeros(len(self.rates))
         with np.errstate(all="raise"):
-            if rule.is_symmetric(self.directed):
+            if rule.is_symmetric(self.batch.directed):
                 shares = np.ones(self.inflow.shape)
-            elif self.directed or rule.is_mixed:
+            elif self.batch.directed or rule.is_mixed:
                 shares, roundings = _stationary(self.moves.mT.copy())
             else:
-                shares = 1 / self._strengths if rule.is_linear else self._strengths
-            error = 1.01 * ROUNDOFF * (roundings + (2 * self.roundings + 1) * self.n)
+                shares = 1 / _strengths(self.batch) if BIRTH_FIRST in rule.parts else _strengths(self.batch)
+            error = 1.01 * ROUNDOFF * (roundings + (2 * self.roundings + 1) * self.n + 6)
             return shares / shares.sum(axis=1, keepdims=True), error
 
 

@@ -10,7 +10,10 @@ from flint import fmpq, fmpq_mat
 
 from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
-from graphdb.moran.model import DEATH_BIRTH, Model, Rule, Step
+from graphdb.graphs.twins import single_vertices
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import DEATH_BIRTH, Rule
+from graphdb.moran.process.steps import Step
 from graphdb.moran.rational import to_fmpq, to_fraction
 
 # The cube of the unknowns, times the square of the words in an equation. This much takes a few seconds.
@@ -27,10 +30,9 @@ def _check_work(unknowns: int, words: int) -> None:
 
 
 def _step_rates(graph: Graph, step: Step) -> Rates:
-    rates: Rates = [{} for _ in range(graph.n)]
-    for (parent, place), rate in step.neutral_rates(graph).items():
-        rates[place][parent] = to_fmpq(rate)
-    return rates
+    parents, loops = step.neutral_rates(single_vertices(graph))
+    rows = (row | {place: loop} for place, (row, loop) in enumerate(zip(parents, loops, strict=True)))
+    return [{parent: to_fmpq(rate) for parent, rate in row.items() if rate} for row in rows]
 
 
 def _rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, Rates]]:
@@ -80,27 +82,17 @@ def _singletons(order: int) -> Times:
     return {frozenset([vertex]): fmpq(0) for vertex in range(order)}
 
 
-def _start(rates: Rates, model: Model) -> list[fmpq]:
-    if (end := model.start_end) is None:
-        return [fmpq(1, len(rates))] * len(rates)
-    start = [fmpq(0)] * len(rates)
-    for place, parents in enumerate(rates):
-        for parent, rate in parents.items():
-            start[(parent, place)[end]] += rate / len(rates)
-    return start
-
-
 def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
     """Φ(1) and Δ'(1). Raises TooLargeError."""
     n, (rates, by_step) = graph.n, _rates(graph, model.law, comb(graph.n, 2))
-    start, fixation = _start(rates, model), _fixation(rates)
+    start, fixation = list(map(to_fmpq, model.start_chances(single_vertices(graph)))), _fixation(rates)
     times = _accumulated(rates, 2, lambda pair: sum(start[vertex] for vertex in pair), _singletons(n))
     apart = [[times[frozenset([i, k])] for k in range(n)] for i in range(n)]
     mean, gain = [sum(row) / n for row in apart], fmpq(0)
     for step, chance in model.law.parts.items():
         for j, parents in enumerate(by_step[step]):
             # A parent competes with every vertex under Bd, and with the other parents under dB.
-            if step.is_linear:
+            if not step.parents_compete:
                 rivalry = sum(a * (apart[i][j] + mean[i] - mean[j]) for i, a in parents.items())
             else:
                 rivalry = sum(a * b * apart[i][k] for i, a in parents.items() for k, b in parents.items())

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb.graphs.batch import Batch
-from graphdb.moran.model import Model, Rule
 from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Rule
 from graphdb.moran.selection.coalescence import Solver, by_eigenvectors, by_elimination, by_schur_form
 from graphdb.moran.selection.drift import Array, Drift
 
@@ -72,8 +73,8 @@ class _Pairs:
         rule = self.drift.model.law
         added, removed = np.zeros((2, len(times)))
         for step, rates in self.drift.by_step.items():
-            half, rivalry = float(rule.parts[step]) / 2, times if step.is_linear else times @ rates
-            if step.is_linear and rule.is_mixed:  # under Birth-death alone these two terms cancel
+            half, rivalry = float(rule.parts[step]) / 2, times @ rates if step.parents_compete else times
+            if rule.is_mixed and not step.parents_compete:  # under Birth-death alone these two terms cancel
                 mean = times.mean(axis=2)
                 rivalry = rivalry + mean[:, :, None]
                 removed += half * (rates.sum(axis=1) * mean * fixation).sum(axis=1)

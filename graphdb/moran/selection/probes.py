@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from graphdb.graphs.batch import Batch
 from graphdb.moran.choice import can_enclose, fill_by_floats
 from graphdb.moran.fitness import parse_values
-from graphdb.moran.model import Model
-from graphdb.moran.neutral import start_chances
 from graphdb.moran.pencil import series
 from graphdb.moran.pencil.attempts import Attempt
+from graphdb.moran.process.floats import start_chances
+from graphdb.moran.process.model import Model
 from graphdb.moran.selection.screen import weak_selection_signs
 from graphdb.moran.selection.strong import strong_selection_signs
 from graphdb.moran.values import Values

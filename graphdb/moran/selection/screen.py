@@ -8,24 +8,23 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.errors import TooLargeError, located
-from graphdb.graphs.batch import Batch
+from graphdb.graphs.batch import Batch, in_batches
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.choice import TIE_CHAIN
 from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.exact.proof import prove_graph
-from graphdb.moran.model import Model
-from graphdb.moran.neutral import fair_graphs, is_regular, isothermal_graphs
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Fact
+from graphdb.moran.process.theorems import fair_graphs, is_regular, isothermal_graphs
 from graphdb.moran.rational import sign
 from graphdb.moran.regimes import regime_signs
-from graphdb.moran.selection.drift import Drift
 from graphdb.moran.selection.exact_slope import exact_slope, regular_curvature
 from graphdb.moran.selection.float_slope import GOOD_BOUND, MAX_ORDER, Slopes, weak_slopes
 from graphdb.moran.selection.strong import strong_selection_signs
@@ -64,6 +63,7 @@ def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
 def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> tuple[Slopes, list[int | None]]:
     """Φ(1) and Δ'(1) with their bound, and the sign of Δ just above r = 1."""
     check_float_mode()
+    model.law.require(Fact.STANDARD_STEPS, "the slope at r = 1")
     found = Slopes(np.full(len(batch), 1 / batch.n), np.zeros(len(batch)), np.full(len(batch), ROUNDOFF / batch.n))
     if len(others := np.flatnonzero(~isothermal)):
         found.phi[others], found.slope[others], found.bound[others] = weak_slopes(batch.select(others), model)
@@ -89,7 +89,7 @@ def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) 
 
 def _starts_behind(model: Model) -> bool:
     """Under Birth-death with a temperature start, Φ(1) is below 1/N unless all temperatures are 1."""
-    return model.law.is_linear and not model.starts_uniformly
+    return model.law.states(Fact.BIRTH_DEATH_THEOREMS) and not model.starts_uniformly
 
 
 def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> list[int | None]:
@@ -99,18 +99,9 @@ def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool
     return certified_slopes(batch, model, isothermal)[1]
 
 
-def _isothermal(batch: Batch, model: Model) -> NDArray[np.bool_]:
-    """Exact temperatures take minutes on a large, dense, weighted graph. Floats can usually tell that they differ."""
-    if batch.weighted:
-        with suppress(FloatingPointError):
-            if (np.ptp(Drift(batch, model).rates.sum(axis=1), axis=1) > 1e-9).all():
-                return np.zeros(len(batch), bool)
-    return isothermal_graphs(batch, model.law)
-
-
 def _screen_batch(graphs: list[Graph], model: Model) -> Iterator[Screening]:
     batch = Batch.from_graphs(graphs)
-    isothermal = _isothermal(batch, model)
+    isothermal = isothermal_graphs(batch, model.law)
     found, weak = certified_slopes(batch, model, isothermal)
     strong = strong_selection_signs(batch, model, isothermal)
     names = batch.canonical().graph6() if len(graphs) > 1 else [canonical_graph6(graphs[0])]
@@ -126,12 +117,9 @@ def _screen_batch(graphs: list[Graph], model: Model) -> Iterator[Screening]:
 
 
 def screen_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[Screening]:
-    for (order, *_), run in groupby(graphs, lambda graph: (graph.n, graph.directed, graph.weighted)):
-        while batch := list(islice(run, max(1, min(1024, 2**16 // order**2)))):
-            if order > MAX_ORDER:
-                with located(batch[0].name):
-                    raise TooLargeError(
-                        f"the graph has {order:,} vertices, and `screen` takes at most {MAX_ORDER:,}; "
-                        "`graphdb simulate` estimates any graph"
-                    )
-            yield from _screen_batch(batch, model)
+    for batch in in_batches(graphs, lambda order: min(1024, 2**16 // order**2)):
+        if (order := batch[0].n) > MAX_ORDER:
+            with located(batch[0].name):
+                problem = f"the graph has {order:,} vertices, and `screen` takes at most {MAX_ORDER:,}"
+                raise TooLargeError(f"{problem}; `graphdb simulate` estimates any graph")
+        yield from _screen_batch(batch, model)

@@ -9,12 +9,13 @@ import numpy as np
 from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
-from graphdb.graphs.twins import twin_classes
+from graphdb.graphs.twins import single_vertices
 from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.exact.polynomials import well_mixed_function
 from graphdb.moran.exact.series import series_recurrence
-from graphdb.moran.model import Model
 from graphdb.moran.precision import ROUNDOFF, check_float_mode
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Fact
 from graphdb.moran.rational import sign
 from graphdb.moran.selection.drift import Array, Drift
 from graphdb.moran.selection.sieve import survivors
@@ -65,8 +66,7 @@ def _sign_of_limit(graph: Graph, model: Model) -> int | None:
     # A mutant with a loop never dies. Another must fill some place before it dies, and is safe if that place has a
     # loop or an arc back.
     deaths, least, most = model.law.death_first, Fraction(0), Fraction(0)
-    groups = [[vertex] for vertex in range(n)]
-    start = [Fraction(1, n)] * n if model.starts_uniformly else model.start_chances(twin_classes(graph, groups))
+    start = [Fraction(1, n)] * n if model.starts_uniformly else model.start_chances(single_vertices(graph))
     for vertex, (chance, places, parents) in enumerate(zip(start, graph.rows, graph.columns, strict=True)):
         if not looped >> vertex & 1:
             safe = places & (parents | looped)
@@ -79,7 +79,7 @@ def _sign_of_limit(graph: Graph, model: Model) -> int | None:
 def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
     if len(batch) > 1 and batch.weighted:  # each may need another formula
         return [_signs_without_series(batch.select(graph), model)[0] for graph in np.arange(len(batch))[:, None]]
-    if not model.law.is_linear:
+    if not model.law.states(Fact.BIRTH_DEATH_THEOREMS):
         if batch.weighted:
             return [_sign_of_limit(batch.graph(0), model)]
         return np.where(batch.degrees.min(axis=1) < batch.n - 1, -1, 0).tolist()
@@ -100,6 +100,7 @@ def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
 def strong_selection_signs(batch: Batch, model: Model, isothermal: np.ndarray) -> list[int | None]:
     """None only where the first terms do not decide and the graph is too large for the exact series."""
     check_float_mode()
+    model.law.require(Fact.STANDARD_STEPS, "the sign for large r")
     signs = _signs_without_series(batch, model)
     for index in np.flatnonzero(isothermal).tolist():
         signs[index] = 0

@@ -20,8 +20,9 @@ from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.graphs.twins import TwinClasses, twin_classes, twin_groups
 from graphdb.moran import _kernels
 from graphdb.moran.fitness import Fitness, Grid
-from graphdb.moran.model import Model, Rule
-from graphdb.moran.neutral import SMALLEST_RATE
+from graphdb.moran.process.floats import SMALLEST_RATE
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Fact, Rule
 from graphdb.moran.simulation.intervals import time_estimates, wilson_interval
 from graphdb.moran.values import well_mixed_values
 
@@ -75,10 +76,13 @@ def _arcs(graph: Graph, classes: TwinClasses, rule: Rule) -> tuple[tuple[Array, 
     fixed, influence, own, unit = [], [], [], 1
     if graph.is_simple:
         lists, unit = [list(classes.places(c)) for c in range(len(classes.sizes))], 2**62 // graph.n
-        fixed = [round(step.influence(degree) * unit) for step in rule.parts for degree in classes.degrees]
+        # Where parents compete, only the ratios of their rates matter, and on a simple graph those are all 1.
+        for step in rule.parts:
+            degrees = [1 if step.parents_compete else graph.degrees[group[0]] for group in classes.vertices]
+            fixed += [round(Fraction(unit, degree)) for degree in degrees]
     else:
         lists = [list(row) for row in classes.arcs]
-        for parents, loops in (step.neutral_influences(classes) for step in rule.parts):
+        for parents, loops in (step.neutral_rates(classes) for step in rule.parts):
             influence += [float(parents[place][parent]) for parent, places in enumerate(lists) for place in places]
             own += [(parents[c].get(c, 0), loop) for c, loop in enumerate(loops)]
             if min(min(row.values()) for row in parents) < SMALLEST_RATE:
@@ -107,17 +111,11 @@ def simulate_graph(
     times: bool = False,
 ) -> Iterator[Estimate]:
     rule, classes = model.law, twin_classes(graph, twin_groups(graph))
+    rule.require(Fact.STANDARD_STEPS, "a simulation")
     arcs, unit = _arcs(graph, classes, rule)
     start, others = _start(classes, model)
-    chain = (
-        np.array(classes.sizes, np.int64),
-        *arcs,
-        start,
-        others,
-        float(rule.death_first),
-        float(1 - rule.death_first),
-        unit,
-    )
+    chances_of_steps = float(rule.death_first), float(1 - rule.death_first)
+    chain = np.array(classes.sizes, np.int64), *arcs, start, others, *chances_of_steps, unit
     graph6, stop = canonical_graph6(graph), bytearray(1)
     block = -(-trials // (_BLOCKS_WITH_TIMES if times else _BLOCKS_PER_WORKER * workers))
     max_moves = _MAX_WEIGHTED_MOVES if graph.weighted else 2**64 - 1

@@ -6,17 +6,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from graphdb.moran.model import Rule, Step
-from graphdb.moran.neutral import SMALLEST_RATE
 from graphdb.moran.orbits import Orbits
 from graphdb.moran.pointwise.vertex_values import Floats
 from graphdb.moran.precision import ROUNDOFF
-
-
-def _float_influences(orbits: Orbits, step: Step) -> tuple[list[dict[int, float]], list[float]]:
-    """As neutral rates, each rounded once."""
-    parents, loops = step.neutral_influences(orbits.classes)
-    return [{k: float(value) for k, value in row.items()} for row in parents], list(map(float, loops))
+from graphdb.moran.process.floats import SMALLEST_RATE
+from graphdb.moran.process.rules import Rule
 
 
 class Levels:
@@ -34,9 +28,9 @@ class Levels:
         moves = np.argsort(place[orbits.source], kind="stable")
         self.source, self.target = place[orbits.source[moves]], place[orbits.target[moves]]
         self.gains, self.ways = orbits.gains[moves], orbits.ways()[moves]
-        influences = [_float_influences(orbits, step) for step in rule.parts]
-        self.pressures = [orbits.pressures(*of_step, float)[:, moves] for of_step in influences]
-        parents = [row for rows, _ in influences for row in rows]
+        rates = [step.neutral_rates(orbits.classes) for step in rule.parts]
+        self.pressures = [orbits.pressures(*of_step, float)[:, moves] for of_step in rates]
+        parents = [row for of_step in rates for row in of_step.parents]
         self.in_range = min(min(row.values()) for row in parents) >= SMALLEST_RATE
         # The rounding of a drift, that of the rates included, is at most this times its variation.
         self.rounding = (2 * max(map(len, parents)) + np.bincount(self.source).max() + 24) * ROUNDOFF
@@ -51,14 +45,12 @@ class Levels:
 class JumpChain:
     def __init__(self, levels: Levels, fitness: float) -> None:
         self.levels, rule = levels, levels.rule
-        rates, shares = (
-            np.zeros(len(levels.source)),
-            rule.shares(levels.order, levels.level[levels.source], fitness, float),
-        )
+        rates = np.zeros(len(levels.source))
+        shares = rule.shares(levels.order, levels.level[levels.source], fitness, float)
         for step, share, (a, strong) in zip(rule.parts, shares, levels.pressures, strict=True):
             weak = fitness * a
             acting = levels.ways * np.where(levels.gains, weak, strong)
-            rates += share * (acting / (step.base + step.competition * (weak + strong)))
+            rates += share * (acting / (weak + strong) if step.parents_compete else acting)
         pace = np.concatenate([[0], 1 / levels.sum_by_state(rates)[1:-1], [0]])
         self.chances = rates * pace[levels.source]
         # The mean number of steps, idle ones included, spent in a state for each visit.
