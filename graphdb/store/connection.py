@@ -8,7 +8,7 @@ from pathlib import Path
 from graphdb.errors import GraphdbError, InputError
 
 APPLICATION_ID = int.from_bytes(b"MGdb")
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 DEFAULT_PATH = "graphs.sqlite"
 _OLDEST_SQLITE = (3, 24)  # the first with ON CONFLICT DO UPDATE
 

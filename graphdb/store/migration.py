@@ -39,8 +39,10 @@ def migrate(connection: sqlite3.Connection, version: int, settings: Settings) ->
         run(f"DROP VIEW temp.{name}")
     if version == 1:
         _tables_from_format_1(connection, settings, kept)
-    _add_columns(connection, settings, "orders", "ruled_out")
-    run(create["sieve_progress"])
+    if version <= 2:
+        _add_columns(connection, settings, "orders", "ruled_out")
+        run(create["sieve_progress"])
+    _add_columns(connection, settings, "graph_rows", "below_one")
     for name in views(settings):
         run(f"DROP VIEW IF EXISTS {name}")
         run(create[name])

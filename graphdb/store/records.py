@@ -17,6 +17,7 @@ NO_REGIME = 9999
 # The `solver` column of graph_rows is an index into this.
 SOLVERS = ("float", "exact", "float+exact")
 TIME_NAMES = ("absorption_time", "fixation_time", "fixation_time_unweighted")
+SIGNS_BY_WORD = {"positive": 1, "negative": -1, "zero": 0}
 
 
 def regime_row(regime_id: int, grid_passes_one: bool) -> tuple[int, str | None, bool, bool, bool]:
@@ -27,6 +28,11 @@ def regime_row(regime_id: int, grid_passes_one: bool) -> tuple[int, str | None, 
 def pack_regime(regime: str | None) -> int | str | None:
     """Nearly every regime is one word, which is stored as its sign."""
     return regime if regime is None or "-" in regime else regime_signs(regime)[0]
+
+
+def pack_below_one(signs: str | None) -> int | str | None:
+    """Return the signs of Δ on 0 < r < 1 as they are stored: one word as its sign, and several as their text."""
+    return signs if signs is None or "-" in signs else SIGNS_BY_WORD[signs]
 
 
 class CrossingRecord(NamedTuple):

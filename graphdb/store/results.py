@@ -74,7 +74,7 @@ class GraphRow(NamedTuple):
 
 def column_type(column: str) -> type:
     """str, float or int. The columns that `fixation` adds are all float."""
-    declared = (GraphRow.__annotations__ | {"method": str, "proved_regime": str}).get(column, float)
+    declared = (GraphRow.__annotations__ | {"method": str, "proved_regime": str, "below_one": str}).get(column, float)
     kinds = get_args(declared) or (declared,)
     return str if str in kinds else float if float in kinds else int
 

@@ -91,6 +91,7 @@ def tables(settings: Settings) -> sa.MetaData:
         Column("weak_selection_sign", Integer),
         Column("proved_regime", Integer),
         Column("slope_at_one", REAL),
+        Column("below_one", Integer),
         Index("graph_rows_by_graph6", "graph6", unique=True),
         Index("graph_rows_by_regime", "regime_id", "n"),
         Index(

@@ -13,7 +13,7 @@ from graphdb.store.results import FixationRow, GraphRow
 from graphdb.store.settings import Settings
 from graphdb.store.views import graphs_at_point
 
-GRAPH_COLUMNS: tuple[str, ...] = (*GraphRow._fields, "proved_regime", "slope_at_one", "method")
+GRAPH_COLUMNS: tuple[str, ...] = (*GraphRow._fields, "proved_regime", "slope_at_one", "method", "below_one")
 
 
 def point_columns(settings: Settings) -> tuple[str, ...]:

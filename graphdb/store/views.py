@@ -1,13 +1,22 @@
 """The views that users query. docs/schema.md describes them."""
 
 from graphdb.moran.regimes import regime_name
-from graphdb.store.records import SOLVERS, TIME_NAMES, ExactRecord
+from graphdb.store.records import SIGNS_BY_WORD, SOLVERS, TIME_NAMES, ExactRecord
 from graphdb.store.settings import Settings
 
 # Undoes pack_regime. An index on this very expression serves the filters on `regime`.
 _WORDS = " ".join(f"WHEN {code} THEN '{regime_name(code)}'" for code in (1, -1, 0))
 PROVED_REGIME = f"CASE proved_regime {_WORDS} ELSE proved_regime END"
 _METHOD = "CASE WHEN graph6 IN (SELECT graph6 FROM exact_proofs) THEN 'exact' ELSE 'enclosure' END"
+_SIGN_WORDS = " ".join(f"WHEN {sign} THEN '{word}'" for word, sign in SIGNS_BY_WORD.items())
+
+
+def _of_exact_proof(column: str) -> str:
+    return f"(SELECT {column} FROM exact_proofs WHERE exact_proofs.graph6 = graph_rows.graph6)"
+
+
+# An exact proof keeps these signs in its own table, and an enclosure in the graph's row, by pack_below_one.
+_BELOW_ONE = f"coalesce({_of_exact_proof('below_one')}, CASE below_one {_SIGN_WORDS} ELSE below_one END)"
 
 
 def _graph_columns(settings: Settings, regime: str) -> str:
@@ -16,12 +25,13 @@ def _graph_columns(settings: Settings, regime: str) -> str:
         degrees = f"replace({degrees}, '{digit}', '{digit},')"
     solver = " ".join(f"WHEN {index} THEN '{name}'" for index, name in enumerate(SOLVERS))
     # A rounded order of a group is stored as an integer if it fits one, and must not be shown as one.
-    return f"""graph6, n, edges, grid_regime, suppressor_candidate, amplifier_candidate, isothermal,
+    return f"""graph6, graph_rows.n AS n, edges, grid_regime, suppressor_candidate, amplifier_candidate, isothermal,
   CASE solver {solver} END AS solver,
   error_bound, min_delta, max_delta, strong_selection_sign,
   CASE typeof(degree_sequence) WHEN 'text' THEN degree_sequence ELSE rtrim({degrees}, ',') END
     AS degree_sequence, min_degree, max_degree,
-  1.0 * (n * degree_squares - {1 if settings.directed else 4} * edges * edges) / (n * n) AS degree_variance,
+  1.0 * (graph_rows.n * degree_squares - {1 if settings.directed else 4} * edges * edges)
+    / (graph_rows.n * graph_rows.n) AS degree_variance,
   temperature_variance, triangles, diameter, bipartite,
   CASE WHEN automorphisms < 1e15 THEN automorphisms ELSE 1.0 * automorphisms END AS automorphisms,
   '{settings.model.rule}' AS rule, '{settings.model.init}' AS init, weak_selection_sign,
@@ -40,12 +50,16 @@ def _graph_views(settings: Settings, regime: str) -> dict[str, str]:
         "suppressor_candidates": "SELECT * FROM graphs WHERE suppressor_candidate = 1",
         "amplifier_candidates": "SELECT * FROM graphs WHERE amplifier_candidate = 1",
         "graph_details": f"""SELECT {columns}, {regime} AS regime, slope_at_one,
-  CASE WHEN proved_regime IS NOT NULL THEN {_METHOD} END AS method, graph_rows.id AS row_id, regime_id\n{source}""",
+  CASE WHEN proved_regime IS NOT NULL THEN {_METHOD} END AS method, graph_rows.id AS row_id, regime_id,
+  {_BELOW_ONE} AS below_one\n{source}""",
+        "graph_values": _at_each_point(settings, columns),
         "proved_census": f"SELECT n, regime, graphs FROM proved_census_rows WHERE graphs > 0{_ruled_out(settings)}",
     }
 
 
-def _fixation(settings: Settings) -> str:
+def _at_each_point(settings: Settings, graph_columns: str) -> str:
+    """Return a SELECT with a row for each graph and r, which has `graph_columns` and then the values."""
+
     def at_point(prefix: str) -> str:
         branches = " ".join(f"WHEN {point} THEN {prefix}_{point}" for point in range(len(settings.grid)))
         return f"CASE grid.point {branches} END"
@@ -54,7 +68,7 @@ def _fixation(settings: Settings) -> str:
     times = "".join(f", {at_point(name)} AS {name}" for name in TIME_NAMES) if settings.times else ""
     # The join with regimes drops no row; it lets a filter on n use the index.
     return f"""
-SELECT graph6, graph_rows.n AS n, r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
+SELECT {graph_columns}, r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
 FROM graph_rows JOIN regimes ON regimes.id = regime_id
   JOIN phi_rows ON phi_rows.id = graph_rows.id
   {"JOIN time_rows ON time_rows.id = graph_rows.id" if settings.times else ""}
@@ -63,17 +77,16 @@ FROM graph_rows JOIN regimes ON regimes.id = regime_id
 
 def _proofs() -> str:
     """With no join in it, since SQLite would copy all of such a view before a LEFT JOIN to it."""
-    below_one, *others = (
-        f"(SELECT {name} FROM exact_proofs WHERE exact_proofs.graph6 = graph_rows.graph6) AS {name}"
-        for name in ExactRecord._fields
+    exact = [f"{_of_exact_proof(name)} AS {name}" for name in ExactRecord._fields if name != "below_one"]
+    columns = ",\n  ".join(
+        [f"{PROVED_REGIME} AS regime", f"{_BELOW_ONE} AS below_one", "slope_at_one", *exact, f"{_METHOD} AS method"]
     )
-    columns = ",\n  ".join([f"{PROVED_REGIME} AS regime", below_one, "slope_at_one", *others, f"{_METHOD} AS method"])
     return f"SELECT graph6, n, {columns}\nFROM graph_rows WHERE {PROVED_REGIME} IS NOT NULL"
 
 
 def views(settings: Settings) -> dict[str, str]:
     return _graph_views(settings, PROVED_REGIME) | {
-        "fixation": _fixation(settings),
+        "fixation": _at_each_point(settings, "graph6, graph_rows.n AS n"),
         "proofs": _proofs(),
         "census": "SELECT n, grid_regime, sum(graphs) AS graphs\n"
         f"FROM census_rows JOIN regimes ON regimes.id = regime_id GROUP BY n, grid_regime{_ruled_out(settings)}",
@@ -82,16 +95,19 @@ def views(settings: Settings) -> dict[str, str]:
 
 def views_over_format(version: int, settings: Settings) -> dict[str, str]:
     """Temporary views, which hide an older file's own names and make it read like the current format."""
-    orders = {"orders": "SELECT *, 0 AS ruled_out FROM main.orders"}
-    return orders | (_views_over_format_1(settings) if version == 1 else _graph_views(settings, PROVED_REGIME))
+    orders = {"orders": "SELECT *, 0 AS ruled_out FROM main.orders"} if version < 3 else {}
+    if version == 1:
+        return orders | _views_over_format_1(settings)
+    graph_rows = {"graph_rows": "SELECT *, NULL AS below_one FROM main.graph_rows"}
+    return orders | graph_rows | _graph_views(settings, PROVED_REGIME)
 
 
 def _views_over_format_1(settings: Settings) -> dict[str, str]:
     first_sign = "CASE substr(regime, 1, 1) WHEN 'a' THEN 1 WHEN 's' THEN -1 WHEN 'i' THEN 0 END"
     unkept = "0" if settings.keep == "all" else "grid_regime IS 'amplifier'"
     return {
-        "graph_rows": f"SELECT stored.*, {first_sign} AS weak_selection_sign, regime AS proved_regime, slope_at_one"
-        " FROM main.graph_rows AS stored LEFT JOIN main.proofs USING (graph6)",
+        "graph_rows": f"SELECT stored.*, {first_sign} AS weak_selection_sign, regime AS proved_regime, slope_at_one,"
+        " NULL AS below_one FROM main.graph_rows AS stored LEFT JOIN main.proofs USING (graph6)",
         "exact_proofs": f"SELECT graph6, {', '.join(ExactRecord._fields)} FROM main.proofs",
         "proofs": "SELECT *, 'exact' AS method FROM main.proofs",
         "census_rows": f"SELECT n, regime_id, graphs, CASE WHEN {unkept} THEN 0 ELSE graphs END AS kept"

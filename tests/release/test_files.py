@@ -9,6 +9,7 @@ from contextlib import closing
 import pytest
 
 import graphdb
+from graphdb.store.records import pack_below_one
 from tests.helpers import ROOT, contents, fetch, reference_census
 from tests.release.surface import sql_columns
 
@@ -176,7 +177,7 @@ def test_the_first_write_migrates_and_says_so(cli, tmp_path):
         {"n": 143}
     ]
     outcome = cli("prove", "--method", "enclosure", "--db", path, "--workers", 1)
-    assert "from format 1 to 3" in outcome.err and "1 proved now, 143 proved before" in outcome.err
+    assert "from format 1 to 4" in outcome.err and "1 proved now, 143 proved before" in outcome.err
     assert fetch(path, "SELECT n, regime FROM proofs WHERE method = 'enclosure'") == [(8, "suppressor")]
     assert fetch(path, values) == fetch(tmp_path / "pristine/plain.sqlite", values)
     assert_nothing_is_lost(path, released)
@@ -209,7 +210,7 @@ def test_every_file_has_proved_regime_before_and_after_it_is_migrated(cli, tmp_p
             delta for (delta,) in fetch(pristine, "SELECT delta FROM fixation WHERE r = 2")
         }
     outcome = cli("migrate", "--db", path)
-    assert outcome.status == 0 and (name[6] == "3" or f"from format {name[6]} to 3" in outcome.err)
+    assert outcome.status == 0 and f"from format {name[6]} to 4" in outcome.err
     assert set(fetch(path, statement)) == expected
     pages = "SELECT name, rootpage FROM sqlite_master WHERE name IN ('graph_rows', 'phi_rows')"
     assert fetch(path, pages) == fetch(pristine, pages)
@@ -218,21 +219,47 @@ def test_every_file_has_proved_regime_before_and_after_it_is_migrated(cli, tmp_p
     assert cli("migrate", "--db", path).status == 0 and path.read_bytes() == before
 
 
-def test_a_migrated_file_of_format_2_is_laid_out_as_a_new_one(cli, tmp_path):
-    assert cli("migrate", "--db", path := unpack("format2/plain", tmp_path)).status == 0
+@pytest.mark.parametrize("name", NAMES)
+def test_every_file_has_graph_values_and_below_one_before_and_after_it_is_migrated(tmp_path, name):
+    path, pristine = unpack(name, tmp_path), unpack(name, tmp_path / "pristine")
+    below_one = dict(fetch(pristine, "SELECT graph6, below_one FROM graphs LEFT JOIN proofs USING (graph6)"))
+    for _ in ("as released", "migrated"):
+        with graphdb.open(path) as database:
+            joined = database.sql("SELECT * FROM graphs JOIN fixation USING (graph6, n) WHERE r = 2")
+            direct = database.sql("SELECT * FROM graph_values WHERE r = 2")
+            assert direct.columns == joined.columns and set(direct) == set(joined) != set()
+            assert dict(database.select(graphdb.Selection(), ["graph6", "below_one"])) == below_one
+        graphdb.migrate(path)
+
+
+@pytest.mark.parametrize("signs", ["positive", "negative", "zero", "negative-positive", None])
+def test_below_one_comes_from_the_exact_proof_or_else_from_the_graphs_row(tmp_path, signs):
+    graphdb.migrate(path := unpack("format3/plain", tmp_path))
+    exact = dict(fetch(path, "SELECT graph6, below_one FROM exact_proofs"))
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE graph_rows SET below_one = ?", [pack_below_one(signs)])
+    for view in ("proofs", "graph_details"):
+        found = dict(fetch(path, f"SELECT graph6, below_one FROM {view}"))
+        assert 0 < len(exact) < len(found) and found == dict.fromkeys(found, signs) | exact
+
+
+@each_format
+def test_a_migrated_file_is_laid_out_as_a_new_one(cli, release, tmp_path):
+    assert cli("migrate", "--db", path := unpack(f"{release}/plain", tmp_path)).status == 0
     graphdb.build(tmp_path / "new", order=3, workers=1)
     assert layout(path) == layout(tmp_path / "new")
 
 
-def test_a_killed_migration_of_format_2_loses_nothing(tmp_path):
-    path, released = unpack("format2/plain", tmp_path), released_rows("format2/plain", tmp_path)
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_migration_that_is_killed_at_its_views_loses_nothing(tmp_path, version):
+    path, released = unpack(f"format{version}/plain", tmp_path), released_rows(f"format{version}/plain", tmp_path)
     script = (
         "import os, sys, graphdb\nfrom graphdb.store import migration\n"
         "migration.views = lambda *_: os.kill(os.getpid(), 9)\n"
-        "graphdb.prove_database(sys.argv[1], workers=1)"
+        "graphdb.migrate(sys.argv[1])"
     )
     assert subprocess.run([sys.executable, "-c", script, path]).returncode == -9
-    assert fetch(path, "PRAGMA user_version") == [(2,)]
+    assert fetch(path, "PRAGMA user_version") == [(version,)]
     assert_nothing_is_lost(path, released)
 
 
