@@ -1,4 +1,4 @@
-"""Questions that the paper leaves open: death-Birth updating, and time."""
+"""These sections of the report take up two questions that the paper leaves open: death-Birth updating, and time."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -23,7 +23,8 @@ def death_birth() -> Section:
     return Section(
         "6. Beyond the paper: ℓ-graphs under death-Birth",
         "Here Δ is taken against the complete graph under death-Birth. The regimes are proved for all r > 1.",
-        figures=[(drawing.render(figure, "svg"), "Exact Δ under death-Birth.")],
+        claims=[],
+        figure=(figure, "Exact Δ under death-Birth."),
         tables=[regime_table("ell_death_birth", proofs), curves],
     )
 
@@ -45,6 +46,7 @@ def probability_against_time(scratch: Path, workers: int | None) -> Section:
         "7. Beyond the paper: probability against time",
         f"Every connected graph of order {order} at r = {float(r)}, under both rules. The time is the mean number "
         "of steps, idle ones included, of the runs that end in fixation.",
-        figures=[(drawing.render(figure, "svg"), "One point for each graph.")],
+        claims=[],
+        figure=(figure, "One point for each graph."),
         tables=[Table("probability_and_time", columns, rows, shown=False)],
     )

@@ -1,12 +1,11 @@
-"""The parts of a report, and the one self-contained HTML page that shows them."""
-
-from __future__ import annotations
+"""This module defines the parts of a report, and shows them on one self-contained HTML page."""
 
 import base64
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
+from graphdb.report.drawing import render
 from graphdb.version import __version__
 
 _STYLE = """
@@ -30,7 +29,7 @@ class Claim:
     statement: str
     computed: str
     holds: bool
-    label: str = "agrees"  # the verdict if it holds
+    label: str = "agrees"  # This is the verdict if the claim holds.
 
     @property
     def verdict(self) -> str:
@@ -39,7 +38,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Table:
-    """Written to NAME.csv, and also shown on the page if it is short."""
+    """A table is written to NAME.csv, and it also appears on the page if `shown` is true."""
 
     name: str
     columns: list[str]
@@ -51,9 +50,9 @@ class Table:
 class Section:
     title: str
     text: str
-    claims: list[Claim] = field(default_factory=list)
-    figures: list[tuple[bytes, str]] = field(default_factory=list)  # SVG and caption
-    tables: list[Table] = field(default_factory=list)
+    claims: list[Claim]
+    figure: tuple[Any, str]  # This is a matplotlib figure and its caption.
+    tables: list[Table]
     formulas: dict[str, str] = field(default_factory=dict)
 
 
@@ -79,11 +78,9 @@ def _table(table: Table) -> str:
 def _section(section: Section) -> str:
     parts = [f"<h2>{escape(section.title)}</h2>", f"<p>{escape(section.text)}</p>"]
     parts += [_claims(section.claims)] if section.claims else []
-    for svg, caption in section.figures:
-        source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-        parts.append(
-            f'<figure><img alt="{escape(caption)}" src="{source}"><figcaption>{escape(caption)}</figcaption></figure>'
-        )
+    source = f"data:image/svg+xml;base64,{base64.b64encode(render(section.figure[0], 'svg')).decode()}"
+    caption = escape(section.figure[1])
+    parts.append(f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>')
     parts += [_table(table) for table in section.tables if table.shown]
     parts += [
         f"<details><summary>{escape(name)}</summary><pre>{escape(formula)}</pre></details>"

@@ -1,4 +1,4 @@
-"""The claims of "Suppressors of Selection", each computed from nothing."""
+"""These sections of the report compute each claim of the paper "Suppressors of Selection" from nothing."""
 
 import math
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ import networkx
 
 from graphdb.api import prove, simulate
 from graphdb.graphs import families
+from graphdb.moran.ell_theorem.check_ell_theorem import check_theorem
 from graphdb.moran.exact.polynomials import well_mixed_function
 from graphdb.moran.exact.proof import Proof
 from graphdb.moran.exact.roots import sign_pattern
@@ -59,12 +60,7 @@ def search(scratch: Path, workers: int | None) -> Section:
             ),
             Claim("That graph is ℓ6.", "isomorphic" if is_ell == [True] else "not isomorphic", is_ell == [True]),
         ],
-        [
-            (
-                drawing.render(figure, "svg"),
-                "The graph that was found, and Δ of every graph, whole and near zero. Its curve is the thick one.",
-            )
-        ],
+        (figure, "The graph that was found, and Δ of every graph, whole and near zero. Its curve is the thick one."),
         [Table("order6", columns, [tuple(getattr(row, name) for name in columns) for row in rows], shown=False)],
     )
 
@@ -78,11 +74,7 @@ def _function_claims(n: int, proof: Proof) -> Iterator[Claim]:
     for what, figures, computed in (
         ("the number of orbits", published.ORBITS, proof.orbits),
         ("the degree of Φ", published.DEGREE, proof.phi.degree),
-        (
-            "the second coefficient of Φ's denominator",
-            published.SECOND_DENOMINATOR_COEFFICIENT,
-            proof.phi.denominator[-2],
-        ),
+        ("the second coefficient of Φ's denominator", published.SECOND_COEFFICIENT, proof.phi.denominator[-2]),
         ("the leading coefficient of Δ's numerator", published.LEADING_DELTA_COEFFICIENT, proof.delta.numerator[-1]),
     ):
         if n in figures:
@@ -101,6 +93,7 @@ def exact_functions(ells: dict[int, Proof]) -> Section:
         draw_graph(axes[label], families.ell(proof.n), label)
     draw_curves(axes["curves"], curves, list(proofs))
     functions = {(name, label): f for label, p in proofs.items() for name, f in (("phi", p.phi), ("delta", p.delta))}
+    columns = ["graph", "function", "part", "power", "coefficient"]
     coefficients = [
         (label, name, part, power, str(value))
         for (name, label), function in functions.items()
@@ -112,15 +105,21 @@ def exact_functions(ells: dict[int, Proof]) -> Section:
         "Φ is computed as a rational function, and the sign of Δ is decided by counting real roots in integer "
         "arithmetic. Coefficients are quoted with a monic denominator, from the highest power down.",
         claims,
-        [(drawing.render(figure, "svg"), "The three graphs and their exact Δ.")],
-        [
-            curves,
-            Table(
-                "ell_6_8_10_coefficients", ["graph", "function", "part", "power", "coefficient"], coefficients, False
-            ),
-        ],
+        (figure, "The three graphs and their exact Δ."),
+        [curves, Table("ell_6_8_10_coefficients", columns, coefficients, shown=False)],
         {f"{'Φ' if name == 'phi' else 'Δ'}(r) of {label}": f.text() for (name, label), f in functions.items()},
     )
+
+
+def conjecture(ells: dict[int, Proof]) -> Claim:
+    """Check the theorem that settles the paper's conjecture, and compare it with the exact proofs."""
+    statement = "Every ℓ-graph suppresses (the paper's conjecture)."
+    count = sum(proof.regime == SUPPRESSOR for proof in ells.values())
+    try:
+        computed = f"proved by a theorem: {check_theorem()}; exact functions agree for {count} of {len(ells)} orders"
+    except ArithmeticError as error:
+        return Claim(statement, f"the theorem's checker {error}", False)
+    return Claim(statement, computed, count == len(ells))
 
 
 def larger_orders(ells: dict[int, Proof], trials: int, workers: int | None) -> Section:
@@ -136,33 +135,17 @@ def larger_orders(ells: dict[int, Proof], trials: int, workers: int | None) -> S
         pairs = list(zip(estimates, exact, strict=True))
         worst = max(abs(e.phi - phi) / math.sqrt(phi * (1 - phi) / trials) for e, phi in pairs)
         simulated += [(f"ℓ{n}", float(e.r), trials, e.phi, e.ci_low, e.ci_high, phi) for e, phi in pairs]
-        r, gap, below, above = zip(
-            *((float(e.r), e.phi0 - e.phi, e.ci_high - e.phi, e.phi - e.ci_low) for e in estimates), strict=True
-        )
+        points = [(float(e.r), e.phi0 - e.phi, e.ci_high - e.phi, e.phi - e.ci_low) for e in estimates]
+        r, gap, below, above = zip(*points, strict=True)
         axes[str(n)].errorbar(
             r, gap, [below, above], fmt="o", color=drawing.VERMILION, capsize=3, markersize=4, label="simulated"
         )
         draw_curves(axes[str(n)], curves, [f"ℓ{n}"], negate=True)
-        claims += [
-            Claim(
-                f"ℓ{n} suppresses (the paper could only simulate it).",
-                f"proved: {ells[n].regime}",
-                ells[n].regime == SUPPRESSOR,
-            ),
-            Claim(
-                f"Simulation of ℓ{n} matches its exact curve.",
-                f"the farthest of {len(estimates)} points is {worst:.1f} standard errors away",
-                worst < _MAX_STANDARD_ERRORS,
-            ),
-        ]
-    count = sum(proof.regime == SUPPRESSOR for proof in ells.values())
-    claims.append(
-        Claim(
-            f"Every ℓ-graph suppresses (a conjecture; checked to order {max(ells)}).",
-            f"proved for {count} of {len(ells)}",
-            count == len(ells),
-        )
-    )
+        suppresses = ells[n].regime == SUPPRESSOR
+        claims.append(Claim(f"ℓ{n} suppresses (the paper could only simulate it).", _outcome(ells[n]), suppresses))
+        farthest = f"the farthest of {len(estimates)} points is {worst:.1f} standard errors away"
+        claims.append(Claim(f"Simulation of ℓ{n} matches its exact curve.", farthest, worst < _MAX_STANDARD_ERRORS))
+    claims.append(conjecture(ells))
     peaks = [
         (label, p.orbits, p.regime, abs(delta), r)
         for label, p in proofs.items()
@@ -170,14 +153,10 @@ def larger_orders(ells: dict[int, Proof], trials: int, workers: int | None) -> S
     ]
     return Section(
         f"3. Φ0 - Φ for ℓ6 to ℓ{max(ells)}",
-        "The supremum of |Δ| over r ≥ 1 is the exact function's value at a turning point that is isolated exactly.",
+        "The supremum of |Δ| over r ≥ 1 is the exact function's value at a turning point that is isolated exactly. "
+        "To check the theorem for every order again, run check_ell_theorem.py in this folder with python-flint.",
         claims,
-        [
-            (
-                drawing.render(figure, "svg"),
-                f"Exact curves. Below, {trials:,} trials for each point, with 95% Wilson intervals.",
-            )
-        ],
+        (figure, f"Exact curves. Below, {trials:,} trials for each point, with 95% Wilson intervals."),
         [
             Table("ell_suprema", ["graph", "orbits", "regime", "sup_abs_delta", "at_r"], peaks),
             curves,
@@ -206,21 +185,15 @@ def unbalanced() -> Section:
         Claim(f"{name} becomes an amplifier at a small fitness.", _outcome(proofs[name]), turns_amplifier(name, 1, 3))
         for name in ("ell:1,3", "ell:1,4")
     ]
-    claims.append(
-        Claim(
-            "ell:2,3 is a suppressor for high fitness, says the paper, which looked up to r = 10. "
-            "In fact it turns amplifier at r = 25.471.",
-            _outcome(proofs["ell:2,3"]),
-            turns_amplifier("ell:2,3", 25.4705, 25.4715),
-            "corrected",
-        )
-    )
+    said = "ell:2,3 is a suppressor for high fitness, says the paper, which looked up to r = 10."
+    found, turns = _outcome(proofs["ell:2,3"]), turns_amplifier("ell:2,3", 25.4705, 25.4715)
+    claims.append(Claim(f"{said} In fact it turns amplifier at r = 25.471.", found, turns, "corrected"))
     return Section(
         "4. Unbalanced ℓ-graphs",
         "ell:a,b has halves of a and b vertices, so its order is a + b + 2. Those that suppress for all r > 1 "
         f"in spite of the imbalance: {' and '.join(name for name in names if proofs[name].regime == SUPPRESSOR)}.",
         claims,
-        [(drawing.render(figure, "svg"), "Exact Δ. The table also gives the crossings past r = 10.")],
+        (figure, "Exact Δ. The table also gives the crossings past r = 10."),
         [regime_table("unbalanced", proofs), curves],
     )
 
@@ -247,6 +220,6 @@ def bipartite_graphs() -> Section:
             Claim("They amplify for all r > 1.", f"proved for {amplify} of {len(names)}", amplify == len(names)),
             Claim("They stay under Φ0(r²) for all r > 1.", f"proved for {under} of {len(names)}", under == len(names)),
         ],
-        [(drawing.render(figure, "svg"), "Exact Δ at order 10, under its ceiling.")],
+        (figure, "Exact Δ at order 10, under its ceiling."),
         [Table(table.name, table.columns, table.rows, shown=False), curves],
     )

@@ -1,11 +1,8 @@
-"""Figures from Alcalde Cuesta, González Sequeiros and Lozano Rojo, "Suppressors of Selection".
-
-They are only ever compared with what is computed.
-"""
+"""Alcalde Cuesta, González Sequeiros and Lozano Rojo printed these figures, which the report only compares with."""
 
 from fractions import Fraction
 
-# Φ of ℓ6, from the constant term up.
+# These are the coefficients of Φ for ℓ6, from the constant term up.
 _ELL6_NUMERATOR = """
     0 0 0 0 0 496442293/474304896 3153322564729/357951976200 1542392404026107/42954237144000
     9233243223215201/98181113472000 60836752923313811/343633897152000 1025122250624863/4042751731200
@@ -23,8 +20,8 @@ _ELL6_DENOMINATOR = """
 ELL6_NUMERATOR = list(map(Fraction, _ELL6_NUMERATOR.split()))
 ELL6_DENOMINATOR = list(map(Fraction, _ELL6_DENOMINATOR.split()))
 
-# By order.
+# The key of each table is the order of the ℓ-graph.
 ORBITS = {6: 21, 8: 36, 10: 55}
 DEGREE = {6: 17, 8: 31, 10: 49}
-SECOND_DENOMINATOR_COEFFICIENT = {6: Fraction(22367688541, 2356885440), 8: Fraction(142590263789341, 8309364148800)}
+SECOND_COEFFICIENT = {6: Fraction(22367688541, 2356885440), 8: Fraction(142590263789341, 8309364148800)}
 LEADING_DELTA_COEFFICIENT = {6: Fraction(-1, 408), 8: Fraction(-1, 304), 10: Fraction(-81, 26800)}

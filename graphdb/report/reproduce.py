@@ -1,4 +1,4 @@
-"""Redoes the paper, and writes the page and its numbers."""
+"""This module redoes the paper, and writes the page, its numbers and the checker of the theorem."""
 
 import os
 import tempfile
@@ -8,6 +8,7 @@ from pathlib import Path
 from graphdb.api import prove
 from graphdb.errors import InputError
 from graphdb.graphs import families
+from graphdb.moran.ell_theorem import check_ell_theorem
 from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.report import beyond, drawing, paper
 from graphdb.report.page import Claim, Section, Table, html_page
@@ -30,7 +31,7 @@ def reproduce(
     """Redo the paper "Suppressors of Selection" from nothing.
 
     Args:
-        folder: where index.html and the CSV files go.
+        folder: where index.html, the CSV files and the checker of the ℓ-graph theorem go.
         trials: runs for each simulated point.
         workers: cores to use; all by default.
         progress: is told how far the work is.
@@ -64,6 +65,9 @@ def reproduce(
     summary = Table("claims", ["claim", "computed", "result"], [(c.statement, c.computed, c.verdict) for c in claims])
     for table in (summary, *(table for section in sections for table in section.tables)):
         export_rows(Rows(table.columns, [table.rows]), target / f"{table.name}.csv", "csv")
+    for source in (Path(check_ell_theorem.__file__), check_ell_theorem.COEFFICIENTS):
+        with replacing(target / source.name) as draft:
+            draft.write_bytes(source.read_bytes())
     with replacing(target / "index.html") as draft:
         draft.write_text(html_page("Suppressors of Selection, reproduced", _INTRODUCTION, sections), "utf-8")
     return claims
