@@ -1,13 +1,15 @@
-"""Rational functions of r with exact coefficients."""
+"""This module holds rational functions of r with exact coefficients."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from graphdb.errors import import_extra
 from graphdb.moran.fitness import Number, parse_fitness
 from graphdb.moran.process.rules import Rule
 from graphdb.moran.rational import to_fmpq, to_fraction
@@ -15,14 +17,14 @@ from graphdb.moran.rational import to_fmpq, to_fraction
 
 @dataclass(frozen=True, repr=False)
 class RationalFunction:
-    """`top` / `bottom`: coprime integer polynomials, with the leading coefficient of `bottom` positive."""
+    """This is `top` / `bottom`, two coprime integer polynomials. The leading coefficient of `bottom` is positive."""
 
     top: fmpz_poly
     bottom: fmpz_poly
 
     @classmethod
     def reduced(cls, top: fmpz_poly, bottom: fmpz_poly) -> RationalFunction:
-        """`top` / `bottom` in lowest terms."""
+        """Return `top` / `bottom` in lowest terms."""
         common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
         return cls(top // common, bottom // common)
 
@@ -33,7 +35,7 @@ class RationalFunction:
         return _from_integers, (list(map(int, self.top.coeffs())), list(map(int, self.bottom.coeffs())))
 
     def __call__(self, r: Number) -> Fraction:
-        """The exact value at one r > 0, which is read as everywhere else."""
+        """Return the exact value at one r > 0, which is a number or a string such as "4/3"."""
         point = to_fmpq(parse_fitness(r))
         return to_fraction(self.top(point) / self.bottom(point))
 
@@ -42,7 +44,7 @@ class RationalFunction:
 
     @property
     def degree(self) -> int:
-        """The greater of the degrees of `top` and `bottom`."""
+        """The degree is the greater of the degrees of `top` and `bottom`."""
         return max(self.top.degree(), self.bottom.degree())
 
     def _monic(self, polynomial: fmpz_poly) -> list[Fraction]:
@@ -51,41 +53,47 @@ class RationalFunction:
 
     @property
     def numerator(self) -> list[Fraction]:
-        """From the constant term up, over the monic `denominator`."""
+        """These are the coefficients over the monic `denominator`, from the constant term up."""
         return self._monic(self.top)
 
     @property
     def denominator(self) -> list[Fraction]:
-        """From the constant term up; the last coefficient is 1."""
+        """These are the coefficients of the denominator from the constant term up, scaled so that the last is 1."""
         return self._monic(self.bottom)
 
     def of_square(self) -> RationalFunction:
-        """The function at r²."""
+        """Return the function whose value at r is the value of this one at r²."""
         square = fmpz_poly([0, 0, 1])
         return RationalFunction(self.top(square), self.bottom(square))
 
     def series(self) -> Iterator[fmpq]:
-        """The coefficients in 1/r, without end, of a function that stays bounded as r grows."""
+        """Yield the coefficients of the series in 1/r without end. The function must stay bounded as r grows."""
         rest, bottom, degree = fmpq_poly(self.top), fmpq_poly(self.bottom), self.bottom.degree()
         while True:
             yield (coefficient := rest[degree] / bottom[degree])
             rest = (rest - bottom * coefficient).left_shift(1)
 
     def text(self) -> str:
-        """With integer coefficients, as a computer algebra system reads it."""
+        """Return the formula with integer coefficients, as a computer algebra system reads it."""
         return f"({_terms(self.top, '*', '^{}')}) / ({_terms(self.bottom, '*', '^{}')})"
 
     def latex(self) -> str:
-        """With integer coefficients, as a LaTeX fraction."""
+        """Return the formula with integer coefficients, as a LaTeX fraction."""
         top, bottom = (_terms(polynomial, " ", "^{{{}}}") for polynomial in (self.top, self.bottom))
         return f"\\frac{{{top}}}{{{bottom}}}"
 
+    def to_sympy(self) -> Any:
+        """Return the function as a SymPy expression in `sympy.Symbol("r")`. This needs the `sympy` extra."""
+        sympy = import_extra("sympy", "sympy")
+        top, bottom = (sympy.Poly(map(int, p.coeffs()[::-1]), sympy.Symbol("r")) for p in (self.top, self.bottom))
+        return top.as_expr() / bottom.as_expr()
+
     def derivative_top(self) -> fmpz_poly:
-        """The derivative is this over the square of `bottom`."""
+        """Return the numerator of the derivative, whose denominator is the square of `bottom`."""
         return self.top.derivative() * self.bottom - self.top * self.bottom.derivative()
 
     def slope_at_one(self) -> Fraction:
-        """The exact derivative at r = 1."""
+        """Return the exact derivative at r = 1."""
         top, bottom = self.top, self.bottom
         return to_fraction(fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2))
 
@@ -95,9 +103,10 @@ def _terms(polynomial: fmpz_poly, times: str, power: str) -> str:
     for degree, coefficient in reversed(list(enumerate(polynomial.coeffs()))):
         if coefficient:
             factors = [str(abs(coefficient))] if abs(coefficient) != 1 or degree == 0 else []
-            factors += ["r" + power.format(degree) * (degree > 1)] * (degree > 0)
+            if degree > 0:
+                factors.append("r" if degree == 1 else "r" + power.format(degree))
             text += (" - " if coefficient < 0 else " + ") + times.join(factors)
-    return "-" * text.startswith(" -") + text[3:] or "0"
+    return "-" + text[3:] if text.startswith(" -") else text[3:] or "0"
 
 
 def _from_integers(top: list[int], bottom: list[int]) -> RationalFunction:
