@@ -1,0 +1,1 @@
+"""A certificate lets anyone verify the regime of one graph without graphdb. See docs/certificates.md."""
