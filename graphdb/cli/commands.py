@@ -1,9 +1,9 @@
-"""The commands, and the parser of their arguments."""
+"""This module lists the commands, and makes the parser of their arguments."""
 
 import argparse
 from typing import NoReturn
 
-from graphdb.cli import asking, building, drawing, exploring, options, proving, searching, solving
+from graphdb.cli import asking, building, drawing, exploring, inspecting, options, proving, searching, solving
 from graphdb.errors import InputError
 from graphdb.version import __version__
 
@@ -17,6 +17,7 @@ COMMANDS = (
     (asking.export, asking.add_export),
     (building.merge, building.add_merge),
     (building.migrate, options.add_db),
+    (inspecting.read, inspecting.add_read),
     (solving.solve, solving.add_solve),
     (proving.prove, proving.add_prove),
     (solving.simulate, solving.add_simulate),

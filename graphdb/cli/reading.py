@@ -1,6 +1,7 @@
-"""The graphs that a command is given, and the options that say how to read them."""
+"""This module reads the graphs that a command is given, and adds the options that say how to read them."""
 
 from collections.abc import Iterator
+from typing import cast
 
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.terminal import tell_how_files_are_read
@@ -27,15 +28,8 @@ def add_options(parser: Parser) -> None:
 
 
 def keywords(args: Arguments) -> Reading:
-    return Reading(
-        directed=args.directed,
-        undirected=args.undirected,
-        unweighted=args.unweighted,
-        largest_component=args.largest_component,
-        ends=args.ends,
-        weight=args.weight,
-        repeats=args.repeats,
-    )
+    """Return the reading options of a command as the keywords that Python's functions take."""
+    return cast(Reading, {name: getattr(args, name) for name in Reading.__annotations__})
 
 
 def add_graphs(parser: Parser, nargs: int | str) -> None:

@@ -1,7 +1,7 @@
-"""Weights, which are exact rationals from the moment they are read."""
+"""This module reads weights, which are exact rationals from the moment that they are read."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -11,6 +11,7 @@ from graphdb.errors import InputError
 
 WAY_OUT = "--unweighted ignores weights"
 MISSING = ("na", "nan", "n/a", "#n/a", "-", "inf", "-inf", "infinity", "none", "null")
+TRUE, FALSE = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")
 _LIMIT = Fraction(10) ** 300
 _WORDS = {"true": "1", "false": "0"}
 # A point, a sign or a "p" tells these from labels such as 1D2 and 0x1f.
@@ -20,13 +21,13 @@ _HEX_FLOAT = re.compile(r"[-+]?0x[0-9a-f]{1,4}(\.[0-9a-f]*+)?p[-+]?\d{1,3}", re.
 
 @dataclass(frozen=True)
 class Unclear:
-    """Stands for a weight that the input leaves in doubt. That is a fault only if the weight is wanted."""
+    """An Unclear stands for a weight that the input leaves in doubt, which is a fault only if the weight is wanted."""
 
     reason: str
 
 
 def as_decimal(text: str) -> str:
-    """Respells C's hexadecimal floats and Fortran's doubles, and leaves all else.
+    """Respell C's hexadecimal floats and Fortran's doubles as decimals, and return any other text as it is.
 
     >>> as_decimal("0x1.8p+1"), as_decimal("2.5D-01")
     ('3.0', '2.5e-01')
@@ -52,7 +53,7 @@ def _parse(text: str) -> Fraction:
 
 
 def parse_weight(value: Any) -> Fraction:
-    """A decimal or a fraction, zero included. A float stands for the decimal that Python prints for it.
+    """Read a decimal or a fraction, zero included. A float stands for the decimal that Python prints for it.
 
     >>> parse_weight("2/3"), parse_weight(0.1)
     (Fraction(2, 3), Fraction(1, 10))
@@ -62,8 +63,22 @@ def parse_weight(value: Any) -> Fraction:
     return _parse(as_decimal(str(value).strip()))
 
 
+def spell_weight(weight: Fraction) -> str:
+    """Return a short decimal that equals the weight, or else its fraction."""
+    decimal = repr(float(weight)).removesuffix(".0")
+    return decimal if Fraction(decimal) == weight else str(weight)
+
+
+def are_flags_or_ids(cells: Collection[Any]) -> bool:
+    """Return whether the cells of a column only say yes or no, or else count its rows. Ones alone are weights."""
+    values = {re.sub(r"[.,]0+(e.0+)?$", "", cell.lower()) for cell in set(map(str, cells))}.difference(MISSING)
+    first_row = 0 if "0" in values or len(cells) < 10 else 1  # a few weights may well be 1, 2, 3
+    counts_rows = len(values) == len(cells) and values == {str(first_row + k) for k in range(len(cells))}
+    return counts_rows or (values <= {*TRUE, *FALSE} and not values <= {"1"})
+
+
 def one_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
-    """The value on which some named columns or attributes agree, unparsed. None if there are none."""
+    """Return the unparsed value on which some columns or attributes agree, an Unclear if they differ, or None."""
     values = list(candidates.values())
     try:
         if len(values) < 2 or len(set(map(parse_weight, values))) == 1:
@@ -75,13 +90,13 @@ def one_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
 
 
 def weight_among(attributes: Mapping[Any, Any]) -> Any:
-    """An edge's weight, unparsed, or None. GML files keep it under "value"."""
+    """Return the unparsed weight among an edge's attributes, or None. GML files keep it under "value"."""
     named = {key: value for key, value in attributes.items() if str(key).lower() in ("weight", "value")}
     return one_weight({key: "None" if value is None else value for key, value in named.items()}, "attributes")
 
 
 def networkx_edges(graph: Any) -> Iterator[tuple[Any, Any, Mapping[Any, Any]]]:
-    """Each edge with its attributes, and with the defaults that GraphML and GEXF declare."""
+    """Yield each edge with its attributes, and with the defaults that GraphML and GEXF declare."""
     defaults = graph.graph.get("edge_default")
     if not defaults or not isinstance(defaults, Mapping):
         return iter(graph.edges(data=True))

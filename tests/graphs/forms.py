@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -132,9 +133,15 @@ SAVINGS = {
 
 
 def read(data, kind=None, **options):
-    return list(
-        read_stream(io.BytesIO(data.encode() if isinstance(data, str) else data), "f", kind, Options(**options))
-    )
+    stream = io.BytesIO(data.encode() if isinstance(data, str) else data)
+    return [found.announced() for found in read_stream(stream, "f", kind, Options(**options))]
+
+
+def read_and_told(data, kind=None, **options):
+    """Return the one graph in some data, and all its warnings as one text."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        (graph,) = read(data, kind, **options)
+    return graph, "\n".join(str(warning.message) for warning in caught)
 
 
 def written(write):

@@ -8,7 +8,7 @@ import scipy.sparse
 
 import graphdb
 from graphdb.graphs.formats.recognise import FORMATS
-from tests.graphs.forms import ARRAY, FORMS, GRAPHML, MATRIX, PAW, ROWS, SAVINGS, mat, npy, read, xlsx
+from tests.graphs.forms import ARRAY, FORMS, GRAPHML, MATRIX, PAW, ROWS, SAVINGS, mat, npy, read, read_and_told, xlsx
 
 BINARIES = {
     "npy": npy(ARRAY),
@@ -23,12 +23,13 @@ BINARIES = {
 }
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_however_it_is_saved(form):
+    lists_a_pair_both_ways = form in ("both directions", "a semicolon in a label")
     for saving, encode in SAVINGS.items():
-        (graph,) = read(encode(FORMS[form]))
+        graph, told = read_and_told(encode(FORMS[form]))
         assert nx.is_isomorphic(graph.to_networkx(), PAW), saving
+        assert "listed both ways" in told if lists_a_pair_both_ways else not told, saving
 
 
 @pytest.mark.filterwarnings("error")

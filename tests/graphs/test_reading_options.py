@@ -15,7 +15,7 @@ import graphdb
 from graphdb.graphs.formats import limits
 from graphdb.graphs.formats.draft import Options
 from graphdb.graphs.formats.recognise import read_stream
-from tests.graphs.forms import arcs, mat, npy, read, written, xlsx
+from tests.graphs.forms import arcs, mat, npy, read, read_and_told, written, xlsx
 
 ARRAY = np.array([[0, 0.1, 0], [0, 0, 2], [3, 0, 0]])
 
@@ -25,7 +25,7 @@ def graphml(keys, edges, way="undirected"):
     return f'<graphml>{keys}<graph edgedefault="{way}">{edges}</graph></graphml>'
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*(('strength'|'unnamed column 3') is taken for|0 removes 1 of 4 rows)")
 @pytest.mark.parametrize(
     "data",
     [
@@ -91,9 +91,9 @@ def test_objects(source):
     assert graphdb.as_graph(source, undirected=True, unweighted=True) == graphdb.complete(3)
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_short_edge_list_is_no_labelled_matrix():
-    assert arcs(read("1 2 5\n2 3 6\n3 4 7\n4 1 0")[0]) == "12:5 21:5 23:6 32:6 34:7 43:7"
+    graph, told = read_and_told("1 2 5\n2 3 6\n3 4 7\n4 1 0")
+    assert arcs(graph) == "12:5 21:5 23:6 32:6 34:7 43:7" and "matrix" not in told
 
 
 def test_edges_among_arcs_are_both_arcs():
@@ -147,7 +147,8 @@ def test_from_networkx_ignores_no_weight():
         ("a -> b\nb -> c", "not strongly connected", "undirected"),
         ("{1 -> 2, 2 -> 3}", "not strongly connected", "undirected"),
         ("a b\nb c\nd e", "disconnected", "largest-component"),
-        ("a b 1\nb c 1\nc d 0\nd e 1", "disconnected", "largest-component"),
+        ("a b 2\nb c 1\nc d 0\nd e 1", "disconnected", "largest-component"),
+        ("a b 1\nb c 0", "does not look like a weight", "unweighted"),
         ("DgC", "disconnected", "largest-component"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -188,7 +189,8 @@ class Endless(io.RawIOBase):
 
 def test_a_stream_of_graph6_is_read_as_it_is_asked_for():
     stream = Endless(itertools.repeat(b"Bw\nCx\n" * 100))
-    assert [graph.n for graph in itertools.islice(read_stream(stream, "f", None, Options()), 1000)] == [3, 4] * 500
+    found = itertools.islice(read_stream(stream, "f", None, Options()), 1000)
+    assert [each.graph.n for each in found] == [3, 4] * 500
     assert stream.given < 5000
 
 

@@ -1,1 +1,1 @@
-"""The way in. Each reader gives Drafts, and draft.py makes Graphs of them. Nothing here knows of symmetry."""
+"""This package reads graphs. Each reader gives Drafts, and accounting/finish.py makes Graphs of them."""

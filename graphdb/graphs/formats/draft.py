@@ -1,4 +1,4 @@
-"""What every reader gives, and the options that say how to make a Graph of it."""
+"""Every reader gives a Draft, and the Options say how to make a Graph of it."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
@@ -7,7 +7,6 @@ from typing import Any
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.limits import check_counts
-from graphdb.graphs.graph import MAX_EDGES, MAX_ORDER
 
 Way = Enum("Way", ["EDGE", "ARC", "ROW"])  # a ROW does not say which it is, so --directed decides
 Facts = Mapping[str, Any]  # what a source says about one link, beside its ends
@@ -35,12 +34,12 @@ class Options:
         self.end_columns = [str(end).strip() for end in ends] if isinstance(ends, Iterable) else []
         if ends is not None and (len(self.end_columns) != 2 or not all(self.end_columns)):
             raise InputError(f"--ends needs two columns, by name or by number from 1, such as 2,3; not {self.ends!r}")
-        self.columns = self.end_columns + [str(self.weight)] * (self.weight is not None)  # all that were chosen
+        self.columns = self.end_columns if self.weight is None else [*self.end_columns, str(self.weight)]
 
 
 @dataclass
 class Draft:
-    """A graph as its source gives it: it may be disconnected, repeat itself, or have weights that are no numbers."""
+    """A Draft is a graph as its source gives it, which may be disconnected, repeat itself or have faulty weights."""
 
     form: str  # the name of the format
     vertices: InitVar[Iterable[Hashable]] = ()
@@ -49,7 +48,8 @@ class Draft:
     is_simple: bool = False  # whether, unless it says so, an exact repeat is a slip
     is_matrix: bool = False  # whether it lists the pairs that are no edges, too
     doubt: str | None = None  # why it takes --directed or --undirected to read it
-    hint: str = ""  # for a graph that is not connected
+    choices: str = "--directed or --undirected"  # what it is safe to advise for that doubt
+    hint: str = ""  # a possible cause, in case the graph is not connected
     part: str = ""  # where it stands, in a file of several
     unit: str = "line"  # what the numbers in links and notes count
     links: list[tuple[int, int, Any, Way, int]] = field(default_factory=list)
@@ -60,6 +60,8 @@ class Draft:
     times: set[str] = field(default_factory=set)  # columns that stand where a contact's time does
     asides: list[str] = field(default_factory=list)  # the names of unread parts outside the edges
     notes: dict[str, int] = field(default_factory=dict)  # what the author should be told, with its line
+    guesses: list[str] = field(default_factory=list)  # the choices that neither the source nor an option settled
+    details: dict[str, str] = field(default_factory=dict)  # what was taken for what, and what was left out
 
     def __post_init__(self, vertices: Iterable[Hashable]) -> None:
         self.index: dict[Hashable, int] = {}
@@ -68,20 +70,18 @@ class Draft:
 
     def vertex(self, label: Hashable) -> int:
         number = self.index.setdefault(label, len(self.index))
-        if number >= MAX_ORDER:
-            check_counts(vertices=number + 1)
+        check_counts(vertices=number + 1)
         return number
 
     def add(self, a: Hashable, b: Hashable, weight: Any, way: Way, line: int = 0, facts: Facts | None = None) -> None:
-        """`weight` is unparsed, and None if the source gives none, or gives it among the `facts`."""
+        """Add a link. Its `weight` is unparsed, and None if the source gives none or gives it among the `facts`."""
         for name, value in facts.items() if facts else ():
             self.facts.setdefault(name, {})[len(self.links)] = value
         self.links.append((self.vertex(a), self.vertex(b), weight, way, line))
-        if len(self.links) > MAX_EDGES:
-            check_counts(edges=len(self.links))
+        check_counts(edges=len(self.links))
 
     def use_labels(self, labels: Iterable[Any]) -> None:
-        """Calls the vertices by their labels, if those tell them apart."""
+        """Call the vertices by their labels, if those tell them apart."""
         index: dict[Hashable, int] = {str(label): vertex for vertex, label in enumerate(labels) if label is not None}
         if len(index) == len(self.index):
             self.index = index

@@ -1,4 +1,4 @@
-"""What a file may hold. graph6 streams have no limit but that on a line."""
+"""These limits say how much a file may hold. A stream of graph6 has only the limit on one line."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,7 +11,7 @@ MAX_LINES = 5_000_000
 
 
 def check_counts(vertices: int = 0, edges: int = 0) -> None:
-    """Of what has been seen so far."""
+    """Refuse the input if the vertices or edges that have been seen so far are past their limit."""
     if vertices > MAX_ORDER:
         raise TooLargeError(f"the graph has over {MAX_ORDER:,} vertices, the most that graphdb takes")
     if edges > MAX_EDGES:

@@ -1,4 +1,4 @@
-"""networkx graphs, NumPy arrays and SciPy sparse matrices."""
+"""This module reads networkx graphs, NumPy arrays and SciPy sparse matrices."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ def from_networkx(network: Any) -> Draft:
 
 
 def from_array(array: Any, form: str = "array", part: str = "") -> Draft:
-    """Row i has the arcs from i."""
+    """Return the draft of an adjacency matrix, in which row i has the arcs from vertex i."""
     import numpy
 
     if len(array.shape) != 2 or array.shape[0] != array.shape[1]:

@@ -1,22 +1,21 @@
-"""Recognises the format of a file, and hands it to its reader. Most commands need none, so they load late."""
+"""This module recognises a file's format and calls its reader. Most commands need no reader, so they load late."""
 
 import io
 import logging
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 from pathlib import PurePath
 from typing import IO, TypeVar
 
 from graphdb.errors import InputError
 from graphdb.graphs import graph6
 from graphdb.graphs.formats import unsupported
-from graphdb.graphs.formats.accounting.finish import finish
+from graphdb.graphs.formats.accounting.finish import Interpretation, finish
 from graphdb.graphs.formats.draft import Draft, Options
 from graphdb.graphs.formats.limits import check_size, within_limits
 from graphdb.graphs.formats.named.graph6_lines import graph6_column, read_strings
 from graphdb.graphs.formats.text import COMMENT_MARKS, Text, decode_blocks, read_blocks, reading, split_lines
-from graphdb.graphs.graph import Graph
 
 T = TypeVar("T")
 LOG = logging.getLogger("graphdb.input")
@@ -26,12 +25,12 @@ _MAGIC = {b"\x93NUMPY": "npy", b"MATLAB 5.0": "mat", b"PK\x03\x04": "xlsx"}
 _TABLES = ("edgelist", "matrix", "adjlist")
 FORMATS = (*_STRINGS, *_TABLES, "graphml", "gexf", "gml", "json", "pajek", "mtx", *_MAGIC.values())
 _SUFFIXES = dict.fromkeys((".g6", ".s6", ".d6", ".graph6"), "graph6") | {".graphml": "graphml", ".gml": "gml"}
-_LIKE_A_ROW = re.compile(r'[\s,]|.;|^;$|;.*\d|--|->|[→↔]|^\d|^"?sep=')
+_LIKE_A_ROW = re.compile(r'[\s,]|.;|^;$|;.*\d|--|->|[→↔]|^\d|\w:\w|^"?sep=')
 _ONE_WORD_OPENING = re.compile(r"[<*]|[\[{(]+$|graph$|LEDA\.|(?i:dl)$|\\documentclass|\\begin|.*[(\[{].*[\d\"]")
 
 
 def _peek(chunks: Iterator[str]) -> tuple[list[str], Iterator[str]]:
-    """The first three lines that are no comments, and all the chunks again."""
+    """Return the first three lines that are no comments, and an iterator that gives all the chunks again."""
     seen: list[str] = []
     lines: list[str] = []
     for chunk in within_limits(chunks):
@@ -43,7 +42,7 @@ def _peek(chunks: Iterator[str]) -> tuple[list[str], Iterator[str]]:
 
 
 def _are_strings(first: str, later: list[str]) -> bool:
-    """A damaged string counts too, so that it is refused as one."""
+    """Return whether the first lines are graph6 or its kin. A damaged string counts, so that it is refused as one."""
     if first.startswith(">>") or graph6_column(first) is not None:
         return True
     words = [re.split(r"\s#", text, maxsplit=1)[0].rstrip() for text in (first, *later)]
@@ -56,13 +55,13 @@ def _are_strings(first: str, later: list[str]) -> bool:
 
 
 def _placed(items: Iterable[T], source: str) -> Iterator[T]:
-    """Names the file in the errors of a lazy reader."""
+    """Yield the items of a lazy reader, and name the file in its errors."""
     with reading(source):
         yield from items
 
 
 def _binary_drafts(blocks: Iterable[bytes], form: str, kind: str | None, options: Options) -> Iterator[Draft]:
-    """For a workbook, `kind` may say what its table is."""
+    """Yield the graphs of a binary file. For a workbook, `kind` may say what sort of table it holds."""
     from graphdb.graphs.formats.named import npy_mat, xlsx
 
     data = io.BytesIO()
@@ -103,8 +102,8 @@ def _text_drafts(text: Text, kind: str | None, options: Options) -> Iterator[Dra
         yield from which_kind.read_text_table(text, kind, options)
 
 
-def _graphs(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[tuple[str, Graph]]:
-    """With the name of their format."""
+def _interpretations(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
+    """Yield each graph in a stream of bytes, which messages call `source`."""
     suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", source.lower())).suffix
     blocks = read_blocks(stream)
     with reading(source):
@@ -115,28 +114,19 @@ def _graphs(stream: IO[bytes], source: str, kind: str | None, options: Options) 
         are_strings = lines and (kind in _STRINGS if kind else _are_strings(lines[0], lines[1:]))
         text = Text(() if are_strings else chunks, suffix)
     if are_strings:
-        graphs = read_strings(_placed(split_lines(chunks), source), source, options)
-        yield from zip(repeat(graph6.kind_of(lines[0])), graphs)
+        yield from read_strings(_placed(split_lines(chunks), source), source, options)
     elif binary or lines:
         data = chain([head], blocks)
         drafts = _binary_drafts(data, binary, kind, options) if binary else _text_drafts(text, kind, options)
-        yield from ((draft.form, finish(draft, options, source)) for draft in _placed(drafts, source))
+        yield from (finish(draft, options, source) for draft in _placed(drafts, source))
 
 
-def _description(graph: Graph) -> str:
-    arcs = sum(graph.degrees)
-    loops = sum(row >> vertex & 1 for vertex, row in enumerate(graph.rows))
-    count, unit = (arcs, "arc") if graph.directed else ((arcs + loops) // 2, "edge")
-    size = f"{count:,} {unit}{'s' * (count > 1)}"
-    return f"{graph.n:,} vertices, {size}, {'un' * (not graph.weighted)}weighted, {'un' * (not graph.directed)}directed"
-
-
-def read_stream(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Graph]:
-    """`source` names the stream in messages. How its first graph was understood goes to the log."""
-    graphs = _graphs(stream, source, kind, options)
-    if (found := next(graphs, None)) is None:
+def read_stream(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
+    """Yield each graph in a file, which must hold one, and log how the first was understood."""
+    found = _interpretations(stream, source, kind, options)
+    if (first := next(found, None)) is None:
         raise InputError(f"{source}: the input is empty; it holds no graph")
-    form, first = found
-    LOG.info("%s: read as %s: %s", first.name, form, _description(first))
+    if not first.guesses:  # otherwise the summary is a warning
+        LOG.info("%s: %s", first.graph.name, first.summary())
     yield first
-    yield from (graph for _, graph in graphs)
+    yield from found

@@ -1,16 +1,16 @@
-"""Everything that can stand for a graph: a string, a file, standard input, a family, a networkx graph or a matrix."""
+"""This module takes all that can stand for a graph: a string, a file, a family, a networkx graph or a matrix."""
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 from graphdb.errors import InputError, located
 from graphdb.graphs import families, graph6
-from graphdb.graphs.formats.accounting.finish import apply_options, finish
+from graphdb.graphs.formats.accounting.finish import Interpretation, apply_options, finish
 from graphdb.graphs.formats.draft import Options
 from graphdb.graphs.formats.named.graph6_lines import read_string
 from graphdb.graphs.formats.python_objects import from_array, from_networkx
@@ -26,7 +26,7 @@ GraphLike: TypeAlias = "Graph | str | bytes | os.PathLike[str] | networkx.Graph 
 
 
 class Reading(TypedDict, total=False):
-    """The options of `read_graphs`."""
+    """These keywords are the options of `read_graphs` that say how to take a graph."""
 
     directed: bool
     undirected: bool
@@ -37,7 +37,7 @@ class Reading(TypedDict, total=False):
     repeats: str | None
 
 
-def _from_file(path: str, input_format: str | None, options: Options) -> Iterator[Graph]:
+def _from_file(path: str, input_format: str | None, options: Options) -> Iterator[Interpretation]:
     try:
         stream = open(path, "rb")  # noqa: SIM115 - only the opening may be reported as this error
     except (OSError, ValueError) as error:
@@ -46,12 +46,12 @@ def _from_file(path: str, input_format: str | None, options: Options) -> Iterato
         yield from read_stream(stream, path, input_format, options)
 
 
-def _from_string(text: str, options: Options) -> Graph:
+def _from_string(text: str, options: Options) -> Interpretation:
     name = text if len(text) <= 40 else text[:37] + "..."
     if family := families.NOTATION.fullmatch(text):
         with located(name):
             graph = families.from_notation(family[1], family[2])
-        return apply_options(graph, options)
+        return Interpretation(apply_options(graph, options), "family")
     if (near := families.WITHOUT_COLON.fullmatch(text)) and near[1].lower() in families.FAMILIES:
         raise InputError(f"{name}: no such file; for the family, write {near[1]}:{near[2]}")
     if "." in text or "/" in text:
@@ -59,7 +59,7 @@ def _from_string(text: str, options: Options) -> Graph:
     if options != Options() and graph6.is_well_formed(text):
         return read_string(text, name, options)
     with located(f"{name!r} is no file, and no usable graph6 string"):
-        return apply_options(graph6.decode(text, name), options)
+        return Interpretation(apply_options(graph6.decode(text, name), options), graph6.kind_of(text))
 
 
 def _is_graph_string(text: str) -> bool:
@@ -70,11 +70,12 @@ def _is_graph_string(text: str) -> bool:
     return True
 
 
-def _read(source: Any, input_format: str | None, options: Options) -> Iterator[Graph]:
+def interpret(source: Any, input_format: str | None, options: Options) -> Iterator[Interpretation]:
+    """Yield each graph in one source or in several, with how it was understood, and give no warning."""
     if input_format not in (None, *FORMATS):
         raise InputError(f"the input format must be one of {', '.join(FORMATS)}, not {input_format!r}")
     if isinstance(source, Graph):
-        yield apply_options(source, options)
+        yield Interpretation(apply_options(source, options), "Graph")
     elif isinstance(source, os.PathLike):
         yield from _from_file(os.fspath(source), input_format, options)
     elif isinstance(source, bytes):
@@ -94,12 +95,26 @@ def _read(source: Any, input_format: str | None, options: Options) -> Iterator[G
         yield finish(from_array(source), options, None)
     elif isinstance(source, Iterable) and getattr(source, "ndim", 1) in (1, 3):
         for item in source:
-            yield from _read(item, input_format, options)
+            yield from interpret(item, input_format, options)
     else:
         raise InputError(
             "a graph is a networkx graph, a NumPy or SciPy matrix, a graphdb.Graph, a string or a path, "
             f"not {type(source).__name__}; convert edges with networkx.Graph, and a matrix with numpy.array"
         )
+
+
+def only_one(interpretations: Iterator[Interpretation]) -> Interpretation:
+    """Return the only graph of a source, and refuse a source that has none or several."""
+    first, second = next(interpretations, None), next(interpretations, None)
+    if first and not second:
+        return first
+    raise InputError(f"{second.graph.name or 'the source'}: only one graph is wanted here" if second else "no graph")
+
+
+def interpret_text(text: str, input_format: str | None = None, **reading: Unpack[Reading]) -> Interpretation:
+    """Return the one graph in a text, and how it was understood. This opens no file and gives no warning."""
+    stream = io.BytesIO(text.encode(errors="backslashreplace"))
+    return only_one(read_stream(stream, "the text", input_format, Options(**reading)))
 
 
 def read_graphs(
@@ -114,7 +129,7 @@ def read_graphs(
     weight: str | int | None = None,
     repeats: str | None = None,
 ) -> Iterator[Graph]:
-    """Every graph in one source, or in several.
+    """Yield every graph in one source, or in several.
 
     Args:
         source: a Graph, a networkx graph, an adjacency matrix from NumPy or SciPy, a graph6 string, a family such as
@@ -135,7 +150,7 @@ def read_graphs(
     [7, 3]
     """
     options = Options(directed, undirected, unweighted, largest_component, ends, weight, repeats)
-    yield from _read(source, input_format, options)
+    yield from (found.announced() for found in interpret(source, input_format, options))
 
 
 def as_graph(
@@ -150,7 +165,7 @@ def as_graph(
     weight: str | int | None = None,
     repeats: str | None = None,
 ) -> Graph:
-    """The one graph in a source.
+    """Return the one graph in a source.
 
     Args:
         source, input_format, directed, undirected, unweighted, largest_component, ends, weight, repeats: as for
@@ -163,7 +178,4 @@ def as_graph(
     3
     """
     options = Options(directed, undirected, unweighted, largest_component, ends, weight, repeats)
-    graphs = list(islice(_read(source, input_format, options), 2))
-    if len(graphs) == 1:
-        return graphs[0]
-    raise InputError(f"{graphs[1].name or 'a second graph'}: only one graph is wanted here" if graphs else "no graph")
+    return only_one(interpret(source, input_format, options)).announced()

@@ -1,4 +1,4 @@
-"""Bytes to lines, whatever the compression and the encoding."""
+"""This module turns bytes into lines, whatever their compression and their encoding."""
 
 import codecs
 import importlib
@@ -21,7 +21,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
 class LineError(InputError):
-    """A fault in a line of a file, which `reading` names."""
+    """This error is a fault in one line of a file. `reading` puts the file and the line before its message."""
 
     def __init__(self, line: int, message: str) -> None:
         super().__init__(message)
@@ -30,7 +30,7 @@ class LineError(InputError):
 
 @contextmanager
 def reading(source: str) -> Iterator[None]:
-    """Puts the file, and the line if there is one, before the message of an InputError."""
+    """Put the file, and the line if there is one, before the message of an InputError."""
     try:
         yield
     except InputError as error:
@@ -40,7 +40,7 @@ def reading(source: str) -> Iterator[None]:
 
 @contextmanager
 def parsing(form: str) -> Iterator[None]:
-    """Libraries let many kinds of error through for a damaged file."""
+    """Turn the many kinds of error that a library raises for a damaged file into an InputError."""
     try:
         yield
     except InputError:
@@ -56,7 +56,7 @@ class Line(NamedTuple):
 
 
 def read_blocks(stream: IO[bytes]) -> Iterator[bytes]:
-    """The unpacked bytes. The first block is long enough to tell a format by, and later ones come as they arrive."""
+    """Yield the unpacked bytes as they arrive. The first block is long enough to tell a format by."""
     try:
         head, packed = io.BytesIO(block := stream.read(16)), stream
         if module := next((module for module, magic in _COMPRESSIONS.items() if re.match(magic, block)), None):
@@ -71,13 +71,13 @@ def read_blocks(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def decode_blocks(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
-    """Chunks of whole lines. Bytes that are not UTF-8 become lone surrogates, which graph6 refuses."""
+    """Yield chunks of whole lines. Bytes that are not UTF-8 become lone surrogates, which graph6 refuses."""
     encoding = json.detect_encoding(head).removesuffix("-sig")  # by its mark, or by where the zero bytes are
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("surrogateescape"), True)
     pending, length, number = [""], 0, 1
     for block in chain([head], blocks, [b""]):
         try:
-            text = _INVISIBLE.sub("", decoder.decode(block, final=not block)) + "\n" * (not block)
+            text = _INVISIBLE.sub("", decoder.decode(block, final=not block)) + ("" if block else "\n")
         except UnicodeError as error:
             raise InputError(f"cannot be read: {error}") from None
         if "\0" in text:
@@ -93,7 +93,7 @@ def decode_blocks(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
 
 
 def split_lines(chunks: Iterable[str], number: int = 1) -> Iterator[Line]:
-    """Those that are not blank."""
+    """Yield the lines that are not blank, stripped and numbered."""
     for chunk in chunks:
         for offset, text in enumerate(map(str.strip, chunk.split("\n"))):
             if text:
@@ -102,7 +102,7 @@ def split_lines(chunks: Iterable[str], number: int = 1) -> Iterator[Line]:
 
 
 class Text:
-    """A whole file. Bytes that are not UTF-8 are spelt as \\xe9, so that labels stay distinct."""
+    """A Text holds a whole file. Bytes that are not UTF-8 are spelt as \\xe9, so that labels stay distinct."""
 
     def __init__(self, chunks: Iterable[str], suffix: str = "") -> None:
         self.suffix = suffix
@@ -121,10 +121,10 @@ class Text:
         return "\n".join(takewhile(lambda text: text.startswith(COMMENT_MARKS), (text for _, text in self.lines())))
 
     def data(self) -> Iterator[Line]:
-        """The lines that are no comments."""
+        """Yield the lines that are no comments."""
         return (line for line in self.lines() if not line.text.startswith(COMMENT_MARKS))
 
 
 def listed(names: Iterable[str]) -> str:
     shown = [repr(name[:40]) for name in dict.fromkeys(names)]
-    return ", ".join(shown[:12]) + ", ..." * (len(shown) > 12)
+    return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")

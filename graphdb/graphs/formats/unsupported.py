@@ -1,4 +1,4 @@
-"""Formats that are known but not read. Each is refused by its name, with a way to convert it."""
+"""Some formats are known but not read. Each is refused by its name, with a way to convert it."""
 
 import re
 

@@ -1,54 +1,87 @@
-"""What columns and attributes say about the direction of an edge."""
+"""This module reads what columns and attributes say about the direction of an edge."""
 
 import re
 from typing import Any
 
 from graphdb.graphs.formats.draft import Draft, Way
+from graphdb.graphs.formats.text import listed
+from graphdb.graphs.weights import FALSE, TRUE
 
-_TRUE, _FALSE = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")
-_KINDS = {"directed": "->", "undirected": "--", "mutual": "--", "->": "->", "--": "--", "<->": "--", "<-": "<-"}
-_HEADINGS = _KINDS | {"forward": "->", "to": "->", "both": "--", "none": "--"}
-_HEADINGS |= dict.fromkeys(("back", "backward", "reverse", "from"), "<-")
-_IS_ARC = _KINDS | dict.fromkeys(_TRUE, "->") | dict.fromkeys(_FALSE, "--")
-_IS_EDGE = dict.fromkeys(_TRUE, "--") | dict.fromkeys(_FALSE, "->")
+_KINDS = {"mutual": "--", "->": "->", "--": "--", "<->": "--", "<-": "<-"}
+_HEADINGS = _KINDS | {"forward": "->", "to": "->", "last": "->", "both": "--", "none": "--"}
+_HEADINGS |= dict.fromkeys(("back", "backward", "reverse", "from", "first"), "<-")
+_IS_ARC = _KINDS | dict.fromkeys(TRUE, "->") | dict.fromkeys(FALSE, "--")
+_IS_EDGE = dict.fromkeys(TRUE, "--") | dict.fromkeys(FALSE, "->")
 _MEANINGS = {
-    **dict.fromkeys(("directed", "oneway"), _IS_ARC),
+    **dict.fromkeys(("directed", "direct", "oneway"), _IS_ARC),
     **dict.fromkeys(("undirected", "bidirectional", "bidirected", "mutual", "symmetric", "twoway"), _IS_EDGE),
     **dict.fromkeys(("direction", "dir", "arrow", "arrows", "orientation"), _HEADINGS),
-    **dict.fromkeys(("type", "kind", "mode", "default"), _KINDS),
+    **dict.fromkeys(("type", "tipo", "kind", "mode", "default"), _KINDS),
 }
-_DECISIVE = ("directed", "undirected", "type", "direction")
+_OVERRULING = ("directed", "undirected", "isDirect")  # an edge's own word counts for more than the graph's
+_DECISIVE = ("directed", "undirected", "type", "tipo", "direction")
+_SOUNDS_DIRECTED = re.compile(r"(?!.*graphics).*(directed|direction(ality)?|direcci[oó]n|richtung|oneway)(edge)?")
+# Gephi writes these words in its user's language. The first group negates them.
+_DIRECTED = re.compile(r"(?i)(un|no[nt]?|n[aã]o)?[ -]?(directed|gerichtet|(dirig|direcion|orient)(ée?|[ai][dt][ao]))")
 
 
 def _core(name: str) -> str:
-    return re.sub(r"^(is|(default)?_?edge)|[ _-]", "", name.lower())
+    return re.sub(r"^(is|(default)?_?edge)|[\W_]", "", name.lower())
 
 
 def stated_arrow(name: str, value: Any) -> str | None:
-    """One of ->, <- and --; or ? for a direction that is not understood; or None for something else."""
+    """Return ->, <- or -- for a direction, ? for one that is not understood, and None for any other attribute."""
     meanings = _MEANINGS.get(_core(name), {})
+    if meanings and (word := _DIRECTED.fullmatch(str(value))):
+        return "--" if word[1] else "->"
     return meanings.get(str(value).lower(), "?" if meanings and meanings is not _KINDS else None)
 
 
+def drawn_arrow(tail: Any, head: Any) -> str:
+    """Return the direction that a drawing shows, given the shapes at the two ends of an edge."""
+    has_tail, has_head = (shape not in (None, "none") for shape in (tail, head))
+    return ("both" if has_tail else "forward") if has_head else ("back" if has_tail else "none")
+
+
+def _arrows(draft: Draft, name: str) -> dict[int, str]:
+    """Return what a column or attribute says of the direction of each link, by the link's place."""
+    values = set(map(str, draft.facts[name].values()))
+    meant = {value: stated_arrow(name, value) for value in values} if _core(name) in _MEANINGS else {}
+    # In any language, Gephi's Type holds one capitalised word and perhaps its negation.
+    word = min(values, key=len)
+    is_one_word = word[:1].isalpha() and all(value.endswith(word[len(word) // 2 :]) for value in values)
+    is_gephi = name == "Type" and "Source" in draft.columns and is_one_word and word == word.capitalize()
+    if is_gephi or _SOUNDS_DIRECTED.fullmatch(_core(name)) or (any if meant else all)(map(_DIRECTED.fullmatch, values)):
+        meant = {value: meant.get(value) or stated_arrow("type", value) or "?" for value in values}
+    if "?" in meant.values() and len(meant) > 1:  # the rows differ, so --directed could make arcs of edges
+        draft.choices = "--undirected, or write directed or undirected in each row"
+    return {at: arrow for at, value in draft.facts[name].items() if (arrow := meant.get(str(value)))}
+
+
 def settle_directions(draft: Draft) -> set[str]:
-    """A statement that contradicts the format's own leaves a doubt. Returns the names that were used."""
+    """Direct the links as their facts say, or leave a doubt, and return the names of the facts that were used."""
     used = set()
-    for name in [name for name in draft.facts if _core(name) in _MEANINGS and draft.form != "networkx"]:
-        values = draft.facts[name]
-        arrows = {at: arrow for at, value in values.items() if (arrow := stated_arrow(name, value))}
-        arcs = {link[:2] for link in draft.links if link[3] is Way.ARC} if arrows else set()
+    for name, values in draft.facts.items() if draft.form != "networkx" else ():
+        arrows, is_decisive = _arrows(draft, name), _core(name) in _DECISIVE or name in _OVERRULING
+        overrules = name in draft.columns or name in _OVERRULING
+        two_way = {draft.links[at][:2] for at, arrow in arrows.items() if arrow == "--"}
+        lists_arcs = not is_decisive or ("->" in arrows.values() and all((b, a) in two_way for a, b in two_way))
         for at, arrow in arrows.items():
             a, b, weight, way, line = draft.links[at]
-            if arrow != "?" and _core(name) in _DECISIVE and (way is Way.ROW or name in draft.columns):
+            is_one_arc = lists_arcs if way is Way.ROW or overrules else way is Way.ARC
+            if arrow == "--" and is_one_arc and (b, a) in two_way and way is not Way.EDGE:
+                way = Way.ARC  # a two-way street has a row for each direction, so neither row is both arcs
+            elif arrow != "?" and is_decisive and (way is Way.ROW or overrules):
                 way = Way.EDGE if arrow == "--" else Way.ARC
                 draft.directed |= way is Way.ARC
-            elif arrow == "--" and (way is not Way.ARC or (b, a) in arcs):
-                way = Way.EDGE if way is Way.ROW else way
+            elif arrow == "--" and way is not Way.ARC:
+                way = Way.EDGE
             elif arrow != "->" or way is not Way.ARC:
-                meaning = "which is not understood" if arrow == "?" else "which may give a direction"
+                meaning = "which is not understood" if arrow == "?" else "which leaves its direction in doubt"
                 draft.doubt = draft.doubt or f"{draft.edge_name(a, b)} has the {name!r} {values[at]!r:.40}, {meaning}"
                 way = Way.EDGE if arrow == "--" else Way.ROW
             draft.links[at] = (b, a, weight, way, line) if arrow == "<-" else (a, b, weight, way, line)
         if len(arrows) == len(values):
             used.add(name)
+            draft.details["direction"] = listed(sorted(used))
     return used

@@ -1,21 +1,47 @@
-"""The one place where the options and the checks make a Graph of a Draft."""
+"""This module makes a Graph of a Draft, and is the one place where the options and the checks apply."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from graphdb.errors import InputError, InputWarning, located
+from graphdb.errors import InputError, InputWarning, counted, located
 from graphdb.graphs.formats.accounting.directions import settle_directions
 from graphdb.graphs.formats.accounting.repeats import Arcs, is_symmetric, merged_arcs
 from graphdb.graphs.formats.accounting.weighing import settle_weights
 from graphdb.graphs.formats.draft import Draft, Options, Way
 from graphdb.graphs.formats.tables.odd_labels import check_one_encoding
-from graphdb.graphs.formats.text import LineError
+from graphdb.graphs.formats.text import LineError, listed
 from graphdb.graphs.graph import Graph, check_order
 
 
+class Interpretation(NamedTuple):
+    """An Interpretation holds a graph, and says how its source was understood."""
+
+    graph: Graph
+    form: str  # the name of the format
+    details: Mapping[str, str] = {}  # what was taken for what, such as {"weight": "'count'"}
+    guesses: Sequence[str] = ()  # the choices that neither the source nor an option settled
+    notes: Sequence[str] = ()  # the warnings, each with its place in the source
+
+    def summary(self) -> str:
+        """Return one line with the format, the counts, the kind of graph and every guess."""
+        graph = self.graph
+        arcs, loops = sum(graph.degrees), sum(row >> vertex & 1 for vertex, row in enumerate(graph.rows))
+        size = counted(arcs, "arc") if graph.directed else counted((arcs + loops) // 2, "edge")
+        kind = f"{'weighted' if graph.weighted else 'unweighted'}, {'directed' if graph.directed else 'undirected'}"
+        return "; ".join([f"read as {self.form}: {graph.n:,} vertices, {size}, {kind}", *self.guesses])
+
+    def announced(self) -> Graph:
+        """Return the graph, after a warning for each note, and one with the summary if any choice was a guess."""
+        summaries = [f"{self.graph.name}: {self.summary()}"] if self.guesses else []
+        for message in (*summaries, *self.notes):
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return self.graph
+
+
 def _largest_component(draft: Draft, arcs: Arcs, directed: bool) -> tuple[list[Hashable], Arcs]:
-    """Its labels and its arcs, with a note of what was dropped. `arcs` has both arcs of an edge."""
+    """Return the labels and arcs of the largest component, and note what was dropped. An edge is two `arcs`."""
     import networkx
 
     network = networkx.empty_graph(len(labels := list(draft.index)), networkx.DiGraph)
@@ -28,18 +54,15 @@ def _largest_component(draft: Draft, arcs: Arcs, directed: bool) -> tuple[list[H
         raise InputError(f"no two vertices are {advice}")
     number = {vertex: new for new, vertex in enumerate(sorted(parts[0]))}
     kept = {(number[a], number[b]): weight for (a, b), weight in arcs.items() if a in number and b in number}
-    dropped = [repr(label) for vertex, label in enumerate(labels) if vertex not in number]
+    dropped = [str(label) for vertex, label in enumerate(labels) if vertex not in number]
     before, after = (sum(directed or a <= b for a, b in pairs) for pairs in (arcs, kept))
-    tie = "; of several as large, it is the first" * (len(parts[1]) == len(number))
-    note = (
-        f"kept the largest component, and dropped {len(dropped):,} of {len(labels):,} vertices "
-        f"({', '.join(dropped[:5])}{', ...' * (len(dropped) > 5)}) and {before - after:,} of {before:,} edges{tie}"
-    )
-    draft.notes[note] = 0
+    tie = "; of several as large, it is the first" if len(parts[1]) == len(number) else ""
+    lost = f"{len(dropped):,} of {len(labels):,} vertices ({listed(dropped)}) and {before - after:,} of {before:,}"
+    draft.notes[f"kept the largest component, and dropped {lost} edges{tie}"] = 0
     return [labels[vertex] for vertex in number], kept
 
 
-def finish(draft: Draft, options: Options, source: str | None) -> Graph:
+def finish(draft: Draft, options: Options, source: str | None) -> Interpretation:
     name = f"{source}, {draft.part}" if draft.part else source
 
     def place(line: int) -> str | None:
@@ -52,7 +75,7 @@ def finish(draft: Draft, options: Options, source: str | None) -> Graph:
             check_one_encoding(draft)
         settle_weights(draft, options, used=settle_directions(draft))
         if draft.doubt and not (options.directed or options.undirected):
-            raise LineError(0, f"{draft.doubt}; choose with --directed or --undirected")
+            raise LineError(0, f"{draft.doubt}; choose with {draft.choices}")
         arcs = merged_arcs(draft, options)
     except LineError as fault:
         with located(place(fault.line)):
@@ -64,15 +87,15 @@ def finish(draft: Draft, options: Options, source: str | None) -> Graph:
         labels, arcs = _largest_component(draft, arcs, directed) if options.largest_component else (labels, arcs)
         try:
             graph = Graph.from_arcs(labels, arcs, directed)
-        except InputError as error:
-            raise InputError(f"{error}{draft.hint}") from None
-    for note, line in draft.notes.items():
-        warnings.warn(f"{place(line)}: {note}" if source else note, InputWarning, stacklevel=2)
-    return graph if name is None else graph.named(name)
+        except InputError as error:  # a graph often falls apart because of how it was read
+            raise InputError("; ".join([f"{error}{draft.hint}", *draft.guesses, *draft.notes])) from None
+    notes = [f"{place(line)}: {note}" if source else note for note, line in draft.notes.items()]
+    details = {role: text for role, text in draft.details.items() if text}
+    return Interpretation(graph if name is None else graph.named(name), draft.form, details, draft.guesses, notes)
 
 
 def apply_options(graph: Graph, options: Options) -> Graph:
-    """A finished graph has no columns to choose from."""
+    """Apply the options to a finished graph, which has no columns for --ends or --weight to choose from."""
     if options.unweighted:
         graph = graph.without_weights()
     if options.directed and not graph.directed:
@@ -80,5 +103,5 @@ def apply_options(graph: Graph, options: Options) -> Graph:
     if options.undirected and graph.directed:
         draft = Draft("Graph", map(graph.label, range(graph.n)), directed=True)
         draft.links = [(a, b, weight, Way.ARC, 0) for a, b, weight in graph.arcs()]
-        return finish(draft, replace(options, ends=None, weight=None), graph.name)
+        return finish(draft, replace(options, ends=None, weight=None), graph.name).graph
     return graph

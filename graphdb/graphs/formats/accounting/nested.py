@@ -1,4 +1,4 @@
-"""Attributes inside attributes, and the parts of a structured file that stand outside its edges."""
+"""This module accounts for nested attributes, and for the parts of a structured file outside its edges."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,7 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, str]]:
 
 
 def flatten(tree: Any) -> dict[str, Any]:
-    """Each value by its path, with a tuple for several. Wrappers that mean nothing are left out.
+    """Return each value of a tree by its path, with a tuple for several. Meaningless wrappers are left out.
 
     >>> flatten({"data": {"weight": 2}, "seen": {"days": [4, 7]}})
     {'weight': '2', 'seen.days': ('4', '7')}
@@ -39,7 +39,7 @@ def flatten(tree: Any) -> dict[str, Any]:
 
 
 def check_no_edges(names: Iterable[str]) -> None:
-    """No option could say how edges in another place belong with the rest."""
+    """Refuse edges that stand in a second place, since no option could say how they belong with the rest."""
     for name in (known := set(names)):
         stem, _, leaf = name.rpartition(".")
         if stem and leaf in ("source", "from") and f"{stem}.{'to' if leaf == 'from' else 'target'}" in known:
@@ -47,7 +47,7 @@ def check_no_edges(names: Iterable[str]) -> None:
 
 
 def account_for_graph(draft: Draft, rest: Any, vertices: Any, way: Way) -> tuple[Way, dict[str, Any]]:
-    """`rest` is all but the vertices and edges. Returns the way and the attributes that edges have by default."""
+    """Return the default way and attributes of edges, from `rest`, which is all but the vertices and edges."""
     facts, of_vertices = flatten(rest), flatten(vertices)
     check_no_edges([*facts, *of_vertices])
     draft.asides += filter(_EDGE_LIST.fullmatch, of_vertices)
@@ -70,11 +70,6 @@ def account_for_graph(draft: Draft, rest: Any, vertices: Any, way: Way) -> tuple
 
 
 def add_link(draft: Draft, a: Any, b: Any, rest: dict[str, Any], way: Way, defaults: dict[str, Any]) -> None:
-    """The link's own "directed" or "undirected" overrules the graph's."""
-    for name in ("directed", "undirected"):
-        if name in rest and (arrow := stated_arrow(name, rest[name])) in ("->", "--"):
-            way = Way.ARC if arrow == "->" else Way.EDGE
-            del rest[name]
-    draft.directed |= way is Way.ARC
+    """Add a link with all that the file says about it, and with the attributes that edges have by default."""
     check_no_edges(facts := flatten(rest))
     draft.add(a, b, None, way, facts=defaults | facts)

@@ -1,4 +1,4 @@
-"""Pairs of vertices that are joined more than once: parallel edges, repeated rows, opposite arcs and relations."""
+"""This module settles pairs that are joined more than once, by parallel edges, rows, opposite arcs or relations."""
 
 from fractions import Fraction
 
@@ -16,7 +16,7 @@ def is_symmetric(arcs: Arcs) -> bool:
 
 
 def _weights(draft: Draft, options: Options) -> list[Fraction]:
-    """Even where weights are ignored, a zero is no edge."""
+    """Return the parsed weight of each link. Even where weights are ignored, a zero is no edge."""
     weights = []
     for a, b, given, _, line in draft.links:
         try:
@@ -26,6 +26,8 @@ def _weights(draft: Draft, options: Options) -> list[Fraction]:
                 raise LineError(line, f"at {draft.edge_name(a, b)}, {error}") from None
             weight = ONE
         weights.append(ONE if weight and options.unweighted else weight)
+    if not draft.is_matrix and (zeros := [at for at, weight in enumerate(weights) if not weight]):
+        draft.notes[f"a weight of 0 removes {len(zeros):,} of {len(weights):,} rows"] = draft.links[zeros[0]][-1]
     bare = [line for _, _, given, _, line in draft.links if given is None]
     has_blanks = draft.columns[2:] and len(bare) < len(weights)  # which may mean no edge
     if bare and not options.unweighted and (has_blanks or any(weight is not ONE and weight != 1 for weight in weights)):
@@ -34,7 +36,7 @@ def _weights(draft: Draft, options: Options) -> list[Fraction]:
 
 
 def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weights: list[Fraction]) -> None:
-    """`repeats` has the place of each link that joins a pair again, and that of the first to join it."""
+    """Refuse or note the `repeats`, which map the place of each repeated link to that of the pair's first link."""
     links, slips = draft.links, []
     mirrors = {at for at, first in repeats.items() if links[at][:2] != links[first][:2]}
     lists_both_ways = 2 * len({repeats[at] for at in mirrors}) == sum(link[0] != link[1] for link in links)
@@ -42,7 +44,8 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
         a, b, _, way, line = links[at]
         is_turned_row = at in mirrors and way is Way.ROW
         if weights[at] != weights[first] and not options.unweighted:
-            advice = "--directed reads the rows as arcs, " * is_turned_row + f"--repeats sum adds them, and {WAY_OUT}"
+            as_arcs = "--directed reads the rows as arcs, " if is_turned_row else ""
+            advice = f"{as_arcs}--repeats sum adds them, and {WAY_OUT}"
             raise LineError(line, f"{draft.edge_name(a, b)} has two different weights; {advice}")
         if options.repeats or (at in mirrors and lists_both_ways and not draft.is_multigraph):
             continue
@@ -50,8 +53,10 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
         if not draft.is_multigraph and draft.is_simple and not differences and way is links[first][3]:
             slips += [] if is_turned_row and draft.columns else [line]
         elif not options.unweighted:
-            fault = f"is repeated{f' with another {listed(differences)}' * bool(differences)}; {REPEATS_ADVICE}"
+            fault = f"is repeated{f' with another {listed(differences)}' if differences else ''}; {REPEATS_ADVICE}"
             raise LineError(line, f"{draft.edge_name(a, b)} {PARALLEL_EDGES if draft.is_multigraph else fault}")
+    if any(links[at][3] is Way.ROW for at in mirrors) and not (lists_both_ways or options.undirected):
+        draft.guesses.append("some pairs are listed both ways, and count once; --directed or --undirected settles it")
     if slips:
         draft.notes[f"a repeated edge counts once ({len(slips)} here); --repeats sum adds them"] = slips[0]
 
@@ -67,13 +72,16 @@ def _joined(draft: Draft, options: Options, weights: list[Fraction], directed: t
             else:
                 arcs[pair] = arcs[pair] + weight if options.repeats == "sum" else arcs[pair] or weight
                 repeats[at] = first
+    loops = sum(a == b for a, b in arcs) if options.unweighted else 0
+    draft.details["repeats"] = f"{len(repeats):,} joined to an earlier edge" if repeats else ""
+    draft.details["loops"] = f"{loops:,} dropped" if loops else ""
     if repeats and options.repeats != "sum":
         _check_repeats(draft, options, repeats, weights)
     return {(a, b): weight for (a, b), weight in arcs.items() if weight and not (options.unweighted and a == b)}
 
 
 def merged_arcs(draft: Draft, options: Options) -> Arcs:
-    """With both arcs of each edge."""
+    """Return the weight of each arc once repeats are settled. An edge gives both of its arcs."""
     if draft.relations[1:] and not options.repeats:
         raise LineError(0, f"it has several relations ({listed(draft.relations)}); keep one, or give --repeats sum")
     weights = _weights(draft, options)

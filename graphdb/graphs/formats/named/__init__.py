@@ -1,1 +1,1 @@
-"""The formats that name themselves, by their first bytes or lines."""
+"""This package reads the formats that name themselves by their first bytes or lines."""

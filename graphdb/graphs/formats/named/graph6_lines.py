@@ -1,4 +1,4 @@
-"""graph6, sparse6 and digraph6, one graph to a line. They are read as they arrive."""
+"""This module reads graph6, sparse6 and digraph6, one graph to a line, as the lines arrive."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,16 +6,16 @@ from dataclasses import replace
 
 from graphdb.errors import InputError
 from graphdb.graphs import graph6
-from graphdb.graphs.formats.accounting.finish import apply_options, finish
+from graphdb.graphs.formats.accounting.finish import Interpretation, apply_options, finish
 from graphdb.graphs.formats.draft import Draft, Options, Way
 from graphdb.graphs.formats.python_objects import from_networkx
 from graphdb.graphs.formats.tables.cells import split
 from graphdb.graphs.formats.text import COMMENT_MARKS, Line, reading
-from graphdb.graphs.graph import Graph, members
+from graphdb.graphs.graph import members
 
 
 def graph6_column(text: str) -> int | None:
-    """Our own CSV output can be read back."""
+    """Return the place of the column graph6 in a header, or None, so that graphdb's own CSV can be read back."""
     cells = split(text) if "graph6" in text and len(text) < 10_000 else []
     return cells.index("graph6") if "graph6" in cells else None
 
@@ -32,7 +32,7 @@ def _draft(text: str) -> Draft:
     return draft
 
 
-def read_string(text: str, name: str, options: Options) -> Graph:
+def read_string(text: str, name: str, options: Options) -> Interpretation:
     try:
         graph = graph6.decode(text, name)
     except InputError:
@@ -40,11 +40,11 @@ def read_string(text: str, name: str, options: Options) -> Graph:
             if options == Options():
                 raise
             draft = _draft(text)  # the options may mend it
-        return finish(draft, replace(options, ends=None, weight=None), name)
-    return apply_options(graph, options)
+        return finish(draft, replace(options, ends=None, weight=None), name)._replace(form=graph6.kind_of(text))
+    return Interpretation(apply_options(graph, options), graph6.kind_of(text))
 
 
-def read_strings(lines: Iterable[Line], source: str, options: Options) -> Iterator[Graph]:
+def read_strings(lines: Iterable[Line], source: str, options: Options) -> Iterator[Interpretation]:
     header = column = None
     for number, text in lines:
         if text.startswith(COMMENT_MARKS) or text == header or (text[0] == ">" and graph6.HEADER.fullmatch(text)):

@@ -1,4 +1,4 @@
-"""GraphML and GEXF. networkx drops nested graphs, merges edges that share an id, and refuses arcs among edges."""
+"""This module reads GraphML and GEXF, since networkx loses nested graphs and shared ids, and refuses mixed graphs."""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
 from graphdb.errors import InputError
+from graphdb.graphs.formats.accounting.directions import drawn_arrow
 from graphdb.graphs.formats.accounting.nested import account_for_graph, add_link
 from graphdb.graphs.formats.draft import Draft, Way
 from graphdb.graphs.formats.limits import check_counts
@@ -17,13 +18,13 @@ _STRUCTURE = ("node", "edge", "nodes", "edges", "attributes")
 
 
 def _tree(element: Element, names: dict[Any, str], skipped: tuple[str, ...] = ()) -> dict[str, Any]:
-    """All that an element says, with its data by their declared names."""
+    """Return all that an element says, with its data under their declared names."""
     tree: dict[str, Any] = {name: value for name, value in element.attrib.items() if name[0] != "{"}
     parts: list[Any] = []
     for child in element:
         if child.tag == "data" and child.find("*/Arrows") is not None:  # yEd, which calls every graph directed
-            tail, head = (child.findall("*/Arrows")[0].get(end, "none") != "none" for end in ("source", "target"))
-            parts.append({"arrows": "--" if tail == head else "->" if head else "<-"})
+            shapes = child.findall("*/Arrows")[0]
+            parts.append({"arrows": drawn_arrow(shapes.get("source"), shapes.get("target"))})
             parts.append({"label": [(label.text or "").strip() for label in child.iter("EdgeLabel")]})
         elif child.tag in ("data", "attvalue"):
             name = child.get("key", child.get("for", child.tag))
@@ -37,7 +38,7 @@ def _tree(element: Element, names: dict[Any, str], skipped: tuple[str, ...] = ()
 
 
 def _edges(element: Element, way: Way) -> Iterator[tuple[Element, Way]]:
-    """Each edge, however deep, with the way that its own graph gives it."""
+    """Yield each edge, however deeply it is nested, with the way that its own graph gives it."""
     for child in element:
         if child.tag == "edge":
             yield child, way

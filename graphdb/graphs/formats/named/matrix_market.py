@@ -1,4 +1,4 @@
-"""Matrix Market. SciPy's reader drops the values of a "pattern" file, and cuts 1.5 to 1 in an "integer" one."""
+"""This module reads Matrix Market, since SciPy drops the values of a "pattern" and cuts 1.5 to 1 in an "integer"."""
 
 import re
 from collections.abc import Iterator

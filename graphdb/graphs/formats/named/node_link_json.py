@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx, D3, graphology and others write it. networkx lets one link replace another."""
+"""This module reads the node-link JSON of networkx, D3 and others, since networkx lets one link replace another."""
 
 import json
 import re
@@ -25,12 +25,13 @@ def _vertex(name: Any) -> Any:
 
 
 def _vertices(nodes: list[Any], ends: set[Any], counts_places: bool) -> tuple[list[Any], dict[Any, Any]]:
-    """The names of the nodes, and the name that each end of a link stands for."""
+    """Return the names of the nodes, and the name that each end of a link stands for."""
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
     ids = [_vertex(node.get("id", node.get("key", place))) for place, node in enumerate(nodes)]
     if len(set(ids)) < len(ids):
         raise InputError("two nodes of this node-link JSON have the same id")
-    readings: list[dict[Any, Any]] = [dict(enumerate(ids))] * counts_places + [{name: name for name in ids}]
+    by_id = {name: name for name in ids}
+    readings: list[dict[Any, Any]] = [dict(enumerate(ids)), by_id] if counts_places else [by_id]
     if not any(ends <= reading.keys() for reading in readings):
         readings = [dict(enumerate(ids)), {int(name): name for name in ids if re.fullmatch(r"\d{1,18}", str(name))}]
         readings += [{_vertex(node.get(key)): ids[k] for k, node in enumerate(nodes)} for key in ("key", "name")]

@@ -1,4 +1,4 @@
-"""NumPy's .npy and MATLAB's .mat files."""
+"""This module reads NumPy's .npy and MATLAB's .mat files."""
 
 import io
 import math
@@ -26,7 +26,7 @@ _HEADER_SIZE, _COMPLEX_FLAG, _MAX_DEPTH = 128, 0x800, 10
 
 
 def _matrices(array: Any, form: str, name: str, axis: int) -> Iterator[Draft]:
-    """One matrix, or a stack along whichever end leaves squares; `axis` if both do."""
+    """Yield one matrix, or each in a stack along whichever end leaves squares, or along `axis` if both do."""
     if array.ndim == 3:
         ends = [end for end, (a, b) in ((0, array.shape[1:]), (2, array.shape[:2])) if a == b]
         for count, layer in enumerate(numpy.moveaxis(array, ends[0] if len(ends) == 1 else axis, 0), 1):
@@ -66,7 +66,7 @@ def _packed(kind: int, body: bytes | memoryview, order: str) -> bytes:
 
 
 def _check_sparse(parts: list[tuple[int, memoryview]], order: str, rows: int, columns: int) -> None:
-    """SciPy 1.15 and 1.16 follow the indices while they load them, and write out of bounds."""
+    """Refuse a sparse matrix with damaged indices, which SciPy 1.15 and 1.16 would follow out of bounds."""
     indices, starts = (numpy.frombuffer(part, order + _PLAIN[kind]) for kind, part in parts[3:5])
     starts = starts[: columns + 1]
     is_ordered = len(starts) == columns + 1 and starts[0] == 0 and (starts[1:] >= starts[:-1]).all()
@@ -76,7 +76,7 @@ def _check_sparse(parts: list[tuple[int, memoryview]], order: str, rows: int, co
 
 
 def _squares(body: memoryview, order: str, depth: int = 0) -> Iterator[bytes]:
-    """The square arrays of numbers in a variable, also in its cells and fields, each as a variable named A.
+    """Yield the square arrays of numbers in a variable, also in its cells and fields, each as a variable named A.
 
     SciPy trusts the codes in a file, and can crash on wrong ones, so it is given nothing else.
     """

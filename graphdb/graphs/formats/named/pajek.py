@@ -1,4 +1,4 @@
-"""Pajek. The reader in networkx drops lists and second sections, and merges vertices that share a label."""
+"""This module reads Pajek, since networkx drops lists and second sections, and merges vertices with one label."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ def _words(text: str) -> list[str]:
 
 
 def _networks(text: Text) -> list[list[Section]]:
-    """A project file may hold several, and data about their vertices, which has a *Vertices of its own."""
+    """Return the sections of each network. A project's data about vertices has its own *Vertices, and is skipped."""
     networks: list[list[Section]] = []
     name, lines, is_open = "", list[Line](), False
     for line in text.data():
@@ -50,7 +50,7 @@ def _networks(text: Text) -> list[list[Section]]:
 
 
 def _labels(section: Section) -> dict[str, str]:
-    """By the numbers that edges use."""
+    """Return the label of each vertex, by the number that edges use for it."""
     start, (_, order, *_), lines = section
     given = {words[0]: (words * 2)[1] for line in lines if (words := _words(line.text))}
     numbers = list(given) if len(given) == int(order) else [str(k + 1) for k in range(int(order))]
@@ -71,7 +71,7 @@ def _matrix(section: Section, numbers: list[str], first_mode: int) -> Iterator[L
 
 
 def _facts(words: list[str]) -> dict[str, str]:
-    """After the ends come a weight, times in brackets, and names with their values."""
+    """Return what follows the ends of an edge: a weight, times in brackets, and names with their values."""
     has_weight = words and not (_STYLE.fullmatch(words[0]) or words[0].startswith("["))
     facts, rest = {"weight": words[0] if has_weight else "1"}, iter(words[bool(has_weight) :])
     for word in rest:
@@ -79,7 +79,7 @@ def _facts(words: list[str]) -> dict[str, str]:
             facts["times" if word.startswith("[") else "a further number"] = word
         else:
             name = "label" if word == "l" else f"style.{word}" if _STYLE.fullmatch(word) else word
-            facts[name + " again" * (name in facts)] = next(rest, word)
+            facts[f"{name} again" if name in facts else name] = next(rest, word)
     return facts
 
 

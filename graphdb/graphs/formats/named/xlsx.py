@@ -1,4 +1,4 @@
-"""Excel's .xlsx. A sheet is read as the CSV file that it would be saved as."""
+"""This module reads a sheet of an Excel workbook as the CSV file that it would be saved as."""
 
 import csv
 import io
@@ -26,7 +26,7 @@ _NOTES = {"merged": "of merged cells, only the first has their value", "hidden":
 
 
 def _marks(data: bytes) -> set[str]:
-    """Checks the archive, and finds what openpyxl does not tell of."""
+    """Check the archive, and return the features of the workbook that openpyxl does not tell of."""
     if b"xl/workbook.xml" not in data:
         raise InputError(_NO_WORKBOOK)
     found: set[str] = set()
@@ -42,7 +42,7 @@ def _marks(data: bytes) -> set[str]:
 
 
 def _check_formulas(values: Any, formulas: Any, is_uncalculated: bool) -> None:
-    """A program that cannot calculate stores nothing, or stores 0 and asks for a calculation on opening."""
+    """Refuse a formula with no value. A program that cannot calculate stores nothing, or 0 and a request to do so."""
     formulas.reset_dimensions()
     for stored, cell in zip(chain.from_iterable(values.rows), chain.from_iterable(formulas.rows), strict=True):
         is_empty = stored.value is None and stored.data_type != "str"
@@ -51,7 +51,7 @@ def _check_formulas(values: Any, formulas: Any, is_uncalculated: bool) -> None:
 
 
 def _lines(sheet: Any) -> Iterator[str]:
-    """A row stops at its last filled cell, so it is padded."""
+    """Yield the rows of a sheet as CSV. Excel stops a row at its last filled cell, so each is padded."""
     sheet.reset_dimensions()  # the declared ones may be wrong
     width = max(map(len, sheet.values), default=0)
     for row in sheet.values:

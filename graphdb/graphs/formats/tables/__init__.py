@@ -1,1 +1,1 @@
-"""Edge lists, matrices and adjacency lists, and the rules that tell them apart, each with rows that it is for."""
+"""This package reads edge lists, matrices and adjacency lists, and has the rules that tell them apart."""

@@ -1,4 +1,4 @@
-"""Adjacency lists, as networkx, House of Graphs and showg write them."""
+"""This module reads adjacency lists as networkx, House of Graphs and showg write them."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,13 +16,13 @@ COLON_ROW = re.compile(r"([^\s:,;]++) *+:(?:\s++([^:]*))?")
 
 
 def heads_every_vertex(rows: Sequence[Row]) -> bool:
-    """Whether each vertex starts exactly one row."""
+    """Return whether each vertex starts exactly one row."""
     heads = {row.cells[0] for row in rows} | {""}
     return len(heads) == len(rows) + 1 and all(heads.issuperset(row.cells) for row in rows)
 
 
 def read_adjacency(rows: Sequence[Row], *, part: str = "", may_be_directed: bool = False) -> Draft:
-    """An edge may stand at both its ends, or always at the first or always at the last."""
+    """Read an adjacency list, whose edges may stand at both ends, or always at the first or always at the last."""
     draft = Draft("adjacency list", (row.cells[0] for row in rows), part=part, is_simple=True)
     arcs = [(row.cells[0], cell, row.line) for row in rows for cell in row.cells[1:] if cell]
     is_one_sided = len({draft.vertex(a) < draft.vertex(b) for a, b, _ in arcs if a != b}) < 2
@@ -35,9 +35,7 @@ def read_adjacency(rows: Sequence[Row], *, part: str = "", may_be_directed: bool
 
 
 def has_colon_lists(lines: list[str]) -> bool:
-    """A matrix may have a colon after its labels, too."""
-    #   1: 2 3
-    #   2: 1 3
+    """Return whether the lines are lists such as "1: 2 3", and not a matrix with a colon after its labels."""
     rows = [COLON_ROW.fullmatch(line) for line in lines[lines[0].isdigit() :][:2]]
     if not (rows and rows[0] and (rows[-1] or " :" in rows[0][0])):
         return False
@@ -46,7 +44,7 @@ def has_colon_lists(lines: list[str]) -> bool:
 
 
 def _colon_lists(lines: Iterable[Line]) -> Iterator[list[Row]]:
-    """A graph ends where its first vertex comes again. showg ends each list with a semicolon, and wraps long ones."""
+    """Yield each graph's rows, until its first vertex comes again. showg wraps a list and ends it with a semicolon."""
     rows: list[Row] = []
     is_open = False
     for line, text in lines:
@@ -93,7 +91,7 @@ def _showg_graph(title: Line, *lines: Line) -> Draft:
 
 
 def read_showg(text: Text) -> Iterator[Draft]:
-    """The text starts with a title, and each later one ends a graph."""
+    """Yield the graphs that showg printed. The text starts with a title, and each later title ends a graph."""
     lines: list[Line] = []
     for line in text.data():
         if lines and SHOWG.fullmatch(line.text):

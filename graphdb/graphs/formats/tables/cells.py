@@ -1,4 +1,4 @@
-"""Splits the lines of a table into cells, and reads the numbers in them."""
+"""This module splits the lines of a table into cells, and reads the numbers in them."""
 
 import ast
 import csv
@@ -44,11 +44,16 @@ class Row(NamedTuple):
     cells: Sequence[str]
     attributes: dict[Any, Any] | None = None  # the dictionary that networkx writes after an edge
     is_quoted: bool = False  # its first cell
+    places: Sequence[int] = ()  # where its cells stood, if empty columns were removed
+
+    def column_numbers(self, *indices: int) -> str:
+        """Return the numbers by which --ends and --weight know the columns of these cells, joined by a comma."""
+        return ",".join(str(1 + (self.places[index] if self.places else index)) for index in indices)
 
 
 @lru_cache(maxsize=4096)
 def number(cell: str) -> float | None:
-    """Roughly. A decimal comma and TRUE or FALSE are read as spreadsheets write them."""
+    """Return a cell's number as a float, or None. Decimal commas, TRUE and FALSE are read as in a spreadsheet."""
     if _NUMBER.fullmatch(cell := as_decimal(cell)):
         return float(cell.replace(",", "."))
     if fraction := re.fullmatch(r"(-?[0-9]++)/([1-9][0-9]*+)", cell):
@@ -72,8 +77,14 @@ def columns(rows: Sequence[Row], count: int) -> list[set[str]]:
     return [column(rows, index) for index in range(count)]
 
 
+def is_numbered(rows: Sequence[Row], index: int = 0) -> bool:
+    """Return whether a column counts the rows, from 0 or from 1."""
+    cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
+    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
+
+
 def comma_weights(cells: set[str]) -> dict[str, str | Unclear]:
-    """Reads decimal commas. 1,500 is clear only if another number shows the comma to be decimal; 1.500 then is not."""
+    """Respell decimal commas. 1,500 is clear only if another number shows a decimal comma, and 1.500 then is not."""
     found = {cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)}
     meant: dict[str, str | Unclear] = {cell: cell.replace(",", ".") for cell in found}
     for cell in found if all(map(_THOUSANDS.fullmatch, found)) else cells - found:
@@ -83,7 +94,7 @@ def comma_weights(cells: set[str]) -> dict[str, str | Unclear]:
 
 
 def unwrap_numbers(text: str) -> str:
-    """np.float64(0.5) is 0.5, and Fraction(1, 2) is 1/2."""
+    """Respell the numbers that Python prints in wrappers, so np.float64(0.5) is 0.5 and Fraction(1, 2) is 1/2."""
     if not any(word in text for word in ("np.", "numpy.", "Decimal", "Fraction")):
         return text
     return re.sub(r"\bFraction\((-?\d+), ?(\d+)\)", r"\1/\2", _WRAPPED_NUMBER.sub(r"\1\2", text))
@@ -99,7 +110,7 @@ def _spelt(node: ast.expr) -> Any:
 
 @lru_cache(maxsize=256)
 def read_attributes(text: str) -> dict[Any, Any]:
-    """A dictionary as Python prints it. A value that is no string is kept as it is spelt."""
+    """Read a dictionary as Python prints it. A value that is no string is kept as it is spelt."""
     text = unwrap_numbers(text)
     if lone := _LONE_WEIGHT.fullmatch(text):
         return {"weight": lone[1]}
@@ -115,7 +126,7 @@ def _separators(text: str) -> list[str]:
 
 
 def split(text: str, separator: str | None = None) -> list[str]:
-    """A line that lacks the file's separator is split by its own."""
+    """Return the cells of a line. A line that lacks the file's separator is split by its own."""
     present = _separators(text)
     if separator not in present:
         separator = present[0] if present else " "
@@ -128,7 +139,7 @@ def split(text: str, separator: str | None = None) -> list[str]:
 
 
 def _without_extras(text: str) -> tuple[str, str]:
-    """The cells and the attributes, without a comment."""
+    """Return the text of a line's cells and that of its attributes, without any comment."""
     if "#" in text:
         text = _QUOTED_OR_COMMENT.sub(r"\1\2", text).strip()
     if text.endswith("}") and (found := _ATTRIBUTES.search(text)):
@@ -163,7 +174,7 @@ def _row(line: Line, separator: str | None) -> Row | None:
 
 
 def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[Row]:
-    """The separator is chosen once, from the first lines."""
+    """Yield the rows of a table. Unless it is given, the separator is chosen once, from the first lines."""
     head = list(islice(lines, 200))
     separator = separator or _choose_separator(head) or ""
     entries = 0
@@ -187,5 +198,6 @@ def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[R
 def without_empty_columns(rows: list[Row]) -> list[Row]:
     if not any("" in row.cells for row in rows):
         return rows
-    filled = {index for row in rows for index, cell in enumerate(row.cells) if cell}
-    return [row._replace(cells=[cell for index, cell in enumerate(row.cells) if index in filled]) for row in rows]
+    filled = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
+    places = [rows[0].places[index] for index in filled] if rows[0].places else filled
+    return [row._replace(cells=[row.cells[k] for k in filled if k < len(row.cells)], places=places) for row in rows]

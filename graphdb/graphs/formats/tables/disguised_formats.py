@@ -1,4 +1,4 @@
-"""Formats that have no mark of their own, and would pass for edge lists."""
+"""This module recognises formats that have no mark of their own, and would pass for edge lists."""
 
 import re
 from itertools import islice
@@ -14,9 +14,7 @@ _DIVIDER = re.compile(r'[#%]|//|"?(source|from)\b', re.IGNORECASE)
 
 
 def _is_metis(rows: list[Row]) -> bool:
-    """The order and the size, and then the neighbours of each vertex, with weights if a third number says so."""
-    #   3 2
-    #   2 3
+    """Return whether the order and size stand above each vertex's neighbours, which a third number may weight."""
     first, rest = rows[0].cells, rows[1:]
     if not (2 <= len(first) <= 4 and all(map(is_count, first)) and int(first[0]) == len(rest) > 1):
         return False
@@ -28,21 +26,17 @@ def _is_metis(rows: list[Row]) -> bool:
 
 
 def _is_p2g(rows: list[Row]) -> bool:
-    """The order and the size, and then two lines for each vertex: its label, and its neighbours."""
-    #   3 2
-    #   ash
+    """Return whether the order and size stand above two lines for each vertex: its label, and its neighbours."""
     at = 1 - len(rows) % 2  # the graph's name may come first
     has_counts = len(rows[at].cells) == 2 and rows[at].cells[0] == str(len(rows[at:]) // 2) != "0"
     return has_counts and all(len(label.cells) == 1 for label in rows[at + 1 :: 2])
 
 
 def _is_sif(rows: list[Row]) -> bool:
-    """A word for the kind of edge stands between the vertices."""
-    #   a pp b
-    #   b pd c
+    """Return whether a word for the kind of edge stands between the vertices, as in "a pp b"."""
     left, middle, right = columns(rows, 3)
     is_kind = middle.isdisjoint(left | right | ARROWS.keys()) and all(number(cell) is None for cell in middle)
-    if not is_kind or right <= {"1"} or any(len(row.cells) == 2 for row in rows) or find_header(rows, {}):
+    if not is_kind or right <= {"1"} or any(len(row.cells) == 2 for row in rows) or find_header(rows, []):
         return False
     if len(middle) == len(rows):
         return not left.isdisjoint(right) and all(len(row.cells) == 3 for row in rows)
@@ -50,21 +44,20 @@ def _is_sif(rows: list[Row]) -> bool:
 
 
 def _has_graph6_column(rows: list[Row]) -> bool:
-    #   E]yw,0.51
-    #   ETno,0.49
+    """Return whether one column holds graph6 strings beside other data, as in "E]yw,0.51"."""
     table = columns(rows[len(rows) > 2 : 50], min(len(rows[-1].cells), 20))
     strings = next((cells for cells in table if all(map(graph6.is_well_formed, cells))), None)
     if not strings or names_the_ends(rows[0].cells):
         return False
     others = [cells for cells in table if cells is not strings]
-    may_be_names = all(cell.isalpha() and len(cell) < 4 for cell in strings) and not all(map(are_numbers, others))
+    # Short names and words such as False are well formed by chance.
+    are_words = all(re.fullmatch("[A-Za-z]{1,3}|[A-Z]+|[A-Z][a-z]+", cell) for cell in strings)
+    may_be_names = are_words and (table.index(strings) > 1 or not all(map(are_numbers, others)))
     return bool(others) and all(map(strings.isdisjoint, others)) and not may_be_names
 
 
 def _is_lgl(text: Text, rows: list[Row]) -> bool:
-    """Each "# vertex" stands above its neighbours, which may have weights."""
-    #   # a
-    #   b 0.5
+    """Return whether each line "# vertex" stands above its neighbours, which may have weights."""
     starts_with_a_section = any(first.startswith("# ") for _, first in islice(text.lines(), 1))
     if not starts_with_a_section or any(len(row.cells) > 2 for row in rows):
         return False
@@ -79,9 +72,7 @@ def _is_lgl(text: Text, rows: list[Row]) -> bool:
 
 
 def _lists_vertices_first(text: Text, rows: list[Row]) -> bool:
-    """Above a comment or a header, each row gives a vertex and its name."""
-    #   1 First
-    #   2 Second
+    """Return whether rows such as "1 First" name the vertices, above a comment or a header and the edges."""
     lines = islice(text.lines(), MAX_ORDER + 100)
     mark = next((at for at, line in lines if at > rows[0].line and _DIVIDER.match(line)), rows[-1].line)
     if mark >= rows[-1].line:
@@ -106,7 +97,7 @@ def check_not_foreign(text: Text, rows: list[Row]) -> None:
 
 
 def check_no_damaged_string(text: Text) -> None:
-    """One graph6 string with a space or a comma in it would otherwise pass for a single edge."""
+    """Refuse one graph6 string with a space or a comma in it, which would otherwise pass for a single edge."""
     (line, first), *later = islice(text.data(), 2)
     order, words = ord(first[0]) - 63, re.split(r"[\s,;]+", first[:1000])
     has_the_length = 4 <= order < 63 and len(first) - graph6.data_length(order) in (1, 2)

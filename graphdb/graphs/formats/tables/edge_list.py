@@ -1,4 +1,4 @@
-"""Edge lists, with what their comments and their columns declare."""
+"""This module reads edge lists, with what their comments and their columns declare."""
 
 import re
 
@@ -6,10 +6,10 @@ from graphdb.errors import InputError
 from graphdb.graphs.formats.accounting.nested import flatten
 from graphdb.graphs.formats.draft import Draft, Options, Way
 from graphdb.graphs.formats.limits import check_counts
-from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, column, comma_weights
-from graphdb.graphs.formats.tables.header import ROW_NUMBER, Layout, find_layout, is_numbered, names_the_ends
+from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, column, comma_weights, is_count, is_numbered
+from graphdb.graphs.formats.tables.header import AMOUNT, ROW_NUMBER, Layout, find_layout, names_the_ends
 from graphdb.graphs.formats.tables.odd_labels import note_lookalikes
-from graphdb.graphs.formats.text import LineError
+from graphdb.graphs.formats.text import LineError, listed
 
 KONECT = re.compile(r"^%+ *(sym|asym|bip|bipartite)(\s+\w*(weighted|positive|signed|dynamic)\b.*)?$", re.MULTILINE)
 _MAX_COLUMNS = 500
@@ -23,7 +23,7 @@ def declares_arcs(comments: str) -> bool:
 
 
 def _names(layout: Layout, is_konect: bool, options: Options) -> list[str]:
-    """Of every column, and all different. What has no header and follows the ends is taken for a weight."""
+    """Return a different name for every column. One that the header leaves out is called by its number."""
     widest = max(layout.body, key=lambda row: len(row.cells))
     width = len(widest.cells)
     header = layout.header or (["", "", "weight", "key"] if is_konect else None)  # KONECT's times tell repeats apart
@@ -38,7 +38,7 @@ def _names(layout: Layout, is_konect: bool, options: Options) -> list[str]:
         raise LineError(widest.line, f"an edge is two vertices and a weight, but this row has {width} cells; {advice}")
     names = [name or f"unnamed column {k + 1}" for k, name in enumerate(names)]
     names = [f"{name} ({k + 1})" if name in names[:k] else name for k, name in enumerate(names)]
-    return names + [f"column {k + 1}" for k in range(len(names), width)]
+    return names + [f"column {widest.column_numbers(k)}" for k in range(len(names), width)]
 
 
 def _add_columns(draft: Draft, layout: Layout) -> None:
@@ -48,22 +48,23 @@ def _add_columns(draft: Draft, layout: Layout) -> None:
         names_rows = layout.header and ROW_NUMBER.fullmatch(name) and len(distinct) == len(cells)
         if not cells or k in layout.ends or (is_leading and (names_rows or is_numbered(layout.body, k))):
             continue
-        if is_leading and name.startswith("unnamed"):
+        are_ids = all(map(is_count, distinct)) and len(distinct) == len(cells) and not AMOUNT.fullmatch(name)
+        if is_leading and (are_ids or name.startswith("unnamed")):
             draft.times.add(name)
         meant = comma_weights(distinct)
-        draft.columns[k] = name = name + " column" * (name in draft.facts)  # networkx's attributes came first
+        draft.columns[k] = name = f"{name} column" if name in draft.facts else name  # an attribute has this name
         draft.facts[name] = {at: meant.get(cell, cell) for at, cell in cells.items()}
 
 
 def read_edge_list(rows: list[Row], comments: str, options: Options) -> Draft:
-    """`comments` are those above the first row."""
+    """Return the draft of an edge list. `comments` are the comment lines above its first row."""
     konect = KONECT.search(comments)
     is_two_mode = konect is not None and konect[1].startswith("bip")
     draft = Draft("KONECT edge list" if konect else "edge list", is_simple=True)
     draft.is_multigraph = bool(_MULTIPLE.search(comments))
     if len(rows) == 1 and names_the_ends(rows[0].cells[:2]):
         raise LineError(rows[0].line, "the input is empty apart from this header")
-    layout = find_layout(rows, comments, options, draft.notes)
+    layout = find_layout(rows, comments, options, draft.guesses)
     check_counts(edges=len(body := layout.body))
     arrows = {row.line: ARROWS[row.cells[1]] for row in body if len(row.cells) > 2 and row.cells[1] in ARROWS}
     if arrows and (options.ends or layout.weight is not None):
@@ -75,7 +76,8 @@ def read_edge_list(rows: list[Row], comments: str, options: Options) -> Draft:
     for row in body:
         if len(row.cells) <= right or not ((a := row.cells[left]) and (b := row.cells[right])):
             shown = " ".join(row.cells)[:60].strip()
-            raise LineError(row.line, f"an edge needs two vertices, not {shown!r}; start a comment or title with #")
+            advice = "put a space, tab, comma or semicolon between them, or start a comment or title with #"
+            raise LineError(row.line, f"an edge needs two vertices, not {shown!r}; {advice}")
         if is_two_mode:  # each side is numbered from 1
             a, b = f"L{a}", f"R{b}"
         arrow = arrows.get(row.line)
@@ -87,6 +89,8 @@ def read_edge_list(rows: list[Row], comments: str, options: Options) -> Draft:
         draft.add(a, b, None, way, row.line, row.attributes and flatten(row.attributes))
     _add_columns(draft, layout)
     draft.chosen = "" if layout.weight is None else draft.columns[layout.weight]
+    draft.details["ends"] = listed(draft.columns[k] for k in layout.ends)
+    draft.details["rows"] = f"{len(body):,}, from line {body[0].line} on"
     if layout.header is None and not any(a < 2 or b < 2 for a, b, *_ in draft.links[1:]):
         draft.hint = f"; if line {rows[0].line} is a header, start it with #"
     note_lookalikes(draft)

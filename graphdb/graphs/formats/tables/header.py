@@ -1,4 +1,4 @@
-"""The top of an edge list: a title, a header, and which columns are the ends of an edge."""
+"""This module reads the top of an edge list: its title, its header, and which columns are the ends of an edge."""
 
 import re
 from collections.abc import Sequence
@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Options
-from graphdb.graphs.formats.tables.cells import ARROWS, Row, is_count, number
+from graphdb.graphs.formats.tables.cells import ARROWS, Row, is_count, is_numbered, number
 from graphdb.graphs.formats.text import LineError, listed
 
-_SUFFIX = r"[ _.-]?(node|vertex|id)?(id)?"
-_SOURCE = re.compile(rf"(source|src|from|start|origin|sender|actor|parent){_SUFFIX}", re.IGNORECASE)
-_TARGET = re.compile(rf"(target|tgt|dst|dest|destination|to|end|receiver|recipient|child){_SUFFIX}", re.IGNORECASE)
+# Databases decorate these names, as in :START_ID(Person) and ~end_node_id.
+_PREFIX, _SUFFIX = r"(.*:|[~_])?", r"[ _.-]?(node|vertex|id)?([ _.-]?id)?(\(.*\))?"
+_SOURCE = re.compile(rf"{_PREFIX}(source|src|from|start|origin|sender|actor|parent){_SUFFIX}", re.IGNORECASE)
+_TARGET = re.compile(rf"{_PREFIX}(target|tgt|dst|dest|destination|to|end|receiver|recipient|child){_SUFFIX}", re.I)
 _END_NAME = re.compile(
     rf"{_SOURCE.pattern}|{_TARGET.pattern}|(tail|head){_SUFFIX}"
     r"|(node|vertex|id|v|n|x)[ _.-]?[012abuv]|[uvij]|node|vertex|neighbou?r",
     re.IGNORECASE,
 )
+AMOUNT = re.compile(r".*(weight|value|count|freq|strength|score|visits|abundance).*|n|w|num|nbr|number", re.I)
 ROW_NUMBER = re.compile(r"|unnamed(: 0| column 1)|index|idx|edge|edge[ _.]?id|row[ _.]?names|\.\.\.1", re.IGNORECASE)
 
 
@@ -29,23 +31,25 @@ class Layout(NamedTuple):
 
 
 def _is_pair(first: str, second: str) -> bool:
-    """As "gene A" and "gene B" are."""
+    """Return whether two names make a pair, as "gene A" and "gene B" do."""
     is_alike = first[:-1] == second[:-1] and "weight" not in first.lower()
     return is_alike and (first[-1:] + second[-1:]).lower() in ("12", "ab")
 
 
-def ends(header: Sequence[str]) -> Sequence[int]:
-    """The columns of the two vertices, from left to right."""
+def ends(header: Sequence[str], guesses: list[str] | None = None) -> Sequence[int]:
+    """Return the columns of the two vertices from left to right, and add to `guesses` if no name shows them."""
     named = [column for column, name in enumerate(header) if _END_NAME.fullmatch(name)]
     if len(named) >= 2:
         return sorted(sorted(named, key=lambda k: header[k].lower() in ("start", "end"))[:2])  # which may be times
     free = [k for k, name in enumerate(header[:20]) if not ROW_NUMBER.fullmatch(name) and name.lower() != "weight"]
     pairs = [(a, b) for a, b in combinations(free[:3], 2) if _is_pair(header[a], header[b])]
+    if guesses is not None and not pairs and sum(not AMOUNT.fullmatch(header[k]) for k in free) > 2:
+        guesses.append(f"{listed(header[k] for k in free[:2])} are taken for the ends, which --ends would settle")
     return pairs[0] if pairs else (free[0], free[1]) if len(free) >= 2 else (0, 1) if header[0] else (1, 2)
 
 
 def names_the_ends(cells: Sequence[str]) -> bool:
-    """In words, as source and target do, and v1 and v2 do not."""
+    """Return whether two cells name the ends in words, as source and target do, and v1 and v2 do not."""
     return sum(bool(cell[1:] and not cell[-1].isdigit() and _END_NAME.fullmatch(cell)) for cell in cells[:20]) >= 2
 
 
@@ -53,14 +57,8 @@ def has_usual_names(header: Sequence[str]) -> bool:
     return sum(bool(_END_NAME.fullmatch(name)) for name in header[:20]) >= 2 or "weight" in map(str.lower, header[2:20])
 
 
-def is_numbered(rows: Sequence[Row], column: int = 0) -> bool:
-    """Whether a column counts the rows, from 0 or 1."""
-    cells = [row.cells[column] if column < len(row.cells) else "" for row in rows]
-    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
-
-
 def without_title(rows: list[Row]) -> list[Row]:
-    """A title is known by the header under it, and shares no word with the table."""
+    """Return the rows below any title. A title is known by the header under it, and shares no word with the table."""
     for at in range(min(len(rows) - 2, 8), 0, -1):
         header = rows[at].cells
         names = [header[column] for column in ends(header) if column < len(header)]
@@ -72,10 +70,8 @@ def without_title(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _has_row_names(rows: list[Row], notes: dict[str, int]) -> bool:
-    """R leaves out the name of the column of row names. Others leave out that of the weights."""
-    #   "from" "to"
-    #   "1" 4 7
+def _has_row_names(rows: list[Row], guesses: list[str]) -> bool:
+    """Return whether the name that a short header lacks is the first, as R writes "from" "to" above "1" 4 7."""
     first, rest = rows[0].cells, rows[1:]
     if len(first) < 2 or any(number(name) is not None for name in first):
         return False
@@ -92,19 +88,19 @@ def _has_row_names(rows: list[Row], notes: dict[str, int]) -> bool:
     if names.isdisjoint(seconds) or any(row.cells[0] == row.cells[1] for row in rest):  # as edges, they make no sense
         return True
     if is_numbered(rest) and len(seconds) < len(rest):
-        notes["the first column is taken for row numbers, as the header has no name for it"] = rest[0].line
+        guesses.append("the first column is taken for row numbers, as the header has no name for it")
         return True
     raise LineError(rows[0].line, "the header names two columns of three; name the third id (first) or weight (last)")
 
 
-def find_header(rows: list[Row], notes: dict[str, int], pair: Sequence[int] = ()) -> list[str] | None:
-    """The first row, if it names columns. Its names must not recur, or look like the labels below."""
+def find_header(rows: list[Row], guesses: list[str], pair: Sequence[int] = ()) -> list[str] | None:
+    """Return the first row if it names columns. Its names must not recur, or look like the labels below."""
     first, rest = list(rows[0].cells), rows[1:]
     if not rest:
         return None
     if first in (["", "0", "1"], ["", "0", "1", "2"]):  # pandas, with its index and no names
         return [*first[:3], "weight"][: len(first)]
-    if _has_row_names(rows, notes):
+    if _has_row_names(rows, guesses):
         return ["", *first]
     columns = pair if pair[1:] else ends(first)
     if len(first) <= max(columns) or first[1] in ARROWS:
@@ -126,16 +122,16 @@ def find_header(rows: list[Row], notes: dict[str, int], pair: Sequence[int] = ()
     elif not (is_in_doubt := all(number(label) is not None for label in labels)):
         return None
     if is_in_doubt:
-        notes["taken for a header, not an edge"] = rows[0].line
+        guesses.append(f"line {rows[0].line} is taken for a header, not an edge")
     return first
 
 
-def find_layout(rows: list[Row], comments: str, options: Options, notes: dict[str, int]) -> Layout:
-    """As --ends and --weight say, or else the table itself. SNAP names its columns in the last comment."""
+def find_layout(rows: list[Row], comments: str, options: Options, guesses: list[str]) -> Layout:
+    """Find the header and the columns, by the options or else by the table. SNAP's header is its last comment."""
     words = {wanted.lower() for wanted in options.columns if not is_count(wanted)}
     top = next((at for at, row in enumerate(rows[:-1][:10]) if words and words <= set(map(str.lower, row.cells))), None)
     rows, numbers = rows[top:], [max(0, int(end) - 1) for end in options.end_columns if is_count(end)]
-    header = find_header(rows, notes, numbers) if top is None else find_header(rows, {}) or list(rows[0].cells)
+    header = find_header(rows, guesses, numbers) if top is None else find_header(rows, []) or list(rows[0].cells)
     body = rows[header is not None :]
     width, commented = max(len(row.cells) for row in body), re.findall(r"[^\s,;#%/]+", comments.rpartition("\n")[2])
     if len(commented) == width and (names_the_ends(commented[:2]) or words.intersection(map(str.lower, commented))):
@@ -146,7 +142,7 @@ def find_layout(rows: list[Row], comments: str, options: Options, notes: dict[st
     pair, weight = chosen[: len(options.end_columns)], None if options.weight is None or chosen[-1] < 0 else chosen[-1]
     if not pair:
         others = ["weight" if k == weight else name for k, name in enumerate(header or ())]
-        pair = list(ends(others)) if header else [k for k in range(3) if k != weight][:2]
+        pair = list(ends(others, guesses)) if header else [k for k in range(3) if k != weight][:2]
         if pair[1] < len(others) and _TARGET.fullmatch(others[pair[0]]) and _SOURCE.fullmatch(others[pair[1]]):
             pair.reverse()
     if len({*pair, weight, -1}) < 4:

@@ -1,8 +1,8 @@
-"""Adjacency matrices, with or without labels."""
+"""This module reads adjacency matrices, with or without labels."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -17,35 +17,35 @@ def entry(cell: str) -> float | None:
     return 0.0 if not cell else math.inf if cell.lower() in MISSING else number(cell)
 
 
-def is_numeric(cells: Sequence[str]) -> bool:
+def is_numeric(cells: Iterable[str]) -> bool:
     return None not in map(entry, set(cells))
 
 
 def spread(row: Row) -> Row:
-    """A row of digits with nothing between them. A string is a sequence of cells, too."""
+    """Return a row of unspaced 0 and 1 with its string as its cells, and any other row as it is."""
     is_compact = len(row.cells) == 1 and not row.cells[0].strip("01")
     return row._replace(cells=row.cells[0]) if is_compact else row
 
 
 def _spelling(label: str) -> str:
-    """R writes the name of the column "1 a" as X1.a."""
+    """Return a label without the changes that R makes to it, which writes the column "1 a" as X1.a."""
     return re.sub(r"^x(?=\d)|\W", "", label.casefold())
 
 
 def _only_counts(names: Sequence[str]) -> bool:
-    """As 0, 1, 2 and V1, V2, V3 do."""
+    """Return whether names only count their places, as 0, 1, 2 and V1, V2, V3 do."""
     digits = [re.sub(r"\D", "", name) for name in names]
     return any(digits == [str(k + start) for k in range(len(names))] for start in (0, 1))
 
 
 def _are_weights(labels: Sequence[str]) -> bool:
-    """Nobody numbers vertices with 0 and 1.5."""
+    """Return whether supposed labels are really weights, since nobody numbers vertices with 0 and 1.5."""
     return "0" in labels and any((number(label) or 0) % 1 for label in labels)
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """A square table. An empty cell is 0."""
+    """A Matrix is a square table of numbers, in which an empty cell is 0."""
 
     rows: list[Row]  # without their labels
     row_labels: Sequence[str] | None = None
@@ -57,7 +57,7 @@ class Matrix:
 
     @classmethod
     def find(cls, rows: list[Row]) -> Self | None:
-        """The layout in which the table is square and numeric, if there is one."""
+        """Return the table as a matrix, with the labels that leave it square and numeric, or None."""
         if all(len(row.cells) == 1 for row in rows):
             rows = list(map(spread, rows))
         # Under an empty corner, numbers are labels before they are entries.
@@ -72,7 +72,7 @@ class Matrix:
             if header is not None and len(header) == size + has_row_labels:
                 header = header[has_row_labels:]
             labels = [row.cells[0] for row in body] if has_row_labels else None
-            if any(names is not None and not len(set(names)) == len(names) == size for names in (header, labels)):
+            if any(names is not None and not len({*names} - {""}) == len(names) == size for names in (header, labels)):
                 continue
             body = [row._replace(cells=row.cells[has_row_labels:]) for row in body]
             if not (labels and _are_weights(labels)) and all(is_numeric(row.cells) for row in body):
@@ -80,7 +80,7 @@ class Matrix:
         return None
 
     def _in_order(self) -> Self:
-        """The columns may be in another order than the rows."""
+        """Return the matrix with its columns in the order of its rows, if their labels can be matched."""
         if self.header is None or self.row_labels is None or self.has_one_set_of_labels:
             return self
         for spell in (str, _spelling):
@@ -113,9 +113,7 @@ class Matrix:
         return all(entry(cell) in (0, 1) for row in self.rows[start:] for cell in set(row.cells[start:]))
 
     def is_plausible(self) -> bool:
-        """Whether a small table, which may as well list edges, is like the matrices that people write."""
-        #   0 2 3
-        #   2 0 1
+        """Return whether a small table holds only 0 and 1, or is symmetric or has an empty diagonal."""
         if self.labels is None and self.is_zero_or_one():
             return True
         signs = self.is_hollow + self.is_symmetric
@@ -130,9 +128,7 @@ class Matrix:
         return self.header is not None and list(self.header) == self.row_labels
 
     def may_be_an_accident(self, first: Row) -> bool:
-        """Any table of numbers with one row or column too many has the shape of a matrix with labels on one side."""
-        #   1 2 5
-        #   2 3 6
+        """Return whether the labels may be entries, since "1 2 5" above "2 3 6" is a square with labels too."""
         has_numbers_on_one_side = self.labels and not self.has_both_labels and is_numeric(first.cells)
         counts_its_columns = self.header and len(self.header) > 4 and _only_counts(self.header)
         return bool(has_numbers_on_one_side) and not (counts_its_columns or self.is_plausible())
@@ -149,10 +145,12 @@ class Matrix:
             raise InputError("the rows and columns have different labels; give a two-mode table as an edge list")
 
     def draft(self, part: str = "") -> Draft:
-        """Row i has the arcs from i."""
+        """Return the draft of this matrix, in which row i has the arcs from vertex i."""
         self._check_labels()
         labels = self.labels or range(len(self.rows))
         draft = Draft("adjacency matrix", labels, part=part, is_matrix=True)
+        if self.has_both_labels and not (self.has_one_set_of_labels or self.is_hollow):
+            draft.guesses.append("the columns have other labels than the rows, and are matched to them by place")
         entries = set().union(*(row.cells for row in self.rows))
         meant = comma_weights(entries)
         nonzero = {cell for cell in entries if entry(cell) or re.match(r"[0.,]*[1-9].*[eEdD]-", cell)}

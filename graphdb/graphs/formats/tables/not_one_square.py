@@ -1,4 +1,4 @@
-"""Tables that are not one square: matrices under titles, several in a file, or a faulty one."""
+"""This module reads tables that are not one square: matrices under titles, several in a file, or a faulty one."""
 
 import re
 from itertools import takewhile
@@ -20,7 +20,7 @@ def _is_title(row: Row) -> bool:
 
 
 def _next_matrix(rows: list[Row], at: int) -> tuple[Matrix, int] | None:
-    """The matrix that starts at this row, and its number of rows."""
+    """Return the matrix that starts at this row and its number of rows, or None."""
     width = len(spread(rows[at]).cells)
     for height in (width + 1, width, width - 1) if not is_numeric(rows[at].cells) else (width,):
         if height > 1 and at + height <= len(rows) and (matrix := Matrix.find(rows[at : at + height])):
@@ -29,9 +29,7 @@ def _next_matrix(rows: list[Row], at: int) -> tuple[Matrix, int] | None:
 
 
 def several_matrices(rows: list[Row]) -> list[Matrix]:
-    """Matrices under titles, one after another, or one to a line. Empty unless they account for every row."""
-    #   Matrix 1
-    #   0 1 1
+    """Return the matrices under titles, in sequence or one to a line, if they account for every row."""
     found: list[Matrix] = []
     at = titles = 0
     while at < len(rows):
@@ -54,9 +52,7 @@ def several_matrices(rows: list[Row]) -> list[Matrix]:
 
 
 def one_to_a_line(rows: list[Row], whole: Matrix) -> list[Matrix]:
-    """Sixteen matrices of order 4, each on one line, make a square too."""
-    #   0110101011010010
-    #   0100101001010010
+    """Return the matrices if each row of a square holds one, as sixteen matrices of order 4 can."""
     if len(rows) < 9 or (whole.is_hollow and whole.is_symmetric):
         return []
     lines = (Matrix.on_one_line(row) for row in rows)
@@ -65,9 +61,7 @@ def one_to_a_line(rows: list[Row], whole: Matrix) -> list[Matrix]:
 
 
 def is_like_a_matrix(rows: list[Row]) -> bool:
-    """Of numbers that make no square. As edges they would have loops or zero weights all over, or fractional ends."""
-    #   0 1 1 0
-    #   1 0 1 0
+    """Return whether rows such as "0 1 1 0" would, as edges, have loops and zeros all over, or fractional ends."""
     wide = [row.cells for row in rows[:1000] if len(row.cells) > 3 or re.fullmatch("[01]{3,}", "_".join(row.cells))]
     if 2 * len(wide) <= len(rows[:1000]):
         return False
@@ -78,7 +72,7 @@ def is_like_a_matrix(rows: list[Row]) -> bool:
 
 
 def not_a_matrix(rows: list[Row]) -> InputError:
-    """Points at the likeliest fault of a table in which no matrix was found."""
+    """Return an error that points at the likeliest fault of a table in which no matrix was found."""
     rows = list(map(spread, rows))
     widths = [len(row.cells) for row in rows]
     usual = max(set(widths), key=widths.count)
@@ -89,5 +83,5 @@ def not_a_matrix(rows: list[Row]) -> InputError:
         has_label = not is_numeric([other.cells[0] for other in rows[1:3]])
         if not is_header and (words := [cell for cell in row.cells[has_label:] if entry(cell) is None]):
             return LineError(row.line, f"{words[0][:40]!r} is no entry of a matrix; every entry must be a number")
-    advice = "for an edge list, give --ends, and for a matrix on one line give --input-format matrix"
+    advice = "list edges, also of two modes, under the header source,target, or else give --input-format matrix"
     return InputError(f"{len(rows)} rows of {usual} cells are not a square matrix; {advice}")

@@ -1,4 +1,4 @@
-"""Matrices and lists of edges as Python, NumPy, MATLAB, Mathematica and JSON print them. Nothing is evaluated."""
+"""This module reads matrices and edges as Python, NumPy, MATLAB and Mathematica print them. Nothing is evaluated."""
 
 import re
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ _WAY_OUT = "print only the matrix or the list of edges, in full"
 
 
 class _List(list[Any]):
-    """What one pair of brackets holds: strings, attributes, and other lists."""
+    """A _List is what one pair of brackets holds: strings, attributes and other lists."""
 
     def __init__(self, line: int, items: Any = ()) -> None:
         super().__init__(items)
@@ -42,7 +42,7 @@ class _List(list[Any]):
 
 
 def _closed(items: _List, breaks: list[int], is_matlab: bool) -> _List:
-    """Groups each arrow with its ends, and MATLAB's entries into rows."""
+    """Return a finished list, with each arrow grouped with its ends, and MATLAB's entries grouped into rows."""
     if any(type(item) is str and item in ARROWS for item in items[1:2]):
         breaks = list(range(0, len(items), 3))
         if any(type(item) is not str for item in items) or not set(items[1::3]) <= ARROWS.keys() or len(items) % 3:
@@ -54,7 +54,7 @@ def _closed(items: _List, breaks: list[int], is_matlab: bool) -> _List:
 
 
 def _parse(text: str) -> _List:
-    """The values that the text prints, each on a line of its own or after a comma."""
+    """Return the values that the text prints, each on a line of its own or after a comma."""
     line, previous = 1, "\n"
     stack: list[tuple[_List, list[int], str]] = [(_List(1), [], "")]
     for token in _TOKEN.finditer(text):
@@ -100,9 +100,7 @@ def _row(items: Any, line: int) -> Row:
 
 
 def is_printed(lines: list[str]) -> bool:
-    """Labels may have brackets, too: they stand beside a tab, or beside a plain word."""
-    #   [[0, 1],
-    #    [1, 0]]
+    """Return whether lines open a list such as [[0, 1], [1, 0]]. Brackets beside a tab or a word belong to labels."""
     is_nested = re.match(r"\w+Edge\[|[(\[{]{2}", lines[0])
     has_labels = not is_nested and re.search(r"[)\]}] *\t|\t *[(\[{]|[)\]}][ ,;]*\w[^()\[\]{}]*$", lines[0])
     return bool(OPENING.match("\n".join(lines))) and not has_labels
@@ -124,6 +122,8 @@ def read_printed(text: Text, kind: str | None, options: Options) -> Iterator[Dra
     for count, table in enumerate(tables, 1):
         # Rows are told apart by their place in the list, since one line may hold them all.
         rows = [_row(items, place) for place, items in enumerate(table, 1)]
+        if all(row.cells[2:] == ["None"] for row in rows):  # Sage's edges that have no label
+            rows = [row._replace(cells=row.cells[:2]) for row in rows]
         try:
             found = read_table(rows, kind, Text([]), options) if rows else []
         except LineError as error:

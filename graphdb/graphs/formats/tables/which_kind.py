@@ -1,4 +1,4 @@
-"""Tells edge lists, matrices and adjacency lists apart."""
+"""This module tells edge lists, matrices and adjacency lists apart."""
 
 import re
 from itertools import islice
@@ -9,9 +9,9 @@ from graphdb.graphs.formats.draft import Draft, Options
 from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.tables import disguised_formats, not_one_square
 from graphdb.graphs.formats.tables.adjacency_list import heads_every_vertex, read_adjacency
-from graphdb.graphs.formats.tables.cells import Row, is_count, number, read_rows, without_empty_columns
+from graphdb.graphs.formats.tables.cells import Row, is_count, is_numbered, number, read_rows, without_empty_columns
 from graphdb.graphs.formats.tables.edge_list import KONECT, declares_arcs, read_edge_list
-from graphdb.graphs.formats.tables.header import find_header, is_numbered, names_the_ends, without_title
+from graphdb.graphs.formats.tables.header import find_header, names_the_ends, without_title
 from graphdb.graphs.formats.tables.matrix import Matrix, entry
 from graphdb.graphs.formats.tables.second_readings import checked_edge_list
 from graphdb.graphs.formats.text import LineError, Text
@@ -34,20 +34,16 @@ def _drafts(matrices: list[Matrix]) -> list[Draft]:
 
 
 def _are_edges_with_data(rows: list[Row]) -> bool:
-    """A few rows that are numbered, or have no loop, no repeat, and no zero beside the ends."""
-    #   1 2 5 70
-    #   2 3 6 80
+    """Return whether a few rows such as "1 2 5 70" are numbered, or have no loop, repeat or zero after the ends."""
     pairs = {pair for row in rows if len(pair := frozenset(row.cells[:2])) == 2}
     are_edges = len(pairs) == len(rows) and all(entry(cell) for row in rows for cell in row.cells[2:])
     return len(rows) < 7 and (are_edges or is_numbered(rows))
 
 
 def _square_table(rows: list[Row], matrix: Matrix, comments: str, options: Options) -> Draft:
-    """The table is a matrix by its shape. If it is small, it may be an edge list too."""
-    #   0 1 2
-    #   1 2 3
+    """Read a square table as a matrix, unless it is small and makes sense as edges, as "0 1 2" and "1 2 3" do."""
     size, is_labelled = len(matrix.rows), matrix.has_both_labels
-    if size > 3 and (size > 20 or not (find_header(rows, {}) or _are_edges_with_data(rows))):
+    if size > 3 and (size > 20 or not (find_header(rows, []) or _are_edges_with_data(rows))):
         return matrix.draft()
     try:
         edges = read_edge_list(rows, comments, options)
@@ -58,13 +54,14 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str, options: Optio
     given = dict.fromkeys(range(len(edges.links)), "1") | find_weights(edges, options, list(edges.facts))[1]
     weights = {entry(cell) if isinstance(cell, str) else None for cell in given.values()}
     has_whole_labels = not any((number(str(label)) or 0) % 1 for label in edges.index)
-    if weights == {1} or (has_whole_labels and weights.isdisjoint({None, 0})):  # a sensible edge list
+    has_zeros = any(number(cell) == 0 for row in rows[-size:] for cell in row.cells[2:])
+    if not has_zeros and (weights == {1} or (has_whole_labels and None not in weights)):  # a sensible edge list
         has_repeats = not options.repeats and len({link[:2] for link in edges.links}) < len(edges.links)
         if matrix.is_plausible() or has_repeats or (weights != {1} and is_labelled):
             raise _ambiguous("edgelist", "matrix")
         edges = checked_edge_list(rows, comments, options)
         if weights != {1}:
-            edges.notes["taken for an edge list; if it is a matrix, give --input-format matrix"] = 0
+            edges.guesses.append("if it is a matrix, give --input-format matrix")
         return edges
     if is_labelled or matrix.is_plausible() or matrix.is_zero_or_one() or not has_whole_labels:
         return matrix.draft()
@@ -72,8 +69,7 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str, options: Optio
 
 
 def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
-    #   a b c d
-    #   b c
+    """Read rows such as "a b c d" and "b c" as an adjacency list if each vertex starts one, or return None."""
     if not heads_every_vertex(rows) or any(row.attributes is not None for row in rows):
         return None
     is_from_networkx = _NETWORKX_STAMP in comments
@@ -82,7 +78,7 @@ def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None
         if max(widths) < 3 or any(len(set(row.cells) - {""}) < sum(map(bool, row.cells)) for row in rows):
             return None
         if max(widths) == 3:
-            raise _ambiguous("edgelist", "adjlist", *["matrix"] * (len(rows) == min(widths)))
+            raise _ambiguous("edgelist", "adjlist", *(["matrix"] if len(rows) == min(widths) else []))
         if widths == {len(rows)}:
             raise _ambiguous("matrix", "adjlist")
     return read_adjacency(rows, may_be_directed=is_from_networkx or declares_arcs(comments))
