@@ -71,7 +71,7 @@ def spell_weight(weight: Fraction) -> str:
 
 def are_flags_or_ids(cells: Collection[Any]) -> bool:
     """Return whether the cells of a column only say yes or no, or else count its rows. Ones alone are weights."""
-    values = {re.sub(r"[.,]0+(e.0+)?$", "", cell.lower()) for cell in set(map(str, cells))}.difference(MISSING)
+    values = {re.sub(r"([.,]0+)?(e[-+]0+)?$", "", cell.lower()) for cell in set(map(str, cells))}.difference(MISSING)
     first_row = 0 if "0" in values or len(cells) < 10 else 1  # a few weights may well be 1, 2, 3
     counts_rows = len(values) == len(cells) and values == {str(first_row + k) for k in range(len(cells))}
     return counts_rows or (values <= {*TRUE, *FALSE} and not values <= {"1"})

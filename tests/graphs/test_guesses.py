@@ -186,6 +186,7 @@ def test_weights_never_become_vertices(row, pairs, kind):
         (typed("kin,floor", "1,0", "0,3", "1,4"), "--unweighted", "a-b b-c c-a", "^$"),
         (typed("serial", 0, 1, 2), "--unweighted", "a-b b-c c-a", "'serial' is ignored"),
         *((typed(name, 70, 31, 52), "", "a-b b-c c-a", "ignored") for name in ("osmid", "linkID", "~id", "edge_key")),
+        ("weight,seen,v,u\n2,False,a,b\n3,False,b,c", "", "a-b:2 b-c:3", "'seen' is ignored"),
         (typed("osmid", 70, 31, 52), "--weight osmid", "a-b:70 b-c:31 c-a:52", "^$"),
         (typed("lipid", 70, 31, 52), "", "a-b:70 b-c:31 c-a:52", "'lipid' is taken for the weight"),
         # A direction is read in the languages that are known.
@@ -244,6 +245,10 @@ def test_what_is_read_and_what_is_told(data, options, edges, told):
         (typed("flow_direction", "up", "up", "up"), "'up', which is not understood"),
         (typed("Typ", "Gerichtet", "Gerichtet", "Gerichtet"), "leaves its direction in doubt"),
         (typed("Type", "Orienté", "Orienté", "Orienté").encode("cp1252"), "not understood"),
+        (typed("kin", "1E+00", "0E+00", "1E+00"), "'kin' does not look like a weight"),
+        ("Name1,Name2,Kin", "empty apart from this header"),
+        ((FOLDER / "streets-both-ways.csv").read_text().replace("30.5", "#VALUE!", 1), "direction in doubt"),
+        (",a,b,c,note\na,0,1,2,x\nb,1,0,3,y\nc,2,3,0,z", "a matrix or a two-mode table"),
         ("from,to,weight\na,b,2\nb,c,0\nc,d,1", "disconnected.*a weight of 0 removes 1 of 3 rows"),
     ],
     ids=short,

@@ -47,10 +47,10 @@ def _has_graph6_column(rows: list[Row]) -> bool:
     """Return whether one column holds graph6 strings beside other data, as in "E]yw,0.51"."""
     table = columns(rows[len(rows) > 2 : 50], min(len(rows[-1].cells), 20))
     strings = next((cells for cells in table if all(map(graph6.is_well_formed, cells))), None)
-    if not strings or names_the_ends(rows[0].cells):
+    if not strings or are_numbers(strings) or names_the_ends(rows[0].cells):
         return False
     others = [cells for cells in table if cells is not strings]
-    # Short names and words such as False are well formed by chance.
+    # Short names and words such as Fresh are well formed by chance.
     are_words = all(re.fullmatch("[A-Za-z]{1,3}|[A-Z]+|[A-Z][a-z]+", cell) for cell in strings)
     may_be_names = are_words and (table.index(strings) > 1 or not all(map(are_numbers, others)))
     return bool(others) and all(map(strings.isdisjoint, others)) and not may_be_names

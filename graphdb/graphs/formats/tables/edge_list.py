@@ -62,7 +62,7 @@ def read_edge_list(rows: list[Row], comments: str, options: Options) -> Draft:
     is_two_mode = konect is not None and konect[1].startswith("bip")
     draft = Draft("KONECT edge list" if konect else "edge list", is_simple=True)
     draft.is_multigraph = bool(_MULTIPLE.search(comments))
-    if len(rows) == 1 and names_the_ends(rows[0].cells[:2]):
+    if len(rows) == 1 and (names_the_ends(rows[0].cells[:2]) or sum(cell[:1].isalpha() for cell in rows[0].cells) > 2):
         raise LineError(rows[0].line, "the input is empty apart from this header")
     layout = find_layout(rows, comments, options, draft.guesses)
     check_counts(edges=len(body := layout.body))

@@ -16,13 +16,14 @@ def _is_title(row: Row) -> bool:
     if len(words) == 1 and is_count(words[0]):  # the order
         return True
     is_text = entry(words[0]) is None and sum(entry(word) is not None for word in words) <= max(1, len(words) // 2)
-    return is_text and not re.match(r"Columns? \d|\[,\d", " ".join(words))  # MATLAB and R, wrapping a wide matrix
+    is_header = words == list(row.cells[1:]) or re.match(r"Columns? \d|\[,\d", " ".join(words))  # also MATLAB's and R's
+    return is_text and not is_header
 
 
 def _next_matrix(rows: list[Row], at: int) -> tuple[Matrix, int] | None:
     """Return the matrix that starts at this row and its number of rows, or None."""
-    width = len(spread(rows[at]).cells)
-    for height in (width + 1, width, width - 1) if not is_numeric(rows[at].cells) else (width,):
+    width = len(cells := spread(rows[at]).cells)
+    for height in (width,) if is_count(cells[0]) or is_numeric(cells) else (width + 1, width, width - 1):
         if height > 1 and at + height <= len(rows) and (matrix := Matrix.find(rows[at : at + height])):
             return matrix, height
     return None

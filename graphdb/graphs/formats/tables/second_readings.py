@@ -170,11 +170,11 @@ def _check_ends(layout: Layout, options: Options) -> None:
 def _check_no_grid(layout: Layout) -> None:
     """Refuse a table with one row for each vertex, whose entries would be taken for ends."""
     header, body, ends, _ = layout
-    names, *entries = columns(body, min(len(body[0].cells), 20))
+    names, *entries = columns(body, min(len(body[0].cells), 4))
     is_grid = len(names) == len(body) > 1 and not names_the_ends(header or ()) and is_numeric(set().union(*entries))
     is_series = header and entries[2:] and len({name.rstrip("0123456789") for name in header[1:]}) == 1
     has_corner = is_series or (header and not header[0] and not has_usual_names(header))
-    has_row_names = not are_numbers(names) and (has_corner or (0 in ends and entries[2:]))
+    has_row_names = not any(map(is_count, names)) and (has_corner or (0 in ends and entries[2:]))
     if is_grid and (has_row_names or (entries[2:] and all(column(body, k) == {"0", "1"} for k in ends if k))):
         advice = "list its edges, one to a row, under the header source,target"
         raise InputError(f"this looks like a matrix or a two-mode table, whose entries are no vertices; {advice}")
@@ -193,7 +193,7 @@ def checked_edge_list(rows: list[Row], comments: str, options: Options, *, is_su
             _check_ends(layout, options)
     edges = read_edge_list(rows, comments, options)
     could_hide = (options.unweighted or options.repeats or options.largest_component) and not (header or options.ends)
-    if could_hide and column(body, 2) and body[0].cells[0][:1].isdigit() and _could_be_ends(body, (1, 2), 0):
+    if could_hide and all(any(map(is_count, column(body, k))) for k in (0, 2)) and _could_be_ends(body, (1, 2), 0):
         edges.guesses.append(f"if the first column holds times, give --ends {body[0].column_numbers(1, 2)}")
     if is_sure or KONECT.search(comments):
         return edges
@@ -207,8 +207,7 @@ def checked_edge_list(rows: list[Row], comments: str, options: Options, *, is_su
     has_header_row = len(body) < len(rows)
     may_be_a_title = ends == [0, 1] and not has_usual_names(header or ())
     if (may_be_a_title or not has_header_row) and _counts_the_rest(body[0].cells, body[1:]):
-        fault = "this is like a line that counts vertices and edges"
-        raise LineError(body[0].line, f"{fault}; if so, start it with #, {_OR_EDGES}")
+        raise LineError(body[0].line, f"perhaps this counts vertices and edges; if so, start it with #, {_OR_EDGES}")
     if not (has_header_row or options.columns) and any(number(cell) != 1 for cell in column(rows, 2)):
         _check_third_column(rows)
     return edges
