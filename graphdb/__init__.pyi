@@ -1,5 +1,6 @@
 # The public names. __init__.py reads this list, and so do type checkers.
 from .api import (
+    certify as certify,
     enclose as enclose,
     iter_screen as iter_screen,
     iter_solve as iter_solve,

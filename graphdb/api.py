@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Unpack
 
 from graphdb.errors import InputError, TooLargeError, located
 from graphdb.graphs.formats.sources import GraphLike, Reading, as_graph, read_graphs
+from graphdb.moran.certificate.writer import write_certificate
 from graphdb.moran.choice import Request
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.fitness import Number, parse_values
@@ -22,6 +24,10 @@ from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import worker_count
 
 DEFAULT_TRIALS = 100_000
+
+
+def runner_for(workers: int | None, progress: Progress) -> Runner:
+    return Runner(None if workers is None else worker_count(workers), progress)
 
 
 def iter_solve(
@@ -52,7 +58,7 @@ def iter_solve(
     """
     if exact and solver == "float":
         raise InputError("the float solver cannot give exact values")
-    runner = Runner(None if workers is None else worker_count(workers), progress)
+    runner = runner_for(workers, progress)
     request = Request(parse_values(r), Model(rule, init), "exact" if exact else solver, per_vertex, times, runner)
     if start is None:
         return solve_graphs(read_graphs(graphs, **reading), request)
@@ -145,23 +151,53 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **readin
             ) from None
 
 
+def certify(
+    graph: GraphLike, folder: str | Path, *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]
+) -> Proof:
+    """Prove the regime, and write a certificate.json and a check.py with which anyone can verify it.
+
+    Args:
+        folder: where the two files go.
+        graph, rule, init, reading: as for `prove`.
+
+    Returns:
+        The Proof. A graph that is too large for a practical certificate raises TooLargeError.
+    """
+    model, found = Model(rule, init), as_graph(graph, **reading)
+    with located(found.name):
+        return write_certificate(found, model, Path(folder))
+
+
 def enclose(
-    graphs: GraphLike | Iterable[GraphLike], *, init: str = "uniform", **reading: Unpack[Reading]
+    graphs: GraphLike | Iterable[GraphLike],
+    *,
+    init: str = "uniform",
+    rule: str = "Bd",
+    below_one: bool = False,
+    workers: int | None = None,
+    progress: Progress = SILENT,
+    **reading: Unpack[Reading],
 ) -> list[RegimeProof]:
-    """Prove the sign of Δ for all r > 1, far faster than `prove`: for Birth-death on simple graphs up to order 13.
+    """Prove the sign of Δ for all r > 1 from floating-point solves with rigorous bounds, far faster than `prove`.
 
     Args:
         graphs: a graph, or several; anything that `read_graphs` takes.
-        init: where the mutant starts, "uniform", "temperature" or "parent".
-        reading: as for `solve`.
+        rule, init, workers, progress, reading: as for `solve`.
+        below_one: also prove the signs for 0 < r < 1.
 
     Returns:
         A RegimeProof for each graph. It has the regime, the crossings and the slope at 1, but no function.
 
+    Raises:
+        TooLargeError: neither an enclosure nor the exact prover can decide a graph. The message gives the cause.
+
     >>> [proof.regime for proof in enclose(["ell:12", "path:13"])]
     ['suppressor', 'amplifier']
+    >>> enclose("fan:3,0.001", rule="dB")[0].regime
+    'amplifier-suppressor'
     """
-    return list(enclose_graphs(read_graphs(graphs, **reading), Model(init=init)))
+    model, runner = Model(rule, init), runner_for(workers, progress)
+    return list(enclose_graphs(read_graphs(graphs, **reading), model, below_one, runner))
 
 
 def simulate(

@@ -8,7 +8,7 @@ from graphdb.cli.tables import print_fields
 from graphdb.cli.terminal import printable, say, warn
 from graphdb.errors import counted
 from graphdb.moran.precision import SOLVER_CHOICES
-from graphdb.moran.regimes import MAX_ENCLOSURE_ORDER, SUPPRESSOR
+from graphdb.moran.regimes import SUPPRESSOR
 from graphdb.store.database import Database
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import Rows
@@ -37,6 +37,9 @@ def add_build(parser: Parser) -> None:
         default="all",
         help="notable leaves out plain amplifiers; suppressors stores only those, and is far faster",
     )
+    parser.add_argument(
+        "--no-proofs", dest="proofs", action="store_false", help="values alone, in a model where proofs cost extra"
+    )
     parser.add_argument("--shard", metavar="I/K", help="only share I of K, counted from 0")
     options.add_workers(parser, cluster=True)
 
@@ -46,16 +49,13 @@ def _summarise(path: str) -> None:
         total = sum(status.graphs for status in database.orders().values())
         kept = database.stored()
         say(f"{path}: {counted(total)}{f', {kept:,} kept' if kept < total else ''} ({database.settings.model})")
-        settings = database.settings
-        left = {n: count for n in database.orders() if (count := database.unproved(n))}
-        if left and settings.model.law.is_linear and not settings.directed:
-            method = " --method enclosure" * (max(left) <= MAX_ENCLOSURE_ORDER)
-            say(f"{counted(sum(left.values()))} with no proof; see `graphdb prove --db PATH{method}`")
+        if left := database.unproved():
+            say(f"{counted(left)} with no proof; see `graphdb prove --db PATH --method enclosure`")
 
 
 def build(args: Arguments) -> None:
     """evaluate and prove all connected graphs, all digraphs, or those in a file; the same command resumes"""
-    names = "max_order order source input_format grid solver times keep shard workers scheduler progress"
+    names = "max_order order source input_format grid solver times keep shard workers scheduler progress proofs"
     given = {name: getattr(args, name) for name in names.split()}
     graphdb.build(args.db, **options.model(args), **reading.keywords(args), **given)
     _summarise(args.db)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import graphdb
@@ -24,8 +26,10 @@ def add_prove(parser: Parser) -> None:
         "--method",
         choices=PROOF_METHODS,
         default="exact",
-        help="enclosure is far faster, but gives no function (default: exact)",
+        help="enclosure is far faster, but gives no function (default: exact, and where that refuses, another method)",
     )
+    parser.add_argument("--below-one", action="store_true", help="an enclosure also proves the signs for 0 < r < 1")
+    parser.add_argument("--certificate", metavar="FOLDER", help="write files with which anyone can check one graph")
     options.add_model(parser)
     options.add_format(parser, "text", "latex")
     options.add_db(parser, default=None)
@@ -33,38 +37,43 @@ def add_prove(parser: Parser) -> None:
     options.add_filters(parser)
 
 
-def _record(proof: graphdb.Proof, kind: str) -> dict[str, Any]:
+def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, Any]:
+    """Return the columns of an exact proof. A proof by another method leaves empty those that it does not know."""
     from graphdb.moran.rational import fraction_text
 
+    exact = proof if isinstance(proof, graphdb.Proof) else None
     record: dict[str, Any] = {
         "graph6": proof.graph6,
         "n": proof.n,
         "regime": proof.regime,
-        "crossings": [root.r for root in proof.crossings],
+        "crossings": [root.rounded if kind == "table" and not exact else root.r for root in proof.crossings],
         "below_one": proof.below_one,
         "slope_at_one": float(proof.slope_at_one),
-        "orbits": proof.orbits,
-        "degree": proof.phi.degree,
+        "orbits": exact and exact.orbits,
+        "degree": exact and exact.phi.degree,
         "rule": proof.model.rule,
         "init": proof.model.init,
     }
-    taken_as = {"directed": proof.directed, "weighted": proof.weighted, "input": proof.name}
-    if kind == "table":
-        return record | taken_as
-    record |= {
-        "slope_at_one_exact": fraction_text(proof.slope_at_one),
-        **interval_columns(proof.crossings),
-        "crossings_below_one": [root.r for root in proof.crossings_below_one],
-        "touches": [root.r for root in proof.touches],
-    }
+    if kind != "table":
+        record |= {
+            "slope_at_one_exact": exact and fraction_text(exact.slope_at_one),
+            **interval_columns(proof.crossings),
+            "crossings_below_one": _places_below_one(proof),
+            "touches": exact and [root.r for root in exact.touches],
+        }
     if kind == "json":
-        for prefix, function in (("", proof.phi), ("delta_", proof.delta)):
-            record[f"{prefix}numerator"] = list(map(fraction_text, function.numerator))
-            record[f"{prefix}denominator"] = list(map(fraction_text, function.denominator))
-    return record | taken_as
+        for prefix, function in (("", exact and exact.phi), ("delta_", exact and exact.delta)):
+            record[f"{prefix}numerator"] = function and list(map(fraction_text, function.numerator))
+            record[f"{prefix}denominator"] = function and list(map(fraction_text, function.denominator))
+    method = proof.method if isinstance(proof, graphdb.RegimeProof) else "exact"
+    return record | {"directed": proof.directed, "weighted": proof.weighted, "input": proof.name, "method": method}
 
 
-def _enclosure_record(proof: graphdb.RegimeProof, kind: str) -> dict[str, Any]:
+def _places_below_one(proof: graphdb.Proof | graphdb.RegimeProof) -> list[float] | None:
+    return None if proof.crossings_below_one is None else [root.r for root in proof.crossings_below_one]
+
+
+def _enclosure_record(proof: graphdb.RegimeProof, kind: str, below_one: bool) -> dict[str, Any]:
     return {
         "graph6": proof.graph6,
         "n": proof.n,
@@ -76,44 +85,66 @@ def _enclosure_record(proof: graphdb.RegimeProof, kind: str) -> dict[str, Any]:
         "init": proof.model.init,
         "method": proof.method,
         **({} if kind == "table" else interval_columns(proof.crossings)),
-        "directed": False,
-        "weighted": False,
+        "directed": proof.directed,
+        "weighted": proof.weighted,
         "input": proof.name,
+        **({"below_one": proof.below_one} if below_one else {}),
+        **({"crossings_below_one": _places_below_one(proof)} if below_one and kind != "table" else {}),
     }
 
 
-def _prove_graphs(args: Arguments) -> None:
+def _print_formulas(proof: graphdb.Proof, kind: str) -> None:
+    if kind == "text":
+        print_fields(_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
+    else:
+        # graph6 is full of characters that TeX would act on, so it stays in a comment.
+        taken_as = [word for word in ("weighted", "directed") if getattr(proof, word)]
+        print(f"% {proof.graph6} ({', '.join([str(proof.model), *taken_as])}): {proof.regime}")
+        print(f"% input: {printable(str(proof.name))}")
+        print(f"\\[ \\Phi(r) = {proof.phi.latex()} \\]\n\\[ \\Delta(r) = {proof.delta.latex()} \\]")
+    print()
+
+
+def _exact_proofs(args: Arguments) -> Iterator[graphdb.Proof]:
+    graphs = reading.graphs(args)
+    if args.certificate is None:
+        yield from (graphdb.prove(graph, **options.model(args)) for graph in graphs)
+        return
+    graph, *others = islice(graphs, 2)
+    if others:
+        raise InputError("--certificate takes one graph, since each needs a folder of its own")
+    proof = graphdb.certify(graph, args.certificate, **options.model(args))
+    say(f"wrote certificate.json and check.py into {args.certificate}; `python check.py` there verifies the claim")
+    yield proof
+
+
+def _prove_graphs(args: Arguments, method: str | None) -> None:
+    from graphdb.api import runner_for
+    from graphdb.moran.regime_proof import any_proof, enclose_graphs
+
     if args.scheduler:
         raise InputError("--scheduler goes with a database; store the graphs first with `graphdb build --from`")
-    if args.method == "enclosure":
-        from graphdb.moran.regime_proof import enclose_graphs
-
-        verdicts = enclose_graphs(reading.graphs(args), graphdb.Model(**options.model(args)))
-        print_records((_enclosure_record(verdict, args.format) for verdict in verdicts), args.format)
-        return
-    proofs = (graphdb.prove(graph, **options.model(args)) for graph in reading.graphs(args))
-    if args.format not in ("text", "latex"):
+    how = graphdb.Model(**options.model(args)), args.below_one, runner_for(args.workers, args.progress)
+    if method == "enclosure":
+        found = enclose_graphs(reading.graphs(args), *how)
+        print_records((_enclosure_record(proof, args.format, args.below_one) for proof in found), args.format)
+    elif args.format in ("text", "latex"):
+        for proof in _exact_proofs(args):
+            _print_formulas(proof, args.format)
+    else:
+        is_exact = method == "exact" or args.certificate is not None
+        proofs = _exact_proofs(args) if is_exact else (any_proof(graph, *how) for graph in reading.graphs(args))
         print_records((_record(proof, args.format) for proof in proofs), args.format, batch_size=20)
-        return
-    for proof in proofs:
-        if args.format == "text":
-            print_fields(_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
-        else:
-            # graph6 is full of characters that TeX would act on, so it stays in a comment.
-            taken_as = ", weighted" * proof.weighted + ", directed" * proof.directed
-            print(f"% {proof.graph6} ({proof.model}{taken_as}): {proof.regime}")
-            print(f"% input: {printable(str(proof.name))}")
-            print(f"\\[ \\Phi(r) = {proof.phi.latex()} \\]\n\\[ \\Delta(r) = {proof.delta.latex()} \\]")
-        print()
 
 
-def _prove_database(args: Arguments) -> None:
+def _prove_database(args: Arguments, method: str | None) -> None:
     with Database(args.db) as database:
         options.check_model(args, database)
         selection = options.selection(args, database)
     run = graphdb.prove_database(
         args.db,
-        method=args.method,
+        method=method,
+        below_one=args.below_one,
         workers=args.workers,
         scheduler=args.scheduler,
         progress=args.progress,
@@ -121,30 +152,37 @@ def _prove_database(args: Arguments) -> None:
     )
     say(f"{args.db}: {run.proved:,} proved now, {run.already_proved:,} proved before")
     with Database(args.db) as database:
-        print_rows(_stored_proofs(database, selection, args.format), args.format)
+        print_rows(_stored_proofs(database, selection, args.format, args.below_one), args.format)
     if run.too_large:
         raise TooLargeError(f"{counted(run.too_large)} left unproved: {run.refusal}")
 
 
-def _stored_proofs(database: Database, selection: Selection, kind: str) -> Rows:
-    found = database.select(selection, ("graph6", "n", "grid_regime", "regime", "rule", "init", "method"))
+def _stored_proofs(database: Database, selection: Selection, kind: str, below_one: bool) -> Rows:
+    columns = ("graph6", "n", "grid_regime", "regime", "rule", "init", "method")
+    found = database.select(selection, (*columns, "below_one") if below_one else columns)
 
     def crossings(name: str, regime: str | None, method: str | None) -> Any:
         roots = database.crossing_intervals(name) if regime and "-" in regime else []
         places = [root.r if method == "exact" else root.rounded for root in roots]
         return " ".join(map(str, places)) if kind == "csv" else places
 
-    batches = ([(*row[:4], crossings(row[0], row[3], row[-1]), *row[4:]) for row in batch] for batch in found.batches)
+    batches = ([(*row[:4], crossings(row[0], row[3], row[6]), *row[4:]) for row in batch] for batch in found.batches)
     return Rows([*found.columns[:4], "crossings", *found.columns[4:]], batches)
 
 
 def prove(args: Arguments) -> None:
     """decide the regime for all r > 1, of given graphs or of those in a database"""
-    on_database = options.uses_database(args) if args.graphs or args.method == "exact" else True
-    if args.format in ("text", "latex") and (on_database or args.method != "exact"):
-        raise InputError(f"--format {args.format} goes with graphs and the exact method, not with a database")
+    method = args.method if options.all_given(args, "--method") else None
+    if args.below_one and not (method or args.graphs):  # exact proofs of a whole file would take days
+        method = "enclosure"
+    on_database = options.uses_database(args) if args.graphs or method != "enclosure" else True
+    if on_database or method == "enclosure":
+        if args.format in ("text", "latex"):
+            raise InputError(f"--format {args.format} goes with graphs and the exact method, not with a database")
+        if args.certificate is not None:
+            raise InputError("--certificate goes with one graph and the exact method, not with a database")
     if on_database:
         args.db = args.db or options.DEFAULT_PATH
-        _prove_database(args)
+        _prove_database(args, method)
     else:
-        _prove_graphs(args)
+        _prove_graphs(args, method)

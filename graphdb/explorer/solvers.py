@@ -14,13 +14,12 @@ from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
 from graphdb.errors import GraphdbError, TooLargeError
 from graphdb.graphs import families
 from graphdb.graphs.graph import Graph
-from graphdb.moran.choice import can_enclose
 from graphdb.moran.exact.chain import build_chain
-from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.fitness import Grid
+from graphdb.moran.pointwise.all_states import SPREAD_ORDER
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.theorems import is_isothermal
-from graphdb.moran.regime_proof import quick_proof
+from graphdb.moran.regime_proof import any_proof, quick_proof
 from graphdb.moran.regimes import ISOTHERMAL, Root
 from graphdb.moran.solution import Solution
 from graphdb.moran.solve import Request, solve_graphs
@@ -41,7 +40,7 @@ class Verdict(NamedTuple):
 
 
 def _is_instant(graph: Graph, model: Model) -> bool:
-    if not graph.weighted and can_enclose(graph.n, model, graph.directed):
+    if graph.n < SPREAD_ORDER:
         return True
     try:
         build_chain(graph, model, _INSTANT_ORBITS)
@@ -56,7 +55,7 @@ def _prove(model: Model, insist: bool, graph: Graph) -> Verdict | None:
     proof = quick_proof(graph, model) if _is_instant(graph, model) else None
     if proof is None and insist:
         with suppress(TooLargeError):
-            proof = prove_graph(graph, model)
+            proof = any_proof(graph, model)
     return None if proof is None else Verdict(proof.regime, proof.crossings, getattr(proof, "method", "exact"))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
+from graphdb.moran.choice import is_quick_to_prove, pencil_takes
 from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.exact.direct import exact_phi, solve_directly
 from graphdb.moran.exact.proof import prove_graph
@@ -27,7 +28,9 @@ class Recheck:
 
     def __init__(self, graph: Graph, model: Model, with_proof: bool) -> None:
         self.graph, self.model, self.chain = graph, model, build_chain(graph, model)
-        self.proof = prove_graph(graph, model) if with_proof else None
+        # Elsewhere the exact function can take hours, so a stored proof is held against exact values instead.
+        is_affordable = pencil_takes(graph.n, model, graph.is_simple) or is_quick_to_prove(graph, model)
+        self.proof = prove_graph(graph, model) if with_proof and is_affordable else None
 
     def value_problems(self, grid: Grid, phi: Sequence[float], bound: float, times: Sequence[float]) -> Iterator[str]:
         """`times` has three for each point, or none."""
@@ -44,18 +47,25 @@ class Recheck:
             if not np.allclose(times[3 * point : 3 * point + 3], np.array(exact_times, float), RELATIVE_ACCURACY, 0):
                 yield f"the times at r = {r} are wrong"
 
-    def proof_problems(self, regime: str, slope: float, crossings: Sequence[tuple[float, float]]) -> Iterator[str]:
-        proof = self.proof
-        assert proof is not None
-        if regime != proof.regime:
-            yield f"its regime is {proof.regime}, not {regime}"
-        if not abs(slope - proof.slope_at_one) <= SLOPE_ACCURACY or sign(slope) != sign(proof.slope_at_one):
-            yield f"its slope at 1 is {float(proof.slope_at_one)!r}, not {slope!r}"
-        for root, (low, high) in zip(proof.crossings, crossings, strict=False):
-            # The crossing lies in the overlap of the two intervals exactly if Δ changes sign there.
-            start, end = max(root.low, Fraction(low)), min(root.high, Fraction(high))
-            if start > end or proof.delta(start) * proof.delta(end) > 0:
-                yield f"its crossing at r = {root.r!r} is not between {low!r} and {high!r}"
+    def _delta(self, r: Fraction) -> Fraction:
+        phi = solve_directly(self.chain, r).phi if self.proof is None else self.proof.phi(r)
+        return phi - self.model.law.well_mixed(self.graph.n, r)
+
+    def proof_problems(
+        self, regime: str, slope: float, crossings: Sequence[tuple[float, float]], below_one: str | None
+    ) -> Iterator[str]:
+        """Yield what is wrong with a stored proof. Without the exact function, a missed crossing would not show."""
+        if self.proof is not None and regime != self.proof.regime:
+            yield f"its regime is {self.proof.regime}, not {regime}"
+        if self.proof is not None and below_one not in (None, self.proof.below_one):
+            yield f"below r = 1 it is {self.proof.below_one}, not {below_one}"
+        with suppress(TooLargeError):
+            truth = exact_slope(self.graph, self.model)[1] if self.proof is None else self.proof.slope_at_one
+            if not abs(slope - truth) <= SLOPE_ACCURACY or sign(slope) != sign(truth):
+                yield f"its slope at 1 is {float(truth)!r}, not {slope!r}"
+        for low, high in crossings:
+            if not (1 <= low <= high < math.inf and self._delta(Fraction(low)) * self._delta(Fraction(high)) <= 0):
+                yield f"its crossing is not between {low!r} and {high!r}"
 
     def signs(self) -> dict[str, int | None]:
         """Under weak and strong selection, by their columns. None where it cannot tell."""

@@ -1,67 +1,125 @@
-"""Proves the regimes of the graphs that a user brings, by enclosure."""
+"""Proves the regimes of the graphs that a user brings, where the exact function is not needed or is out of reach."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
-from itertools import groupby, islice
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
-from graphdb.errors import InputError, TooLargeError, located
-from graphdb.graphs.batch import Batch
+from graphdb.errors import TooLargeError, located
+from graphdb.graphs.batch import Batch, in_batches
 from graphdb.graphs.graph import Graph
-from graphdb.moran import choice
+from graphdb.graphs.symmetry import canonical_graph6
+from graphdb.moran.choice import is_quick_to_prove
+from graphdb.moran.ell_theorem.covered import ell_slope, theorem_applies
+from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.notebook import proof_html
+from graphdb.moran.orbits import find_orbits
+from graphdb.moran.pointwise.all_states import SPREAD_ORDER
+from graphdb.moran.pointwise.threads import ALTERNATIVES, ONE_THREAD, Runner
 from graphdb.moran.process.model import Model
-from graphdb.moran.regimes import Root, regime_name
+from graphdb.moran.proving import Proofs
+from graphdb.moran.regimes import SUPPRESSOR, Root, regime_name
+from graphdb.moran.selection.float_slope import MAX_ORDER
+
+# Within these, an enclosure on the orbits takes a few seconds at most.
+_QUICK_ORDER, _QUICK_ORBITS = 50, 3000
 
 
 @dataclass(frozen=True)
 class RegimeProof:
-    """The sign of Δ for all r > 1, without the function."""
+    """The proved sign of Δ for all r > 1, without the function.
+
+    Attributes:
+        graph6, n: the graph's canonical name without weights and loops, and its number of vertices.
+        model: the rule and the start.
+        regime: the runs of the sign of Δ for r > 1, such as "suppressor-amplifier".
+        crossings: an interval for each r > 1 at which Δ changes sign, in increasing order.
+        slope_at_one: Δ'(1), within 1e-6 and with its true sign.
+        method: "enclosure", "theorem", or "exact" where no enclosure could decide.
+        name: what the input called the graph.
+        below_one: the runs of the sign of Δ from r = 0 up to 1, such as "positive"; None unless they were asked for.
+        crossings_below_one: an interval for each r < 1 at which Δ changes sign; None likewise.
+        directed, weighted: whether the graph has directions, and weights or loops.
+    """
 
     graph6: str
     n: int
     model: Model
     regime: str
     crossings: tuple[Root, ...]
-    slope_at_one: float  # within 1e-6, and of the true sign
-    method: str  # "exact" where no enclosure could decide
-    name: str | None = field(default=None, compare=False)  # of the input
+    slope_at_one: float
+    method: str
+    name: str | None = field(default=None, compare=False)
+    below_one: str | None = None
+    crossings_below_one: tuple[Root, ...] | None = None
+    directed: bool = False
+    weighted: bool = False
 
     def _repr_html_(self) -> str:
         return proof_html(self.name, self.graph6, self.model, self.regime, self.crossings)
 
 
-def _can_enclose(graph: Graph, model: Model) -> bool:
-    return not graph.weighted and choice.can_enclose(graph.n, model, graph.directed)
+def _result(proofs: Proofs, index: int, graph: Graph, graph6: str, below_one: bool) -> RegimeProof:
+    """Return the proof of one graph of a batch. Raises TooLargeError, with the cause, if it has none."""
+    above, exact = proofs.above, proofs.exact.get(index)
+    if not above.proved[index]:
+        with located(graph.name or graph6):
+            raise TooLargeError(f"its regime is left unproved: {proofs.cause(index)}; {ALTERNATIVES}")
+    regime, slope = regime_name(int(above.codes[index])), float(above.slopes[index])
+    crossings, method = (exact.crossings, "exact") if exact else (above.roots(index), "enclosure")
+    found = RegimeProof(graph6, graph.n, proofs.model, regime, crossings, slope, method, graph.name)
+    if below_one and proofs.below.proved[index]:
+        roots = [Root(Fraction(low), Fraction(high)) for low, high in reversed(proofs.below.crossings.get(index, ()))]
+        crossings = exact.crossings_below_one if exact else tuple(roots)
+        found = replace(found, below_one=proofs.below_one(index), crossings_below_one=crossings)
+    elif below_one:
+        warnings.warn(f"{graph.name or graph6}: r < 1 is left unproved: {proofs.cause(index)}", stacklevel=2)
+    return replace(found, directed=graph.directed, weighted=graph.weighted)
 
 
-def _checked(graphs: Iterable[Graph], model: Model) -> Iterator[Graph]:
-    for graph in graphs:
-        with located(graph.name):
-            if not _can_enclose(graph, model):
-                raise InputError("enclosures are for Birth-death on simple graphs up to order 13; use --method exact")
-        yield graph
+def enclose_graphs(
+    graphs: Iterable[Graph], model: Model, below_one: bool = False, runner: Runner = ONE_THREAD
+) -> Iterator[RegimeProof]:
+    """Prove each graph by enclosure, or exactly where no enclosure decides."""
+    for chunk in in_batches(graphs, lambda order: 256 if order < SPREAD_ORDER else 1):
+        if chunk[0].n > MAX_ORDER:
+            with located(chunk[0].name):
+                raise TooLargeError(f"an enclosure takes at most {MAX_ORDER:,} vertices; {ALTERNATIVES}")
+        batch = Batch.from_graphs(chunk)
+        names = batch.canonical().graph6() if len(chunk) > 1 else [canonical_graph6(chunk[0])]
+        # In canonical form a graph gets the digits that it has in a database.
+        proofs = Proofs(batch if batch.weighted else Batch.from_graph6(names), model).prove(below_one, runner)
+        yield from (_result(proofs, index, graph, names[index], below_one) for index, graph in enumerate(chunk))
 
 
-def enclose_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[RegimeProof]:
-    for order, run in groupby(_checked(graphs, model), lambda graph: graph.n):
-        while chunk := list(islice(run, 256)):
-            batch = Batch.from_graphs(chunk).canonical()
-            verdicts, exact = choice.prove_by_enclosure(batch, model)
-            for index, name in enumerate(batch.graph6()):
-                if not verdicts.proved[index]:
-                    raise TooLargeError(f"{name}: no enclosure decides it, and it is too large to prove exactly")
-                crossings = exact[index].crossings if index in exact else verdicts.roots(index)
-                regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
-                method = "exact" if index in exact else "enclosure"
-                yield RegimeProof(name, order, model, regime, crossings, slope, method, chunk[index].name)
+def _by_theorem(graph: Graph, model: Model) -> RegimeProof:
+    slope = float(ell_slope(graph.n))
+    return RegimeProof(canonical_graph6(graph), graph.n, model, SUPPRESSOR, (), slope, "theorem", graph.name)
 
 
-def quick_proof(graph: Graph, model: Model) -> RegimeProof | choice.Proof | None:
-    """By enclosure, with its exact fallback, or else exactly if that is quick; otherwise None."""
+def any_proof(graph: Graph, model: Model, below_one: bool = False, runner: Runner = ONE_THREAD) -> Proof | RegimeProof:
+    """Prove a graph exactly; where the exact prover refuses, by a theorem or else by enclosure."""
     with suppress(TooLargeError):
-        if _can_enclose(graph, model):
-            return next(enclose_graphs([graph], model))
-        if choice.is_quick_to_prove(graph, model):
-            return choice.prove_graph(graph, model)
+        return prove_graph(graph, model)
+    if not theorem_applies(graph, model):
+        return next(enclose_graphs([graph], model, below_one, runner))
+    if below_one:
+        warnings.warn(f"{graph.name or 'the graph'}: the theorem says nothing about r < 1", stacklevel=2)
+    return _by_theorem(graph, model)
+
+
+def quick_proof(graph: Graph, model: Model) -> RegimeProof | Proof | None:
+    """Return a proof by whichever method takes a few seconds at most, or None if none does."""
+    with suppress(TooLargeError):
+        if graph.n >= SPREAD_ORDER:
+            if is_quick_to_prove(graph, model):
+                return prove_graph(graph, model)
+            if theorem_applies(graph, model):
+                return _by_theorem(graph, model)
+            if graph.n > _QUICK_ORDER:
+                return None
+            find_orbits(graph, _QUICK_ORBITS)
+        proofs = Proofs(Batch.from_graphs([graph]), model).prove(in_a_hurry=True)
+        return _result(proofs, 0, graph, canonical_graph6(graph), below_one=False)
     return None

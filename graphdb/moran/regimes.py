@@ -12,7 +12,7 @@ from graphdb.errors import InputError
 
 ISOTHERMAL, AMPLIFIER, SUPPRESSOR = "isothermal", "amplifier", "suppressor"
 PROOF_METHODS = ("exact", "enclosure")
-MAX_ENCLOSURE_ORDER = 13
+SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,15 @@ def regime_name(code: int) -> str:
     """
     words = (AMPLIFIER, SUPPRESSOR) if code > 0 else (SUPPRESSOR, AMPLIFIER)
     return "-".join(words[run % 2] for run in range(abs(code))) or ISOTHERMAL
+
+
+def below_one_name(code: int) -> str:
+    """Return the signs of Δ from r = 0 up to 1, given the `regime_code` of those from r = 1 down to 0.
+
+    >>> below_one_name(2), below_one_name(0)
+    ('negative-positive', 'zero')
+    """
+    return "-".join(SIGN_NAMES[sign] for sign in reversed(regime_signs(regime_name(code))))
 
 
 def regime_signs(name: str) -> list[int]:

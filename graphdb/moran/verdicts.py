@@ -3,24 +3,32 @@
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from graphdb.moran.regimes import Root
 
 
 class Verdicts:
-    """What is proved of each graph for all r > 1. The provers fill it in."""
+    """What is proved of each graph on one side of r = 1, going away from 1. The provers fill it in."""
 
     def __init__(self, count: int) -> None:
         self.proved = np.zeros(count, bool)
         self.codes = np.zeros(count, np.int64)  # `regime_code`
-        self.slopes = np.zeros(count)  # Δ'(1)
-        # For each graph that an enclosure shows to have crossings, their intervals of 1/r, by increasing r.
+        self.slopes = np.full(count, np.nan)  # Δ'(1)
+        # For each graph that an enclosure shows to have crossings, their intervals of min(r, 1/r).
         self.crossings: dict[int, list[list[float]]] = {}
+        self.causes: dict[int, str] = {}  # why a graph is not proved
 
-    def add(self, graphs: ArrayLike, codes: ArrayLike, slopes: ArrayLike) -> None:
+    def add(self, graphs: ArrayLike, codes: ArrayLike, slopes: ArrayLike = np.nan) -> None:
         index = np.asarray(graphs)
         self.proved[index], self.codes[index], self.slopes[index] = True, codes, slopes
 
+    def update(self, graphs: NDArray[np.intp], found: "Verdicts") -> None:
+        """Take over the verdicts on a part of the batch, which has the graphs at these places."""
+        self.add(graphs[found.proved], found.codes[found.proved])
+        self.crossings |= {int(graphs[graph]): spans for graph, spans in found.crossings.items()}
+        self.causes |= {int(graphs[graph]): cause for graph, cause in found.causes.items()}
+
     def roots(self, graph: int) -> tuple[Root, ...]:
+        """Return a graph's crossings by increasing r, if this is the side above 1."""
         return tuple(Root(1 / Fraction(high), 1 / Fraction(low)) for low, high in self.crossings.get(graph, ()))

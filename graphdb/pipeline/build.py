@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,7 +18,8 @@ from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
 from graphdb.graphs.geng import WHOLE, Enumerator, Shard, check_count, find_geng, known_counts
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
-from graphdb.moran.choice import check_solver, check_storable, instruction_set
+from graphdb.moran.choice import check_solver, instruction_set
+from graphdb.moran.evaluation import check_storable
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.process.model import Model
 from graphdb.pipeline import sieving
@@ -29,7 +30,7 @@ from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import open_executor
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.merging import merged_shards
-from graphdb.store.records import OrderStatus
+from graphdb.store.records import GraphRecords, OrderStatus
 from graphdb.store.settings import Settings, check_unweighted
 from graphdb.store.staging import NameSet
 from graphdb.store.writer import Writer, open_writer
@@ -52,6 +53,10 @@ class Run:
     executor: Executor
     solver: str
     progress: Progress
+    with_proofs: bool = True
+
+    def _evaluator(self) -> Callable[[list[str]], GraphRecords | None]:
+        return partial(evaluate_chunk, self.writer.settings, self.solver, with_proofs=self.with_proofs)
 
     def _unseen(
         self, enumerator: Enumerator, status: OrderStatus
@@ -105,8 +110,7 @@ class Run:
         has_index = True
         self.progress.start(f"order {order}", share, position)
         with closing(self._unseen(enumerator, status)) as chunks:
-            work = partial(evaluate_chunk, writer.settings, self.solver)
-            for (end, digest), records in self.executor.map(work, chunks):
+            for (end, digest), records in self.executor.map(self._evaluator(), chunks):
                 if has_index and share - position > BULK_ROWS and not status.imported:
                     writer.drop_graph6_indexes()
                     has_index = False
@@ -167,7 +171,7 @@ class Run:
             self.progress.start(f"order {order}", count, known)
             new = (name for name in staged.names(order) if not (known and writer.is_evaluated(name)))
             chunks = ((names, names) for names in in_chunks(new, chunk_size(order, writer.settings, self.solver)))
-            for names, records in self.executor.map(partial(evaluate_chunk, writer.settings, self.solver), chunks):
+            for names, records in self.executor.map(self._evaluator(), chunks):
                 assert records is not None
                 writer.add_imported(records, names)
                 self.progress.advance(len(names))
@@ -214,6 +218,7 @@ def build(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = SILENT,
+    proofs: bool = True,
     **reading: Unpack[Reading],
 ) -> dict[int, OrderStatus]:
     """Evaluate graphs into a database. The same call resumes a stopped build.
@@ -233,6 +238,7 @@ def build(
         workers: cores to use; all by default.
         scheduler: the address of a Dask scheduler, to use in place of `workers`.
         progress: is told how far the work is.
+        proofs: False leaves out the proofs of regimes in the models where they cost extra time.
         **reading: `directed` makes a database of digraphs: all the strongly connected ones, up to order 5 by
             default, or those in `source`. It and the other keywords of `read_graphs` also say how to read `source`.
 
@@ -265,7 +271,7 @@ def build(
         NameSet(named) as staged,
         open_writer(Path(db), settings, progress.warn) as writer,
     ):
-        run = Run(writer, executor, solver, progress)
+        run = Run(writer, executor, solver, progress, proofs)
         if source is None:
             run.enumerate_orders(enumerator, orders)
         else:

@@ -11,7 +11,7 @@ from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph6 import order_of
 from graphdb.graphs.invariants import invariants
-from graphdb.moran.choice import can_enclose, evaluate, graphs_per_chunk
+from graphdb.moran.evaluation import evaluate, graphs_per_chunk
 from graphdb.moran.regimes import regime_name
 from graphdb.moran.selection.probes import fails_a_probe
 from graphdb.moran.selection.screen import weak_selection_signs
@@ -58,8 +58,8 @@ def _kept(settings: Settings, values: Values, columns: dict[str, Collection[Any]
     kept = np.array(regimes) != 1
     if settings.keeps_by_proof:
         # A graph that defeated the provers may be the most notable of all.
-        is_open = can_enclose(values.batch.n, settings.model, settings.directed)
-        kept |= np.where(verdicts.proved, verdicts.codes != 1, is_open)
+        kept |= verdicts.proved & (verdicts.codes != 1)
+        kept[[graph for graph in verdicts.causes if not verdicts.proved[graph]]] = True
     return kept.tolist()
 
 
@@ -72,7 +72,7 @@ def _weak_signs(values: Values, verdicts: Verdicts) -> list[int | None]:
     return signs
 
 
-def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRecords | None:
+def evaluate_chunk(settings: Settings, solver: str, names: list[str], with_proofs: bool = True) -> GraphRecords | None:
     """The graphs must have one order, and may have any labelling. None if there is no graph."""
     if not names:
         return None
@@ -84,13 +84,13 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str]) -> GraphRe
     batch, columns = describe(names)
     values = Values(batch, settings.grid, settings.model, settings.times)
     try:
-        solvers, fallbacks, proofs = evaluate(values, solver)
+        solvers, fallbacks, proofs = evaluate(values, solver, with_proofs)
     except TooLargeError as error:
         raise TooLargeError(
             f"a graph of order {batch.n} has a sign that only exact arithmetic decides: {error}"
         ) from None
 
-    verdicts, delta, error_bounds = proofs.verdicts, values.delta[:, values.above_one], values.error.max(axis=1)
+    verdicts, delta, error_bounds = proofs.above, values.delta[:, values.above_one], values.error.max(axis=1)
     regimes = [NO_REGIME if code is None else code for code in values.regime_codes()]
     codes: list[int | None] = np.where(verdicts.proved, verdicts.codes, np.array(None)).tolist()
     packed = {code: pack_regime(regime_name(code)) for code in set(codes) if code is not None}

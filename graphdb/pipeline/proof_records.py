@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from graphdb.moran.choice import Proof, Proofs
+from graphdb.moran.proving import Proof, Proofs
 from graphdb.moran.rational import fraction_text
 from graphdb.moran.regimes import Root, regime_name
 from graphdb.store.records import CrossingRecord, ExactRecord, ProofRecord
@@ -51,11 +51,11 @@ def proof_record(proof: Proof) -> ProofRecord:
 
 def proof_records(proofs: Proofs, names: list[str], order: int, chosen: Iterable[int]) -> list[ProofRecord]:
     """Of the proved graphs at these places in a batch."""
-    verdicts = proofs.verdicts
+    verdicts = proofs.above
 
     def by_enclosure(index: int) -> ProofRecord:
         regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
         crossings = [_inverted_record(*interval) for interval in verdicts.crossings.get(index, ())]
-        return ProofRecord(names[index], order, regime, slope, crossings, None)
+        return ProofRecord(names[index], order, regime, slope, crossings, None, proofs.below_one(index))
 
     return [proof_record(proofs.exact[index]) if index in proofs.exact else by_enclosure(index) for index in chosen]

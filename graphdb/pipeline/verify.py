@@ -130,7 +130,7 @@ def _solve_again(settings: Settings, stored: audit.StoredRecord) -> list[str] | 
         return [str(error)]
     problems = list(check.value_problems(settings.grid, stored.phi, row["error_bound"], stored.times))
     if stored.regime is not None:
-        problems += check.proof_problems(stored.regime, row["slope_at_one"], stored.crossings)
+        problems += check.proof_problems(stored.regime, row["slope_at_one"], stored.crossings, stored.below_one)
     _, columns = describe([graph6.encode(graph)])
     columns |= {name: [sign] for name, sign in check.signs().items() if row[name] is not None and sign is not None}
     problems += [

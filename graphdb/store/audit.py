@@ -129,6 +129,7 @@ class StoredRecord(NamedTuple):
     times: list[float]
     regime: str | None
     crossings: list[tuple[float, float]]
+    below_one: str | None
 
 
 def stored_record(database: Database, graph_id: int) -> StoredRecord | None:
@@ -142,4 +143,5 @@ def stored_record(database: Database, graph_id: int) -> StoredRecord | None:
     pairs = zip(values[0][1:], stored_phi0(database, row["n"]), strict=True)
     phi = [phi0 if value is None else value for value, phi0 in pairs]
     crossings = database.fetch("SELECT r_low, r_high FROM crossings WHERE graph6 = ? ORDER BY r", [row["graph6"]])
-    return StoredRecord(row, phi, list(times[0][1:]), row["regime"], crossings)
+    ((below_one,),) = database.fetch("SELECT below_one FROM graph_details WHERE row_id = ?", [graph_id])
+    return StoredRecord(row, phi, list(times[0][1:]), row["regime"], crossings, below_one)

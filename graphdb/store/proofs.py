@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from graphdb.moran.regimes import regime_signs
-from graphdb.store.records import CrossingRecord, ExactRecord, ProofRecord, pack_regime
+from graphdb.store.records import CrossingRecord, ExactRecord, ProofRecord, pack_below_one, pack_regime
 from graphdb.store.views import PROVED_REGIME
 
 
@@ -42,6 +42,9 @@ def set_proofs(connection: sqlite3.Connection, proofs: dict[int, ProofRecord]) -
             "UPDATE graph_rows SET weak_selection_sign = ?, proved_regime = ?, slope_at_one = ? WHERE id = ?",
             [regime_signs(proof.regime)[0], pack_regime(proof.regime), proof.slope_at_one, row_id],
         )
+        if proof.below_one is not None:
+            signs = pack_below_one(proof.below_one)
+            connection.execute("UPDATE graph_rows SET below_one = ? WHERE id = ?", [signs, row_id])
     count_proofs(connection, ((*key, change, change) for key, change in changes.items()))
     add_details(connection, list(proofs.values()))
     return contradicted

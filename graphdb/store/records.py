@@ -60,6 +60,7 @@ class ProofRecord(NamedTuple):
     slope_at_one: float
     crossings: list[CrossingRecord]
     exact: ExactRecord | None
+    below_one: str | None = None  # as an enclosure proves it
 
 
 class Tally(NamedTuple):

@@ -10,13 +10,14 @@ from graphdb.store.writer import Writer
 class ToProve:
     """It is kept in a temporary table, in the order of the rows, so that memory stays flat and writes stay local."""
 
-    def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...]) -> None:
-        """A graph that has a proof by one of the methods `done_by` is left out."""
+    def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...], below_one: bool) -> None:
+        """Leave out each graph with a proof by one of the methods `done_by`, unless it lacks a wanted `below_one`."""
         self._writer, self.already_proved = writer, 0
+        writer.fetch("DROP TABLE IF EXISTS temp.to_prove")
         writer.fetch("CREATE TEMP TABLE to_prove (n, id, PRIMARY KEY (n, id)) WITHOUT ROWID")
         with explained(writer.path), writer.snapshot():
-            for batch in writer.select(selection, ("n", "row_id", "method")).batches:
-                left = [row[:2] for row in batch if row[2] not in done_by]
+            for batch in writer.select(selection, ("n", "row_id", "method", "below_one")).batches:
+                left = [row[:2] for row in batch if row[2] not in done_by or (below_one and row[3] is None)]
                 writer.connection.executemany("INSERT INTO to_prove VALUES (?, ?)", left)
                 self.already_proved += len(batch) - len(left)
         self.counts: dict[int, int] = dict(writer.fetch("SELECT n, count(*) FROM to_prove GROUP BY n"))

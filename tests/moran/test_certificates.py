@@ -73,6 +73,11 @@ def test_certificates_pass_with_the_standard_library_alone(tmp_path, graph, rule
     assert sorted(path.name for path in (tmp_path / "new/folder").iterdir()) == ["certificate.json", "check.py"]
 
 
+def test_certify_takes_any_input_and_a_model(tmp_path):
+    assert graphdb.certify(nx.star_graph(3), str(tmp_path), rule="dB", init="parent").model == Model("dB", "parent")
+    assert "under the rule 'dB' with the parent start" in run_checker(tmp_path).stdout
+
+
 def test_the_checker_is_short_and_has_no_assert():
     source = writer.CHECKER.read_text("utf-8")
     assert len(source.splitlines()) <= 130

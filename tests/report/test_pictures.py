@@ -1,5 +1,7 @@
 import csv
 import re
+import subprocess
+import sys
 from fractions import Fraction
 from functools import partial
 from xml.etree import ElementTree
@@ -42,6 +44,8 @@ def test_reproduce_fails_on_exactly_the_figure_that_is_wrong(cli, tmp_path, monk
     assert [claim["computed"] for claim in claims if claim["result"] == "MISMATCH"] == ["-1/304"]
     page = (tmp_path / "paper/index.html").read_text()
     assert "25.471" in page and "Δ &lt; 0" in page and f"1 of {len(claims)} checks failed" in page
+    assert [claim["result"] for claim in claims if "proved by a theorem" in claim["computed"]] == ["agrees"]
+    assert subprocess.run([sys.executable, "-I", tmp_path / "paper/check_ell_theorem.py"]).returncode == 0
     assert set(re.findall(r'(?:src|href)="(\w*)', page)) == {"data"}
     assert all((tmp_path / "paper" / name).exists() for name in re.findall(r"<code>(\w+\.csv)", page))
 

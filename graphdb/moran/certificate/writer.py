@@ -21,8 +21,8 @@ from graphdb.moran.exact.chain import MAX_STATES, build_chain
 from graphdb.moran.exact.function import fixation_function
 from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.exact.series import series_recurrence
-from graphdb.moran.model import Model
 from graphdb.moran.orbits import find_orbits
+from graphdb.moran.process.model import Model
 from graphdb.moran.rational import fraction_text
 
 CHECKER = Path(__file__).with_name("check.py")

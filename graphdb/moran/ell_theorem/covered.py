@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_mat
 
 from graphdb.graphs.graph import Graph
 from graphdb.moran.ell_theorem.check_ell_theorem import LEAST_N
-from graphdb.moran.model import Model
+from graphdb.moran.process.model import Model
 from graphdb.moran.rational import to_fraction
 
 

@@ -16,9 +16,8 @@ from graphdb.moran.exact.roots import reverse, sign_pattern
 from graphdb.moran.exact.series import series_recurrence
 from graphdb.moran.notebook import proof_html
 from graphdb.moran.process.model import Model
-from graphdb.moran.regimes import Root, regime_code, regime_name
+from graphdb.moran.regimes import Root, below_one_name, regime_code, regime_name
 
-_SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}
 _MAX_ROOT = 10**300  # every output gives a root as a double
 
 
@@ -78,7 +77,7 @@ def prove_graph(graph: Graph, model: Model) -> Proof:
         regime=regime_name(regime_code(above.signs)),
         crossings=tuple(Root(*interval) for interval in above.crossings),
         touches=(*touches_below, *(Root(*interval) for interval in above.touches)),
-        below_one="-".join(_SIGN_NAMES[sign] for sign in reversed(below.signs)),
+        below_one=below_one_name(regime_code(below.signs)),
         crossings_below_one=tuple(crossings_below),
         slope_at_one=delta.slope_at_one(),
         directed=graph.directed,

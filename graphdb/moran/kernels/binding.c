@@ -87,7 +87,7 @@ static PyObject *py_decide_signs(PyObject *Py_UNUSED(module), PyObject *args) {
     job.pieces = words(b[0]) - 1, job.graphs = words(b[2]);
     job.edges = b[0].buf, job.enclosures = b[1].buf, job.regime = b[2].buf, job.crossings = b[3].buf;
     RUN_WITHOUT_GIL(b,
-                    words(b[0]) > 2 && (unsigned)job.zeros_at_0 <= 2 && (unsigned)job.zeros_at_1 <= 1 &&
+                    words(b[0]) > 1 + (size_t)(job.zeros_at_1 != 0) && (unsigned)job.zeros_at_0 <= 2 && (unsigned)job.zeros_at_1 <= 1 &&
                         (size_t)b[1].len == job.graphs * job.pieces * sizeof(enclosure) &&
                         words(b[3]) == job.graphs * 2 * MAX_CROSSINGS,
                     decide_signs(&job));
@@ -95,25 +95,26 @@ static PyObject *py_decide_signs(PyObject *Py_UNUSED(module), PyObject *args) {
 
 static PyObject *py_iterative(PyObject *Py_UNUSED(module), PyObject *args) {
     const char *name;
-    Py_buffer b[5];
+    Py_buffer b[6];
     iterative_job job;
     int continues;
-    if (!PyArg_ParseTuple(args, "sipppddy*y*y*w*w*", &name, &job.order, &job.times, &job.spread, &continues,
-                          &job.law.death, &job.law.birth, b, b + 1, b + 2, b + 3, b + 4))
+    if (!PyArg_ParseTuple(args, "siippddy*y*y*y*w*w*", &name, &job.order, &job.goal, &job.spread, &continues,
+                          &job.law.death, &job.law.birth, b, b + 1, b + 5, b + 2, b + 3, b + 4))
         return NULL;
     const simd_path *path = find_path(name);
     const int n = job.order;
     job.starts = words(b[2]), job.points = continues ? words(b[1]) : 0;
     const size_t solves = job.starts ? words(b[3]) / (ITERATIVE_OUTPUTS * 2 * job.starts) : 0;
     job.tasks = job.points ? solves / job.points : solves;
-    job.influence = b[0].buf, job.fitness = b[1].buf, job.start = b[2].buf;
+    job.influence = b[0].buf, job.fitness = b[1].buf, job.margins = b[5].buf, job.start = b[2].buf;
     job.output = b[3].buf, job.control = b[4].buf;
     const int has_fitness =
         continues ? job.points && !job.spread && n <= CONTINUATION_MAX_ORDER : words(b[1]) == solves;
     RUN_WITHOUT_GIL(b,
                     path && n >= (job.spread ? SPREAD_MIN_ORDER : KERNEL_MIN_ORDER) && n <= ITERATIVE_MAX_ORDER &&
                         kinds_of_step(job.law) && words(b[0]) == job.tasks * kinds_of_step(job.law) * n * n &&
-                        has_fitness && words(b[4]) == CONTROLS,
+                        has_fitness && words(b[5]) == 2 * job.points && words(b[4]) == CONTROLS &&
+                        (job.goal != CEILINGS || (job.points && job.law.birth == 0)),
                     path->iterative(&job));
 }
 

@@ -16,23 +16,27 @@ typedef struct {
 
 static inline int kinds_of_step(rate_law law) { return (law.death != 0) + (law.birth != 0); }
 
+#include "../enclosure/walk.h"
 #include "../pencil/kernel/job.h"
 
 /* What the iterative solver gives: the weaker type's chance to fix, as the sum of two doubles, and a bound on its
- * error; then for each type the mean of (steps, if it fixes; else 0). */
+ * error; then for each type the mean of (steps, if it fixes; else 0). With JUMPS, the first of those two is
+ * instead a bound on the mean number of jumps in the weaker type's runs that fix, from any state. */
 enum { FIXATION_HIGH, FIXATION_LOW, FIXATION_BOUND, WEAKER_TIME, STRONGER_TIME, ITERATIVE_OUTPUTS };
+enum { VALUES_ALONE, TIMES, JUMPS, CEILINGS }; /* what a job asks for; the last needs points, under death-Birth */
 enum { ITERATIVE_VECTORS = 13, SPREAD_MIN_ORDER = 6, CONTINUATION_MAX_ORDER = 13 };
 /* Another thread sets the first to abandon the job, and reads the count of steps from the second. */
 enum { CONTROL_STOP, CONTROL_STEPS, CONTROLS };
 
 /* Any rule. A task is one graph with one fitness of the weaker type; or, if there are `points`, with each of those. */
 typedef struct {
-    int order, times;
+    int order, goal;
     int spread; /* whether one task fills all the lanes */
     size_t tasks, starts, points;
     rate_law law;
     const double *influence; /* [tasks][steps][parent][place], each 0 or at least 1e-100 */
-    const double *fitness;   /* [tasks] or [points], at most 1 */
+    const double *fitness;   /* [tasks] or [points], at most 1 except for ceilings */
+    const double *margins;   /* [points][2] for ceilings, the radius and the slack; otherwise the tolerance first */
     const int64_t *start;    /* [starts] masks of vertices */
     /* [tasks][any points][ITERATIVE_OUTPUTS][2][starts], with the weaker type on each start, then on its complement */
     double *output;

@@ -13,10 +13,9 @@ from graphdb.moran.pencil import taylor
 from graphdb.moran.pencil.attempts import Attempt
 from graphdb.moran.pencil.taylor import Floats
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, ROUNDOFF
-from graphdb.moran.regimes import MAX_ENCLOSURE_ORDER
 from graphdb.moran.simd import instruction_set
 
-MIN_ORDER, MAX_ORDER = 4, MAX_ENCLOSURE_ORDER  # half of the states must fill a block of the sweep
+MIN_ORDER, MAX_ORDER = 4, 13  # half of the states must fill a block of the sweep
 TOLERANCE = 0.99 * ABSOLUTE_ACCURACY  # the rest is for the rounding of Φ0 and of Δ
 
 

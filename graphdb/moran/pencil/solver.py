@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.graphs.batch import Batch
+from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY
 from graphdb.moran.fitness import Grid
 from graphdb.moran.pencil import attempts
 from graphdb.moran.pencil.series import TOLERANCE, Floats, neutral_values, sum_series
-from graphdb.moran.pencil.signs import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, decide
+from graphdb.moran.pencil.signs import decide
 from graphdb.moran.process.floats import start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.values import Values, in_float_range

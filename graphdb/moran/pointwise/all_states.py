@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from graphdb.moran import _kernels
 from graphdb.moran.orbits import Indices
 from graphdb.moran.pointwise.threads import ONE_THREAD, Control, Runner, new_control
-from graphdb.moran.pointwise.vertex_values import OUTPUTS, Floats, read_solves, record, weaker_fitness
+from graphdb.moran.pointwise.vertex_values import OUTPUTS, Floats, Goal, goal_of, read_solves, record, weaker_fitness
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Rule
@@ -24,12 +24,13 @@ _STATES_PER_CALL = 1 << 19
 
 
 def call_kernel(
-    rule: Rule, times: bool, starts: Indices, rates: Floats, fitness: Floats, outputs: Floats, control: Control
+    rule: Rule, goal: Goal, starts: Indices, rates: Floats, points: Floats, outputs: Floats, control: Control
 ) -> None:
-    order = rates.shape[-1]
-    continues = outputs.ndim == 5  # they have an axis of points
-    options = order, times, order >= SPREAD_ORDER, continues, float(rule.death_first), float(1 - rule.death_first)
-    _kernels.iterative(instruction_set(), *options, np.ascontiguousarray(rates), fitness, starts, outputs, control)
+    """Fill `outputs`. Each row of `points` has a fitness, and for a continuation the two `margins` of kernels.h."""
+    order, continues = rates.shape[-1], points.shape[1] > 1
+    options = order, goal, order >= SPREAD_ORDER, continues, float(rule.death_first), float(1 - rule.death_first)
+    rates, fitness, margins = map(np.ascontiguousarray, (rates, points[:, 0], points[:, 1:]))
+    _kernels.iterative(instruction_set(), *options, rates, fitness, margins, starts, outputs, control)
 
 
 def starting_sets(order: int, model: Model) -> NDArray[np.bool_]:
@@ -37,8 +38,8 @@ def starting_sets(order: int, model: Model) -> NDArray[np.bool_]:
     return np.isin(np.arange(order), model.mutants)[None] if model.mutants else np.eye(order, dtype=bool)
 
 
-def _solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, times: bool, runner: Runner) -> Floats:
-    """The outputs [task, output, side, start]. Task k has the neutral rates `rates[graphs[k]]` and `fitness[k]`."""
+def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, goal: Goal, runner: Runner) -> Floats:
+    """Return the outputs [task, output, side, start]. Task k has `rates[graphs[k]]` and `fitness[k]`."""
     order, rule = rates.shape[-1], model.law
     starts = starting_sets(order, model)
     outputs, bits = np.zeros((len(graphs), len(OUTPUTS), 2, len(starts))), 1 << np.arange(order)
@@ -49,7 +50,7 @@ def _solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, 
         vertices = np.argsort(matrix.diagonal() - matrix.sum(axis=0), kind="stable")
         renumbered = rates[graphs[task]][:, vertices[:, None], vertices]
         masks = starts[:, vertices] @ bits
-        call_kernel(rule, times, masks, renumbered, fitness[task : task + 1], outputs[task], control)
+        call_kernel(rule, goal, masks, renumbered, fitness[task : task + 1, None], outputs[task], control)
 
     if order >= SPREAD_ORDER:
         tasks = [partial(solve_spread, task) for task in range(len(graphs))]
@@ -57,7 +58,7 @@ def _solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, 
         return outputs
     for first in range(0, len(graphs), step := _STATES_PER_CALL >> order):
         part = slice(first, first + step)
-        call_kernel(rule, times, starts @ bits, rates[graphs[part]], fitness[part], outputs[part], new_control())
+        call_kernel(rule, goal, starts @ bits, rates[graphs[part]], fitness[part, None], outputs[part], new_control())
     return outputs
 
 
@@ -73,7 +74,6 @@ def fill_iteratively(values: Values, wanted: NDArray[np.bool_], runner: Runner =
     weaker, weaker_index = weaker_fitness(values.grid)
     # Tasks that share a vector all wait for the slowest, so those of one fitness are put together.
     tasks, task_index = np.unique(weaker_index[points] * len(rates) + graphs, return_inverse=True)
-    fitness, times = weaker[tasks // len(rates)], values.times is not None
-    outputs = _solve_tasks(rates, tasks % len(rates), fitness, values.model, times, runner)
+    outputs = solve_tasks(rates, tasks % len(rates), weaker[tasks // len(rates)], values.model, goal_of(values), runner)
     found = read_solves(outputs, task_index, values.above_one[points])
     record(values, (chosen[graphs], points), found, start_chances(batch, values.model)[graphs], np.arange(values.order))

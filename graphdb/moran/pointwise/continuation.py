@@ -1,5 +1,6 @@
 """The iterative kernel along a whole grid, where each solve starts from those before it. See docs/large.md."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -8,13 +9,26 @@ from graphdb.moran.fitness import Grid
 from graphdb.moran.orbits import Indices
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER, call_kernel, starting_sets
 from graphdb.moran.pointwise.threads import new_control
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, OUTPUTS, read_solves, record, weaker_fitness
+from graphdb.moran.pointwise.vertex_values import (
+    BOUND,
+    HIGH,
+    OUTPUTS,
+    Floats,
+    Goal,
+    goal_of,
+    read_solves,
+    record,
+    weaker_fitness,
+)
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
+from graphdb.moran.process.rules import Rule
 from graphdb.moran.values import Values
 
 # A continuation pays from this many values of the weaker fitness on. Below that fitness, a solve is quick anyway.
 _MIN_POINTS, _MIN_FITNESS = 8, Fraction(1, 100)
+# The largest residual, beside the curvature. Since x ln(1/x) <= 1/e, it keeps the bound below 1e-12.
+TOLERANCE = 2e-12
 # Ctrl-C is noticed only between calls of the kernel.
 _STATES_PER_CALL = 1 << 17
 _CELLS_PER_CALL = 20_000  # so that a long grid takes little memory
@@ -31,25 +45,32 @@ def can_continue(order: int, grid: Grid, weighted: bool) -> bool:
     return not weighted and MIN_ORDER <= order < SPREAD_ORDER and (weaker >= float(_MIN_FITNESS)).sum() >= _MIN_POINTS
 
 
+def along_points(rule: Rule, goal: Goal, starts: Indices, rates: Floats, points: Floats) -> Iterator[Floats]:
+    """Yield the outputs [graph, point, output, side, start] for a few graphs at a time, in their order."""
+    step = max(8, min(_STATES_PER_CALL >> rates.shape[-1], _CELLS_PER_CALL // len(points)))
+    for first in range(0, len(rates), step):
+        part = rates[first : first + step]
+        outputs = np.zeros((len(part), len(points), len(OUTPUTS), 2, len(starts)))
+        call_kernel(rule, goal, starts, part, points, outputs, new_control())
+        if goal != Goal.CEILINGS:
+            chance, share = outputs[:, :, HIGH], outputs[:, :, BOUND]
+            with np.errstate(all="ignore"):
+                outputs[:, :, BOUND] = np.where(share < 1e-5, -1.01 * share * chance * np.log(chance), np.inf)
+        yield outputs
+
+
 def fill_by_continuation(values: Values) -> None:
-    """Several times faster than `fill_iteratively` on a whole grid, with bounds nearer to the promised accuracy."""
-    batch, model, times = values.batch, values.model, values.times is not None
+    """Fill a whole grid several times faster than `fill_iteratively`, with bounds nearer to the promised accuracy."""
+    batch, model = values.batch, values.model
     points = _continued_points(values.grid, model, values.has_details)
     weaker, weaker_index = weaker_fitness(tuple(values.grid[point] for point in points))
     # Graphs that share a vector all wait for the slowest, so like is put with like.
     graphs = np.argsort(np.log(batch.degrees).std(axis=1))
     rates, starts = neutral_rates(batch, model.law)[graphs], starting_sets(batch.n, model) @ (1 << np.arange(batch.n))
-    chances = start_chances(batch, model)
-    step = max(8, min(_STATES_PER_CALL >> batch.n, _CELLS_PER_CALL // len(points)))
-    for first in range(0, len(batch), step):
-        part = graphs[first : first + step]
-        by_point = np.zeros((len(part), len(weaker), len(OUTPUTS), 2, len(starts)))
-        call_kernel(model.law, times, starts, rates[first : first + step], weaker, by_point, new_control())
-        outputs = by_point.reshape(-1, *by_point.shape[2:])
-        chance, share = outputs[:, HIGH], outputs[:, BOUND]
-        with np.errstate(all="ignore"):
-            outputs[:, BOUND] = np.where(share < 1e-6, -1.01 * share * chance * np.log(chance), np.inf)
+    chances, plan = start_chances(batch, model), np.array([(fitness, TOLERANCE, 0) for fitness in weaker])
+    for outputs in along_points(model.law, goal_of(values), starts, rates, plan):
+        part, graphs = np.split(graphs, [len(outputs)])
         cells = np.repeat(part, len(points)), np.tile(points, len(part))
         solves = (np.arange(len(part))[:, None] * len(weaker) + weaker_index).ravel()
-        found = read_solves(outputs, solves, values.above_one[cells[1]])
+        found = read_solves(outputs.reshape(-1, *outputs.shape[2:]), solves, values.above_one[cells[1]])
         record(values, cells, found, chances[cells[0]], np.arange(batch.n))

@@ -1,6 +1,7 @@
 """What a float solver finds for each starting vertex, from its solves for the weaker type."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,21 @@ Floats = NDArray[np.float64]
 # A solve gives an array [output, side, vertex], with these outputs, as in kernels.h. Side 0 is the state with
 # the weaker type on that vertex alone, and side 1 its complement. A starting set stands in for all the vertices.
 HIGH, LOW, BOUND, WEAKER_TIME, STRONGER_TIME = OUTPUTS = range(5)
+# As in the kernel, it is added to each chance to fix when jumps are counted, so that a chance may underflow.
+LEAST_CHANCE = 1e-200
+
+
+class Goal(IntEnum):
+    """What a solve finds besides the chances to fix, as in kernels.h."""
+
+    VALUES_ALONE = 0
+    TIMES = 1
+    JUMPS = 2  # WEAKER_TIME then bounds the mean number of jumps in the weaker type's runs that fix, from any state
+    CEILINGS = 3  # HIGH is then a ceiling, wherever BOUND is at most 0
+
+
+def goal_of(table: Table) -> Goal:
+    return Goal.VALUES_ALONE if table.times is None else Goal.TIMES
 
 
 def weaker_fitness(grid: Grid) -> tuple[Floats, NDArray[np.intp]]:

@@ -20,6 +20,8 @@ class Fact(Enum):
 
     STANDARD_STEPS = "each step is one of Birth-death or of death-Birth"
     BIRTH_DEATH_THEOREMS = "the theorems of Birth-death hold"
+    MONOTONE = "Φ does not decrease as r grows"
+    BOUNDED_OFF_AXIS = "the chances of its jumps obey the bounds of docs/interpolation.md at complex r"
     SYMMETRIC_RATES = "e_ij = e_ji on every undirected graph"
 
 
@@ -121,7 +123,9 @@ class Rule:
 def _mixture(death_first: Fraction) -> Rule:
     """Return the rule in which each step is death-Birth with this chance, and otherwise Birth-death."""
     chances = {DEATH_FIRST: death_first, BIRTH_FIRST: 1 - death_first}
-    facts = {Fact.STANDARD_STEPS}
+    facts = {Fact.STANDARD_STEPS, Fact.BOUNDED_OFF_AXIS}
+    if death_first in (0, 1):
+        facts.add(Fact.MONOTONE)
     if death_first == 0:
         facts.add(Fact.BIRTH_DEATH_THEOREMS)
     if 2 * death_first == 1:

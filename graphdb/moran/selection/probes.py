@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphdb.graphs.batch import Batch
-from graphdb.moran.choice import can_enclose, fill_by_floats
+from graphdb.moran.choice import fill_by_floats, pencil_takes
 from graphdb.moran.fitness import parse_values
 from graphdb.moran.pencil import series
 from graphdb.moran.pencil.attempts import Attempt
@@ -24,7 +24,7 @@ _NEARLY_ZERO = -2e-5
 def fails_a_probe(batch: Batch) -> NDArray[np.bool_]:
     """The graphs whose Δ is certified to be positive at one of a few r > 1 or at an end, or is 0 by a theorem."""
     values = Values(batch, _PROBES, model := Model(), times=False)
-    if batch.n < series.MIN_ORDER or not can_enclose(batch.n, model, batch.directed):
+    if not pencil_takes(batch.n, model, batch.is_simple):
         return values.isothermal
     values.phi, values.bound, _ = series.sum_series(batch, start_chances(batch, model), _PROBES, _GLANCE, False)
     fails = values.isothermal | (values.delta > values.error).any(axis=1)

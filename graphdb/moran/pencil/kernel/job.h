@@ -1,7 +1,7 @@
-/* What the pencil kernel and the test of signs are given. docs/pencil.md and docs/enclosure.md derive them. */
+/* What the pencil kernel is given. docs/pencil.md and docs/enclosure.md derive it. */
 
 /* On a piece of [0, 1], 1/r = centre + half_width t for t in [-1, 1], and derivatives are taken in t. */
-enum { TAYLOR_TERMS = 24, ENCLOSURE_TERMS = TAYLOR_TERMS + 1, DERIVATIVES = 4, MAX_CROSSINGS = 8 };
+enum { TAYLOR_TERMS = ENCLOSURE_TERMS - 1 };
 
 /* A known function on one piece. */
 typedef struct {
@@ -9,12 +9,6 @@ typedef struct {
     double size[DERIVATIVES];  /* bounds on its derivatives */
     double slack[DERIVATIVES]; /* and on those of its remainder, with the rounding of all that multiplies it */
 } taylor_model;
-
-/* Delta on one piece. */
-typedef struct {
-    double polynomial[ENCLOSURE_TERMS];
-    double error[DERIVATIVES]; /* bounds on the derivatives of Delta - polynomial */
-} enclosure;
 
 /* Birth-death on many graphs of one order, for many fitness values at once. */
 typedef struct {
@@ -34,14 +28,3 @@ typedef struct {
     double *phi, *bound;           /* [graphs][points] */
     enclosure *enclosures;         /* [graphs][pieces] */
 } pencil_job;
-
-typedef struct {
-    size_t graphs, pieces;
-    int zeros_at_0, zeros_at_1; /* the multiplicities that Delta is known to have at the ends: at most 2 and 1 */
-    const double *edges;
-    const enclosure *enclosures;
-    int64_t *regime;   /* [graphs] the runs of the sign from r = 1 up, negative if the first is; 0 if undecided */
-    double *crossings; /* [graphs][MAX_CROSSINGS][2] intervals of 1/r, increasing */
-} signs_job;
-
-int decide_signs(const signs_job *job);

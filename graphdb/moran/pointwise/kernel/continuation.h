@@ -3,15 +3,15 @@
 #include "rough.h"
 
 enum { CONTINUATION_ROUNDS = 5 };
-/* The largest residual, beside the curvature. Since x ln(1/x) <= 1/e, it keeps the bound below 1e-12. */
-#define CURVATURE_TOLERANCE 2e-12
+/* Enough to count jumps to a few per cent. */
+#define JUMPS_TOLERANCE 3e-3
 /* Residuals are scaled up by this, so that single precision holds them. */
 #define MAGNIFIED 0x1p20
 /* What one rough solve can gain. */
 #define LEAST_REDUCTION 1e-6
 
 static inline size_t continuation_vectors(const iterative_job *job) {
-    return rough_vectors(job->order) + (job->times ? 1 + TYPES : 1) * HISTORY * history_stride(job->order);
+    return rough_vectors(job->order) + (job->goal == TIMES ? 1 + TYPES : job->goal == JUMPS ? 2 : 1) * HISTORY * history_stride(job->order);
 }
 
 /* Over the moves from a state: the sums of rate * step and of rate * |step| or rate * step^2, and the greatest x. */
@@ -75,6 +75,14 @@ static SEPARATE vec measure(const iterative_work *work, const rough_solver *roug
     return source ? measure_by(work, rough, STORED, 1, source) : measure_by(work, rough, STORED, 0, NULL);
 }
 
+/* Corrects `high` in the lanes whose measure is above the tolerance, by the residual that the rough solver holds. */
+static TARGET void correct_roughly(iterative_work *work, const rough_solver *rough, vec worst, double tolerance) {
+    const mask active = worst > tolerance;
+    solve_roughly(rough, active, larger(tolerance / 3 / worst, splat(LEAST_REDUCTION)));
+    for (size_t s = 1; s + 1 < rough->length; s++)
+        work->high[s] += pick(active, widen(rough->x[s]) * (1 / MAGNIFIED), ZERO);
+}
+
 /* Leaves the solution in `high`, and returns its measure. */
 static TARGET vec solve_from_history(iterative_work *work, const rough_solver *rough, const grid_system *system,
                                      double tolerance) {
@@ -82,10 +90,7 @@ static TARGET vec solve_from_history(iterative_work *work, const rough_solver *r
     else guess_by_sweeps(work, system->source, !system->source);
     vec worst = measure(work, rough, system->source);
     for (int round = 0; round < CONTINUATION_ROUNDS && any(worst > tolerance); round++) {
-        const mask active = worst > tolerance;
-        solve_roughly(rough, active, larger(tolerance / 3 / worst, splat(LEAST_REDUCTION)));
-        for (size_t s = 1; s + 1 < rough->length; s++)
-            work->high[s] += pick(active, widen(rough->x[s]) * (1 / MAGNIFIED), ZERO);
+        correct_roughly(work, rough, worst, tolerance);
         worst = measure(work, rough, system->source);
     }
     remember(work, system);
@@ -103,16 +108,22 @@ static TARGET void continue_along_grid(iterative_work *work, vec *memory) {
         load_tasks(work);
         if (work->solver.chain.kind == LINEAR) factorise(&rough, &work->solver.chain, LINEAR);
         else factorise(&rough, &work->solver.chain, STORED);
-        const vec worst = solve_from_history(work, &rough, &(grid_system){NULL, 1, histories}, CURVATURE_TOLERANCE);
+        const double tolerance = job->margins[2 * work->point];
+        const vec worst = solve_from_history(work, &rough, &(grid_system){NULL, 1, histories}, tolerance);
         report(work, FIXATION_HIGH, work->high);
-        for (size_t s = 0; s < length; s++) work->correction[s] = worst;
-        report(work, FIXATION_BOUND, work->correction);
-        if (!job->times) continue;
+        report_number(work, FIXATION_BOUND, worst);
+        if (job->goal == JUMPS) {
+            memcpy(work->second_source, work->high, length * sizeof(vec));
+            memcpy(work->source, work->high, (length - 1) * sizeof(vec));
+            solve_from_history(work, &rough, &(grid_system){work->source, 1, histories + history}, JUMPS_TOLERANCE);
+            report_number(work, WEAKER_TIME, bound_jumps(&work->solver.chain, work->second_source, work->high));
+        }
+        if (job->goal != TIMES) continue;
         fill_time_sources(work, sources);
         for (int type = 0; type < TYPES; type++) {
             const grid_system system = {sources[type], type == 0, histories + (1 + type) * history};
             const mask found = (solve_from_history(work, &rough, &system, TIME_TOLERANCE) <= TIME_TOLERANCE) &
-                               (worst < 10 * CURVATURE_TOLERANCE);
+                               (worst < 10 * tolerance);
             for (size_t s = 0; s < length; s++) work->high[s] = pick(found, work->high[s], splat(NAN));
             report(work, WEAKER_TIME + type, work->high);
         }

@@ -97,18 +97,66 @@ static TARGET void bound_error(iterative_work *work) {
     }
 }
 
+/* Where one lane's output goes, or NULL if the lane is spare. */
+static inline double *output_of(const iterative_work *work, size_t lane, int output) {
+    const iterative_job *job = work->job;
+    if (lane >= (job->spread ? 1 : LANES) || work->first_task + lane >= job->tasks) return NULL;
+    const size_t solve = (work->first_task + lane) * (job->points ? job->points : 1) + work->point;
+    return job->output + (solve * ITERATIVE_OUTPUTS + output) * 2 * job->starts;
+}
+
 /* The values at the states with the weaker type on each start, and then at their complements. */
 static TARGET void report(const iterative_work *work, int output, const vec *values) {
     const iterative_job *job = work->job;
     const jump_chain *chain = &work->solver.chain;
     const size_t n = job->starts, everything = ((size_t)1 << job->order) - 1;
-    for (size_t lane = 0; lane < (job->spread ? 1 : LANES) && work->first_task + lane < job->tasks; lane++)
+    double *place;
+    for (size_t lane = 0; (place = output_of(work, lane, output)); lane++)
         for (size_t i = 0; i < 2 * n; i++) {
             const size_t state = (i < n ? job->start[i] : ~job->start[i - n]) & everything;
-            const size_t solve = (work->first_task + lane) * (job->points ? job->points : 1) + work->point;
-            job->output[(solve * ITERATIVE_OUTPUTS + output) * 2 * n + i] =
-                values[state & (chain->length - 1)][lane + (state >> chain->bits)];
+            place[i] = values[state & (chain->length - 1)][lane + (state >> chain->bits)];
         }
+}
+
+/* One number that holds for every start. */
+static TARGET void report_number(const iterative_work *work, int output, vec number) {
+    double *place;
+    for (size_t lane = 0; (place = output_of(work, lane, output)); lane++)
+        for (size_t i = 0; i < 2 * work->job->starts; i++) place[i] = number[lane];
+}
+
+/* Added to each chance to fix when jumps are counted, so that a chance may underflow. */
+#define LEAST_CHANCE 1e-200
+
+/* From rough solutions of x = P x and t = x + P t, a bound on the mean number of jumps in the runs that fix, or
+ * infinity. It is step 2 of docs/interpolation.md. */
+static TARGET vec bound_jumps(const jump_chain *chain, const vec *x, const vec *t) {
+    const double rounding = drift_rounding(chain->order);
+    vec residual = ZERO, factor = ZERO, ratio = ZERO;
+    mask holds = ~(mask)ZERO;
+    for (size_t s = 0; s < chain->length; s++) {
+        const drift of_x = drift_at(chain, s, x, NULL), of_t = drift_at(chain, s, t, NULL);
+        const mask transient = chain->pace[s] != 0;
+        const vec size = x[s] + LEAST_CHANCE, gain = -of_t.sum - rounding * of_t.variation;
+        const vec share = (magnitude(of_x.sum) + rounding * of_x.variation) / size;
+        holds &= (transient & (size > 0) & (4 * gain > size) & (share >= 0)) | (~transient & (t[s] == 0));
+        residual = larger(residual, share), ratio = larger(ratio, t[s] / size);
+        factor = larger(factor, quotient(transient, size, gain));
+    }
+    const vec jumps = 1.001 * task_max(chain, factor) * task_max(chain, ratio);
+    const vec error = jumps * task_max(chain, residual);
+    holds = (task_sum(chain, pick(holds, ZERO, splat(1))) == 0) & (error < 0.5);
+    return pick(holds, jumps * (1 + error) / (1 - error), splat(INFINITY));
+}
+
+static TARGET void solve_jumps(iterative_work *work) {
+    const jump_chain *chain = &work->solver.chain;
+    for (size_t s = 0; s < chain->length; s++) {
+        work->source[s] = pick(chain->pace[s] == 0, ZERO, work->high[s] + LEAST_CHANCE);
+        work->solver.weight[s] = pick(chain->pace[s] == 0, ZERO, 1 / work->source[s]);
+    }
+    bicgstab(&work->solver, work->source, work->correction, ~(mask)ZERO, 1e-3, 0);
+    report_number(work, WEAKER_TIME, bound_jumps(chain, work->high, work->correction));
 }
 
 enum { TYPES = 2 };

@@ -3,6 +3,8 @@
 
 #include "continuation.h"
 
+#include "ceiling.h"
+
 static TARGET int run_iterative(const iterative_job *job) {
     const int n = job->order, bits = job->spread ? n - LANE_BITS : n;
     const size_t length = (size_t)1 << bits;
@@ -33,7 +35,7 @@ static TARGET int run_iterative(const iterative_job *job) {
 
     for (; work.first_task < job->tasks && !job->control[CONTROL_STOP]; work.first_task += job->spread ? 1 : LANES) {
         if (job->points) {
-            continue_along_grid(&work, memory + own);
+            (job->goal == CEILINGS ? find_ceilings : continue_along_grid)(&work, memory + own);
             continue;
         }
         load_tasks(&work);
@@ -42,7 +44,8 @@ static TARGET int run_iterative(const iterative_job *job) {
         report(&work, FIXATION_LOW, work.low);
         bound_error(&work);
         report(&work, FIXATION_BOUND, work.correction);
-        if (job->times) solve_times(&work);
+        if (job->goal == TIMES) solve_times(&work);
+        if (job->goal == JUMPS) solve_jumps(&work);
     }
     free(memory);
     return 0;

@@ -10,7 +10,17 @@ import numpy as np
 from graphdb.moran.pointwise.lumped.levels import JumpChain, Levels
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
 from graphdb.moran.pointwise.threads import Control, Runner
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, LOW, OUTPUTS, STRONGER_TIME, WEAKER_TIME, Floats
+from graphdb.moran.pointwise.vertex_values import (
+    BOUND,
+    HIGH,
+    LEAST_CHANCE,
+    LOW,
+    OUTPUTS,
+    STRONGER_TIME,
+    WEAKER_TIME,
+    Floats,
+    Goal,
+)
 from graphdb.moran.precision import check_float_mode
 
 Solver = Elimination | Iteration
@@ -64,7 +74,19 @@ def _error_bound(chain: JumpChain, solver: Solver, fixation: _Refined) -> Floats
     return 1.01 * (b[1:-1] / gain).max() * e.high
 
 
-def _solve(chain: JumpChain, solver: Solver, times: bool, output: Floats) -> None:
+def _bound_jumps(chain: JumpChain, solver: Solver, chances: Floats) -> float:
+    """Return a bound on the mean number of jumps in the runs that fix, as `bound_jumps` of the kernel does."""
+    rounding, size = chain.levels.rounding, chances + LEAST_CHANCE
+    visits = _refine(chain, solver, np.concatenate([[0], size[1:-1], [0]]), lambda *_: size / 100).high
+    (drift, variation), (fall, spread) = (chain.drift(x, 0 * x) for x in (chances, visits))
+    size, gain = size[1:-1], (-fall - rounding * spread)[1:-1]
+    jumps = 1.001 * (size / gain).max() * (visits[1:-1] / size).max()
+    error = jumps * ((np.abs(drift) + rounding * variation)[1:-1] / size).max()
+    holds = (size > 0).all() and (4 * gain > size).all() and visits[0] == visits[-1] == 0 and error < 0.5
+    return jumps * (1 + error) / (1 - error) if holds else np.inf
+
+
+def _solve(chain: JumpChain, solver: Solver, goal: Goal, output: Floats) -> None:
     def within(tolerance: float) -> Callable[[Floats, Floats], Floats]:
         return lambda x, variation: tolerance * (variation + _RESOLUTION * np.abs(x) + _FLOOR)
 
@@ -73,13 +95,15 @@ def _solve(chain: JumpChain, solver: Solver, times: bool, output: Floats) -> Non
     output[HIGH], output[LOW] = fixation.high[levels.starts], fixation.low[levels.starts]
     output[BOUND] = _error_bound(chain, solver, fixation)[levels.starts]
     output[[WEAKER_TIME, STRONGER_TIME]] = 0
-    if times:
+    if goal == Goal.JUMPS:
+        output[WEAKER_TIME] = _bound_jumps(chain, solver, fixation.high)
+    if goal == Goal.TIMES:
         for row, fixes in ((WEAKER_TIME, fixation.high), (STRONGER_TIME, 1 - fixation.high - fixation.low)):
             time = _refine(chain, solver, chain.stay * fixes, within(1e-12))
             output[row] = time.high[levels.starts] if time.converged else np.nan
 
 
-def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], times: bool, runner: Runner) -> Floats:
+def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], goal: Goal, runner: Runner) -> Floats:
     """The outputs [fitness, output, side, class of twins]. They are NaN where a solve broke down."""
     outputs = np.full((len(fitness), len(OUTPUTS), *levels.starts.shape), np.nan)
 
@@ -87,7 +111,7 @@ def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], times: b
         check_float_mode()
         chain = JumpChain(levels, fitness[task])
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            _solve(chain, method(chain, control), times, outputs[task])
+            _solve(chain, method(chain, control), goal, outputs[task])
 
     if levels.in_range:
         tasks = [partial(solve_task, task) for task in range(len(fitness))]

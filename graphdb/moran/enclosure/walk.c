@@ -1,7 +1,7 @@
-/* The sign of Delta for all r > 1, from its enclosures. The steps are those of docs/enclosure.md. */
+/* The walk over the signs of Delta, which both enclosures share. The steps are those of docs/enclosure.md. */
 #include <math.h>
 
-#include "../../kernels/kernels.h"
+#include "../kernels/kernels.h"
 
 #define SAFETY 1.01
 #define LEAST_RADIUS 0x1p-24

@@ -1,0 +1,1 @@
+"""Proofs of the sign of Δ for all r, from floating-point solves with rigorous bounds."""

@@ -1,0 +1,106 @@
+"""The certified values and the counts of jumps that an enclosure is made from."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from graphdb.graphs.batch import Batch
+from graphdb.graphs.families import complete
+from graphdb.moran.orbits import Indices, Orbits, find_orbits
+from graphdb.moran.pointwise.all_states import SPREAD_ORDER, solve_tasks
+from graphdb.moran.pointwise.continuation import TOLERANCE, along_points
+from graphdb.moran.pointwise.threads import ONE_THREAD, Runner
+from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, LEAST_CHANCE, WEAKER_TIME, Floats, Goal
+from graphdb.moran.precision import ROUNDOFF
+from graphdb.moran.process.floats import neutral_rates, start_chances
+from graphdb.moran.process.model import Model
+
+# The sides of r = 1. At a fitness ε <= 1, the weaker type's chance to fix is Φ(ε) from a start, and 1 - Φ(1/ε) from
+# its complement.
+BELOW, ABOVE = SIDES = 0, 1
+
+_ROUGH_TOLERANCE = 9e-6
+_LEAST_SINGLE = 1e-30  # a continuation breaks down on chances that single precision does not hold
+
+
+class Samples(NamedTuple):
+    """The weaker type's chance to fix at some values of its fitness. A solve that failed leaves infinity or NaN."""
+
+    chance: Floats  # [graph, side, point]
+    error: Floats
+    jumps: Floats  # [graph, 1, point] bounds the mean number of jumps in a run that fixes, if that was asked for
+
+
+class Sampler:
+    """Solves the graphs of a batch on all their states, or one graph on its orbits."""
+
+    def __init__(self, batch: Batch, model: Model, orbits: Orbits | None = None, runner: Runner = ONE_THREAD) -> None:
+        self.batch, self.model, self.runner, self.levels = batch, model, runner, None
+        self.rates, self.chances = neutral_rates(batch, model.law), start_chances(batch, model)
+        self.starts = self.chances
+        if orbits is not None:
+            from graphdb.moran.pointwise.lumped.levels import Levels  # SciPy is slow to import
+
+            self.levels = Levels(orbits, model.law)
+            self.starts = np.array([model.start_chances(orbits.classes)], float)
+
+    def _on_orbits(self, fitness: Floats, goal: Goal) -> Floats:
+        from graphdb.moran.pointwise.lumped.refinement import solve_levels
+        from graphdb.moran.pointwise.lumped.solver import rough_solvers_for
+
+        assert self.levels is not None
+        for method in rough_solvers_for(self.levels, may_iterate=True):
+            if np.isfinite(outputs := solve_levels(self.levels, fitness, method, goal, self.runner)).all():
+                break
+        return outputs[None]
+
+    def _on_all_states(self, graphs: Indices, fitness: Floats, goal: Goal, is_precise: bool) -> Floats:
+        order, rates = self.batch.n, self.rates[graphs]
+        if order < SPREAD_ORDER and fitness.min() ** (order - 1) > _LEAST_SINGLE:
+            points = np.array([(value, TOLERANCE if is_precise else _ROUGH_TOLERANCE, 0) for value in fitness])
+            outputs = np.concatenate(list(along_points(self.model.law, goal, 1 << np.arange(order), rates, points)))
+        else:
+            outputs = np.full((len(graphs), len(fitness), WEAKER_TIME + 2, len(SIDES), order), np.nan)
+        failed, points_left = np.nonzero(~np.isfinite(outputs[:, :, BOUND : WEAKER_TIME + 1]).all(axis=(2, 3, 4)))
+        outputs[failed, points_left] = solve_tasks(rates, failed, fitness[points_left], self.model, goal, self.runner)
+        return outputs
+
+    def __call__(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, is_precise: bool) -> Samples:
+        """Solve some graphs at these values, which should increase. Unless it `is_precise`, five digits will do."""
+        if self.levels is None:
+            outputs = self._on_all_states(graphs, np.array(fitness), goal, is_precise)
+        else:
+            outputs = self._on_orbits(np.array(fitness), goal)
+        starts = self.starts[graphs, None, None]
+        chance, bound = ((outputs[:, :, row] * starts).sum(axis=3).swapaxes(1, 2) for row in (HIGH, BOUND))
+        error = 1.01 * bound + (2 * self.batch.n + 8) * ROUNDOFF * np.abs(chance) + 1e-290
+        return Samples(chance, error, outputs[:, None, :, WEAKER_TIME, 0, 0])
+
+
+@lru_cache(maxsize=8)
+def _well_mixed_sampler(order: int, rule: str) -> Sampler:
+    graph = complete(order)
+    orbits = find_orbits(graph, order) if order >= SPREAD_ORDER else None
+    return Sampler(Batch.from_graphs([graph]), Model(rule), orbits)
+
+
+@lru_cache(maxsize=4096)
+def well_mixed_samples(order: int, rule: str, fitness: tuple[float, ...], goal: Goal) -> Samples:
+    """Return the samples of the complete graph, whose Φ is Φ0."""
+    return _well_mixed_sampler(order, rule)(np.zeros(1, np.intp), fitness, goal, is_precise=True)
+
+
+class Difference(NamedTuple):
+    """A graph's samples minus those of the complete graph. That is Δ below r = 1, and -Δ above."""
+
+    value: Floats
+    error: Floats
+    size: Floats  # at least the sum of the two chances, with LEAST_CHANCE added to each
+    jumps: Floats  # the greater of the two
+
+    @classmethod
+    def of(cls, own: Samples, mixed: Samples) -> "Difference":
+        value, error = own.chance - mixed.chance, own.error + mixed.error
+        size = own.chance + mixed.chance + error + 2 * LEAST_CHANCE
+        return cls(value, error + 8 * ROUNDOFF * np.abs(value), size, np.maximum(own.jumps, mixed.jumps))
