@@ -1,24 +1,25 @@
-"""The commands that read a database: query, sql, show and export."""
+"""This module holds the commands that read a database: query, sql, show and export."""
 
 from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
-from graphdb.cli.terminal import say
+from graphdb.cli.terminal import say, signs_of_life, watched
 from graphdb.errors import InputError, counted
 from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.moran.process.model import Model
 from graphdb.store.cached_database import CachedDatabase
 from graphdb.store.database import Database
 from graphdb.store.export import FORMATS
-from graphdb.store.results import GraphRow
+from graphdb.store.results import GraphRow, Rows
 from graphdb.store.selection import Selection
 
 _TABLE_COLUMNS = ("graph6", "n", "edges", "grid_regime", "regime", "min_delta", "max_delta", "rule", "init")
+_FASTER = "`graphdb cache` and then `graphdb sql --engine duckdb` answer most such questions in a second"
 
 
 def _name_unusual_model(database: Database) -> None:
-    """For output that has no column to name it."""
+    """Name the model on stderr unless it is the default, for output that has no column to name it."""
     if database.settings.model != Model():
         say(f"model: {database.settings.model}")
 
@@ -46,28 +47,35 @@ def query(args: Arguments) -> None:
             columns = ("graph6",)
         elif args.columns:
             columns = tuple(name.strip() for name in args.columns.split(","))
-        rows = database.listing(selection, columns)
+        with signs_of_life(_FASTER):
+            rows = database.listing(selection, columns)
         if "rule" not in columns:
             _name_unusual_model(database)
         options.say_if_directed(database)
-        print_rows(rows, args.format, as_asked=bool(args.columns))
+        print_rows(Rows(rows.columns, watched(rows.batches, _FASTER)), args.format, as_asked=bool(args.columns))
 
 
 def add_sql(parser: Parser) -> None:
     parser.add_argument("statement", metavar="SELECT", help="one SQL statement")
+    help_text = "duckdb runs it on the cache, which is far faster on a large order (default: sqlite)"
+    parser.add_argument("--engine", choices=("sqlite", "duckdb"), default="sqlite", help=help_text)
     options.add_db(parser)
     options.add_format(parser)
 
 
 def sql(args: Arguments) -> None:
     """run one read-only SQL statement"""
+    advice = "the view graph_values is faster than a join of graphs and fixation, and one r is faster than all"
+    if args.engine == "sqlite":
+        advice = f"{_FASTER}; {advice}" if "fixation" in args.statement.lower() else _FASTER
     with Database(args.db) as database:
-        rows = database.sql(args.statement)
+        with signs_of_life(advice):
+            rows = database.sql(args.statement, engine=args.engine)
         if not rows.columns:
             raise InputError("the statement selects nothing; give a SELECT")
         _name_unusual_model(database)
         options.say_if_directed(database)
-        print_rows(rows, args.format, as_asked=True)
+        print_rows(Rows(rows.columns, watched(rows.batches, advice)), args.format, as_asked=True)
 
 
 def add_show(parser: Parser) -> None:
@@ -89,10 +97,8 @@ def show(args: Arguments) -> None:
     tail |= {"method": stored.method, "directed": row.graph.directed, "weighted": False}
     if args.format == "json":
         intervals = interval_columns(stored.crossing_intervals)
-        print_records(
-            [{**head, "crossings": stored.crossings, "edge_list": edges, "fixation": values, **tail, **intervals}],
-            "json",
-        )
+        lists = {"crossings": stored.crossings, "edge_list": edges, "fixation": values}
+        print_records([{**head, **lists, **tail, **intervals, "vertex_numbers": "graph6"}], "json")
     elif args.format == "csv":
         print_records(({**head, **point, **tail} for point in values), "csv")
     else:
@@ -103,7 +109,9 @@ def show(args: Arguments) -> None:
             tail["slope_at_one"] = f"{stored.slope_at_one:.6g}, within {SLOPE_ACCURACY:g}"
         proof = {"regime": f"{regime} (proved)", "crossings": roots} if regime else {"regime": "not proved"}
         joint = ">" if row.graph.directed else "-"
-        print_fields({**first, **proof, **head, "edge_list": [f"{a}{joint}{b}" for a, b in edges], **tail})
+        numbering = f"as in {row.graph6}, not as in the input; `solve --per-vertex` on that name uses the same"
+        edge_list = {"edge_list": [f"{a}{joint}{b}" for a, b in edges], "vertex_numbers": numbering}
+        print_fields({**first, **proof, **head, **edge_list, **tail})
         print()
         print_records(values, "table")
 
@@ -118,7 +126,7 @@ def add_export(parser: Parser) -> None:
 
 def export(args: Arguments) -> None:
     """write graphs or their values as CSV, JSON Lines, graph6 or Parquet"""
-    with Database(args.db) as database:
+    with Database(args.db) as database, signs_of_life("--order and the other filters make an export shorter"):
         options.say_if_directed(database)
         count = database.export(args.output, format=args.format, fixation=args.fixation, **options.filters(args))
         say(f"{args.output}: {counted(count, 'row')} ({database.settings.model})")

@@ -1,4 +1,4 @@
-"""The command that shows a database in the browser."""
+"""This module holds the command that shows a database in the browser."""
 
 import os
 import sys
@@ -25,7 +25,7 @@ def explore(args: Arguments) -> None:
     """browse, map and edit the graphs of a database in a web browser"""
     with Database(args.db) as database:
         model = database.settings.model
-    for module in ("flask", "waitress", "duckdb", "pyarrow"):
+    for module in ("flask", "waitress", "duckdb", "pyarrow", "adbc_driver_sqlite"):
         import_extra(module, "explore")
     import webbrowser
 

@@ -1,8 +1,11 @@
-"""Messages and progress, on stderr."""
+"""This module prints messages and progress on stderr."""
 
 import logging
 import sys
+import threading
 import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
@@ -11,10 +14,11 @@ from graphdb.graphs.formats.recognise import LOG
 from graphdb.pipeline.progress import Progress
 
 LOG_SECONDS = 10
+QUIET_SECONDS = 3
 
 
 def printable(text: str) -> str:
-    """One line, with no control character that could act on a terminal."""
+    """Return the text as one line, with no control character that could act on a terminal."""
     if text.isprintable():
         return text
     return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
@@ -28,6 +32,35 @@ def warn(message: str) -> None:
     say(f"graphdb: warning: {message}")
 
 
+@contextmanager
+def signs_of_life(advice: str) -> Iterator[None]:
+    """Say now and then that a slow block is still running, the first time with `advice`."""
+    done, started = threading.Event(), time.monotonic()
+
+    def report() -> None:
+        pause, ending = QUIET_SECONDS, f"; {advice}"
+        while not done.wait(pause):
+            say(f"graphdb: still running after {time.monotonic() - started:.0f} s{ending}")
+            pause, ending = LOG_SECONDS, ""
+
+    threading.Thread(target=report, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+def watched(batches: Iterable[list[Any]], advice: str) -> Iterator[list[Any]]:
+    """Yield the batches, with signs of life while one is slow to come. A slow reader of the output causes none."""
+    remaining = iter(batches)
+    while True:
+        with signs_of_life(advice):
+            batch = next(remaining, None)
+        if batch is None:
+            return
+        yield batch
+
+
 class _Sayer(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if sys.stderr.isatty():
@@ -38,7 +71,7 @@ _SAYER = _Sayer()
 
 
 def tell_how_files_are_read() -> None:
-    """On a terminal only, so that scripts and logs see nothing new."""
+    """Report how each file is read, but only on a terminal, so that scripts and logs see nothing new."""
     LOG.setLevel(logging.INFO)
     LOG.addHandler(_SAYER)
 
@@ -70,7 +103,7 @@ class Bar(_Terminal):
 
 
 class Log(_Terminal):
-    """A plain line now and then, for a file."""
+    """This Progress writes a plain line now and then, which suits a file."""
 
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
         self._label, self._total, self._unit, self._note = label, total, unit, ""

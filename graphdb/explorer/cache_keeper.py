@@ -1,7 +1,6 @@
-"""Keeps the cache of a large database made, in the background."""
+"""This module keeps the cache of a large database up to date, in the background."""
 
 import os
-import shutil
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,19 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from graphdb.errors import GraphdbError
+from graphdb.pipeline.cache import ChangedError, make_cache
 from graphdb.pipeline.processes import ProcessExecutor
 from graphdb.pipeline.progress import Progress
 from graphdb.pipeline.workers import worker_count
 from graphdb.store import cache_file
 from graphdb.store.database import Database
-from graphdb.store.lock import writer_lock
+from graphdb.store.lock import LockedError
 
 _POLL_SECONDS = 5  # a database that changes more often than this is being built, and gets no cache yet
 _MAX_WORKERS = 4
-
-
-class _AbandonedError(Exception):
-    """The database has changed, or the explorer is stopping."""
 
 
 def _read_gently(path: Path, start: int) -> Any:
@@ -65,31 +61,21 @@ class CacheKeeper:
             self._stopping.wait(_POLL_SECONDS)
 
     def make(self, target: Path) -> None:
-        """Unless the database is small, or changes meanwhile."""
+        """Make the cache, unless the database is small, changes meanwhile, or another process is making it."""
         with Database(self.path) as database:
-            graphs, size = database.stored(), cache_file.estimated_bytes(database)
-            starts = cache_file.part_starts(database)
-        if graphs < cache_file.MIN_GRAPHS:
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with writer_lock(target), suppress(_AbandonedError):
-            cache_file.remove_stale(target)
-            if shutil.disk_usage(target.parent).free < 1.2 * size:
-                raise GraphdbError(f"{target.parent} lacks room for {size / 1e9:.1f} GB; XDG_CACHE_HOME moves it")
-            self.share_made = 0
-            self._progress.start(f"cache of {size / 1e6:,.0f} MB in {target.parent}", graphs)
-            try:
-                self._executor = ProcessExecutor(min(worker_count(None), _MAX_WORKERS, len(starts)))
-                with self._executor as executor:
-                    cache_file.write_cache(target, self._parts(executor, starts, target))
-            finally:
-                self.share_made = None
-                self._progress.finish()
+            if database.stored() < cache_file.MIN_GRAPHS:
+                return
+        try:
+            with suppress(ChangedError, LockedError):  # the next poll tries again
+                make_cache(self.path, target, self._progress, self._read_parts)
+        finally:
+            self.share_made = None
 
-    def _parts(self, executor: ProcessExecutor, starts: range, target: Path) -> Iterator[Any]:
-        for done, part in executor.map(partial(_read_gently, self.path), enumerate(starts, 1)):
-            if self._stopping.is_set() or cache_file.cache_path(self.path) != target:
-                raise _AbandonedError
-            self.share_made = done / len(starts)
-            self._progress.advance(len(part))
-            yield part
+    def _read_parts(self, starts: range) -> Iterator[Any]:
+        self.share_made, self._executor = 0, ProcessExecutor(min(worker_count(None), _MAX_WORKERS, len(starts)))
+        with self._executor as executor:
+            for done, part in executor.map(partial(_read_gently, self.path), enumerate(starts, 1)):
+                if self._stopping.is_set():
+                    raise GraphdbError("the explorer is stopping")
+                self.share_made = done / len(starts)
+                yield part

@@ -1,1 +1,1 @@
-"""The SQLite file, and all the SQL. Nothing here knows how a value was computed."""
+"""This package holds the SQLite file and all the SQL. Nothing here knows how a value was computed."""

@@ -1,4 +1,4 @@
-"""Output files that appear whole or not at all."""
+"""This module writes output files so that they appear whole or not at all."""
 
 import os
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from graphdb.errors import GraphdbError, InputError
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """Yields a path to write. It replaces `target` only if the block succeeds."""
+    """Yield a path to write. It replaces `target` only if the block succeeds."""
     if target.exists() and not target.is_file():
         raise InputError(f"cannot write {target}: it exists and is not a plain file")
     final = target.resolve()

@@ -1,4 +1,4 @@
-"""Selections by ranges of columns. Unlike free SQL, SQLite and the cache are sure to read them alike."""
+"""This module selects by ranges of columns, which SQLite and DuckDB read alike, as they may not free SQL."""
 
 import math
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Bound(NamedTuple):
 
 @dataclass(frozen=True)
 class BoundedSelection(Selection):
-    """Its `where` is made from `bounds` and `unproved`.
+    """This is a Selection whose `where` is made from `bounds` and `unproved`.
 
     >>> BoundedSelection(bounds=(Bound("edges", ">=", 7), Bound("min_delta", "<", -1e-5))).where
     'edges >= 7 AND min_delta < -1e-05'
@@ -45,5 +45,10 @@ class BoundedSelection(Selection):
                 raise InputError(f"{column} {relation} {value} is no bound: give a column of numbers and a finite end")
             if column == "delta" and self.r is None:
                 raise InputError("a bound on delta needs a point of the grid: give r")
-        conditions = [*map(str, self.bounds), *["regime IS NULL"] * self.unproved]
-        object.__setattr__(self, "where", " AND ".join(conditions) or None)
+        conditions = [self.condition, "regime IS NULL" if self.unproved else None]
+        object.__setattr__(self, "where", " AND ".join(filter(None, conditions)) or None)
+
+    @property
+    def condition(self) -> str | None:
+        """Return the bounds alone, since one who asks for the unproved graphs needs no warning of them."""
+        return " AND ".join(map(str, self.bounds)) or None

@@ -1,45 +1,23 @@
-"""The Parquet copy of the columns that filter and sort a large database: where it lies, and how it is written."""
+"""This module copies a database into its cache, part by part."""
 
-import hashlib
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from graphdb.errors import GraphdbError, import_extra
 from graphdb.store.atomic import replacing
-from graphdb.store.bounds import MEASURES
+from graphdb.store.cache_folder import cache_path as cache_path
+from graphdb.store.connection import uri
 from graphdb.store.database import Database
+from graphdb.store.export import arrow_schema
 from graphdb.store.lock import sidecar
-from graphdb.store.results import column_type
+from graphdb.store.views import cache_rows, views_over_format
 
-# Beside these it has Δ at each point of the grid. All reals stay doubles, so that it orders them as SQLite does.
-COLUMNS = ("graph6", "grid_regime", "regime", *(name for name in MEASURES if name != "delta"))
 MIN_GRAPHS = 50_000  # SQLite answers for fewer in a fraction of a second
 PART_ROWS = 122_880  # what one of DuckDB's threads takes at a time
-_LAYOUT = 1
-
-
-def _digest(*facts: object) -> str:
-    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
-
-
-def cache_path(database: Path) -> Path:
-    """A name that any write to the database changes, so that a stale cache is never found."""
-    folder = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    if not folder.is_absolute():
-        folder = Path(os.path.expanduser("~/.cache"))
-    states = []
-    for file in (database, sidecar(database, "wal")):
-        with suppress(FileNotFoundError):
-            if (status := file.stat()).st_size:  # a mere reader may make an empty log
-                states.append((status.st_ino, status.st_size, status.st_mtime_ns))
-    return folder / "graphdb" / f"{_digest(str(database.resolve()))}-{_digest(_LAYOUT, states)}.parquet"
-
-
-def estimated_bytes(database: Database) -> int:
-    return database.stored() * (8 * len(database.settings.grid) + 60)
+_MANY_VALUES = ("row_id", "graph6", "error_bound", "min_delta", "max_delta", "slope_at_one", "temperature_variance")
 
 
 def part_starts(database: Database) -> range:
@@ -47,50 +25,32 @@ def part_starts(database: Database) -> range:
 
 
 def read_part(path: Path, start: int) -> Any:
-    """An Arrow table of the rows from this id on."""
-    import numpy as np
-    import pyarrow as arrow
-
-    part, ends = "WHERE phi_rows.id >= ? AND phi_rows.id < ? ORDER BY phi_rows.id", (start, start + PART_ROWS)
-    with Database(path) as database, database.snapshot():
-        points = range(len(database.settings.grid))
-        # This join makes SQLite walk the ids, and not an index of the whole file.
-        source = "phi_rows CROSS JOIN graph_details ON row_id = phi_rows.id"
-        rows = database.fetch(f"SELECT row_id, {', '.join(COLUMNS)} FROM {source} {part}", ends)
-        values = database.stream(f"SELECT {', '.join(f'phi_{p}' for p in points)} FROM phi_rows {part}", ends)
-        phi = np.fromiter(chain.from_iterable(values), float).reshape(-1, len(points))
-        well_mixed = database.fetch("SELECT n, point, phi0 FROM well_mixed")
-
-    ids, *others = zip(*rows, strict=True) if rows else [()] * (len(COLUMNS) + 1)
-    columns = {"row_id": arrow.array(ids, arrow.int64())}
-    for name, column in zip(COLUMNS, others, strict=True):
-        if column_type(name) is float:  # through NumPy, since Arrow refuses to round a large integer
-            columns[name] = arrow.array(np.array(column, float), from_pandas=True)
-        else:
-            columns[name] = arrow.array(column, arrow.string() if column_type(name) is str else arrow.int32())
-    phi0 = np.zeros((max((n for n, *_ in well_mixed), default=0) + 1, len(points)))
-    for n, point, value in well_mixed:
-        phi0[n, point] = value
-    delta = np.where(np.isnan(phi), 0, phi - phi0[columns["n"].to_numpy()])  # a NULL stands for Φ0
-    return arrow.table(columns | {f"delta_{point}": delta[:, point] for point in points})
-
-
-def remove_stale(target: Path) -> None:
-    """Earlier caches of the same database, and the drafts of a writer that was killed."""
-    prefix = target.name.partition("-")[0]
-    for stale in (*target.parent.glob(f"{prefix}-*.parquet"), *target.parent.glob(f".{prefix}-*.partial")):
-        stale.unlink(missing_ok=True)
+    """Return an Arrow table of the graphs from this row id on. The caller must check that the file did not change."""
+    driver = import_extra("adbc_driver_sqlite.dbapi", "explore")
+    # A read lock would keep a writer out, so none is taken unless there is a log, which lets a writer in anyway.
+    mode = "ro" if sidecar(path, "wal").exists() else "ro&immutable=1"
+    with Database(path) as database:
+        settings, version = database.settings, database.format_version
+    with driver.connect(uri(path, mode), autocommit=True) as connection, connection.cursor() as cursor:
+        try:
+            for name, select in views_over_format(version, settings).items():
+                cursor.execute(f"CREATE TEMP VIEW {name} AS {select}")
+            # The driver infers each column's type from its first batch, so there must be only one.
+            cursor.adbc_statement.set_options(**{"adbc.sqlite.query.batch_rows": str(PART_ROWS)})
+            cursor.execute(f"{cache_rows(settings)} WHERE phi_rows.id BETWEEN {start} AND {start + PART_ROWS - 1}")
+            part = cursor.fetch_arrow_table()
+        except (driver.Error, OSError) as error:
+            raise GraphdbError(f"{path}: {error}") from error
+    return part.cast(arrow_schema(part.column_names).with_metadata({"database": os.fsencode(path.resolve())}))
 
 
 def write_cache(target: Path, parts: Iterable[Any]) -> None:
-    """Whole or not at all."""
-    from pyarrow import parquet
-
-    few_values = [name for name in COLUMNS if column_type(name) is not float and name != "graph6"]
-    options = {"compression": "none", "use_dictionary": [*few_values, "degree_variance", "automorphisms"]}
-    remaining = iter(parts)
-    with replacing(target) as draft:
+    """Write the parts to `target`, whole or not at all."""
+    parquet, remaining = import_extra("pyarrow.parquet", "explore"), iter(parts)
+    with replacing(target) as draft, draft.open("wb") as file:
         first = next(remaining)
-        with parquet.ParquetWriter(draft, first.schema, **options) as writer:
+        few_values = [name for name in first.column_names if name not in _MANY_VALUES and not name[-1].isdigit()]
+        options = {"compression": "none", "use_dictionary": few_values, "write_statistics": few_values}
+        with parquet.ParquetWriter(file, first.schema, **options) as writer:
             for part in chain([first], remaining):
                 writer.write_table(part)

@@ -1,6 +1,5 @@
-"""Questions about whole orders. DuckDB finds the graphs in the cache if there is one; their rows come from SQLite."""
+"""This module answers questions about whole orders. DuckDB finds graphs in the cache, and SQLite gives their rows."""
 
-import glob
 import math
 import os
 import time
@@ -16,20 +15,16 @@ from graphdb.errors import GraphdbError
 from graphdb.moran.fitness import Number, parse_fitness
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.store import cache_file
-from graphdb.store.bounds import BoundedSelection
-from graphdb.store.cache_file import COLUMNS, cache_path
+from graphdb.store.bounds import MEASURES, BoundedSelection
+from graphdb.store.cache_folder import cache_path, database_of, duckdb_pattern
 from graphdb.store.database import Database
+from graphdb.store.duckdb_engine import OFFLINE, phi0_at_point
 from graphdb.store.results import GraphRow, Rows
 from graphdb.store.selection import Selection
 
 MAX_CACHED_ROWS = 250_000  # each is then fetched from SQLite by its id
 _IDS_AT_ONCE = 2000
-_DUCKDB: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "temp_directory": "",
-    "memory_limit": "1GB",
-}
+_COLUMNS = ("graph6", "grid_regime", "regime", *MEASURES)
 
 
 class TooSlowError(GraphdbError):
@@ -37,21 +32,21 @@ class TooSlowError(GraphdbError):
 
 
 def is_indexed(selection: Selection) -> bool:
-    """Whether one index finds its graphs, and a census counts them."""
+    """Return whether one index finds the selection's graphs, and a census counts them."""
     by_flag = selection.suppressors or selection.amplifiers
     return not (selection.where or by_flag or (selection.regime and selection.proved_regime))
 
 
 @cache
 def _duckdb() -> Any:
-    """One for the process, since to start it costs as much as a small question."""
+    """Return the process's one DuckDB connection, since to start it costs as much as a small question."""
     import duckdb
 
-    return duckdb.connect(config=_DUCKDB)
+    return duckdb.connect(config=OFFLINE | {"memory_limit": "1GB"})
 
 
 def _ask_duckdb(file: Path, statement: str, values: list[Any]) -> list[Any] | None:
-    """The first mark in the statement is for the file. None on any failure, since SQLite can answer too."""
+    """Run a statement whose first parameter is the cache. Return None on any failure, since SQLite can answer too."""
     try:
         import duckdb
     except ImportError:
@@ -59,14 +54,15 @@ def _ask_duckdb(file: Path, statement: str, values: list[Any]) -> list[Any] | No
     with suppress(duckdb.Error, OSError), _duckdb().cursor() as connection:
         connection.execute("SET enable_progress_bar = false")
         try:
-            return connection.execute(statement, [glob.escape(str(file)), *values]).fetchall()
+            return connection.execute(statement, [duckdb_pattern(file), *values]).fetchall()
         except (duckdb.IOException, duckdb.InvalidInputException):
-            file.unlink()  # damaged, so let it be made again
+            if database_of(file) is None:  # a second reader finds it damaged too, so let it be made again
+                file.unlink()
     return None
 
 
 class CachedDatabase(Database):
-    """It gives the same answers with the cache and without it."""
+    """This Database uses the cache where there is one, and gives the same answers with it and without it."""
 
     _deadline = math.inf
 
@@ -85,7 +81,7 @@ class CachedDatabase(Database):
             self.connection.set_progress_handler(lambda: 0, 1_000_000)
 
     def _cached_source(self, selection: Selection) -> tuple[str, list[Any]] | None:
-        """The selected rows of the cache, in DuckDB's SQL. None if only SQLite can read the filters."""
+        """Return DuckDB's SQL and values for the selected rows, or None if only SQLite can read the filters."""
         tests: list[tuple[str, Any]] = [
             ("n = ?", selection.order),
             ("grid_regime = ?", selection.regime),
@@ -100,13 +96,14 @@ class CachedDatabase(Database):
         elif selection.where:
             return None
         tests = [(test, value) for test, value in tests if value is not None]
-        delta = "" if selection.r is None else f", delta_{self.settings.point(parse_fitness(selection.r))} AS delta"
-        source = f"(SELECT row_id, {', '.join(COLUMNS)}{delta} FROM read_parquet(?, hive_partitioning = false))"
+        point = 0 if selection.r is None else self.settings.point(parse_fitness(selection.r))
+        added = f"proved_regime AS regime, coalesce(phi_{point} - {phi0_at_point(self.stream, point)}, 0) AS delta"
+        source = f"(SELECT *, {added} FROM read_parquet(?, hive_partitioning = false))"
         conditions = " AND ".join(test for test, _ in tests) or "true"
         return f"(SELECT * FROM {source} WHERE {conditions})", [value for _, value in tests]
 
     def _ask_cache(self, selection: Selection, head: str, tail: str) -> list[Any] | None:
-        """None if there is no cache of the database as it is now, or it cannot answer."""
+        """Return DuckDB's answer, or None if there is no current cache, or it cannot answer."""
         path = cache_path(self.path)
         if not os.path.isfile(path) or self.stored(selection.order) < cache_file.MIN_GRAPHS:
             return None
@@ -118,7 +115,7 @@ class CachedDatabase(Database):
         return rows
 
     def aggregate(self, selection: Selection, columns: Sequence[str], head: str, tail: str = "") -> list[Any]:
-        """Runs `head` FROM (these `columns` of all that pass the filters) `tail`. Both engines must read that SQL."""
+        """Run `head` FROM (these `columns` of all that pass the filters) `tail`. Both engines must read that SQL."""
         everything = replace(selection, sort=None, descending=False, limit=None)
         source, values = everything.statement(columns, self.settings)
         if (rows := self._ask_cache(selection, head, tail)) is not None:
@@ -129,7 +126,7 @@ class CachedDatabase(Database):
         return self.fetch(f"{head} FROM ({source}) {tail}", values)
 
     def count(self, selection: Selection) -> int:
-        """How many stored graphs pass the filters, whatever the limit."""
+        """Return how many stored graphs pass the filters, whatever the limit."""
         if not is_indexed(selection):
             return self.aggregate(selection, ["n"], "SELECT count(*)")[0][0]
         if selection.proved_regime:
@@ -139,14 +136,14 @@ class CachedDatabase(Database):
         return sum(count for n, count in kept if selection.order in (None, n))
 
     def _sorted_ids(self, selection: Selection) -> list[int] | None:
-        if selection.sort not in (*COLUMNS, "delta") or selection.limit is None or selection.limit > MAX_CACHED_ROWS:
+        if selection.sort not in _COLUMNS or selection.limit is None or selection.limit > MAX_CACHED_ROWS:
             return None
         order = f"{selection.sort} {'DESC' if selection.descending else 'ASC'} NULLS LAST, graph6"
         rows = self._ask_cache(selection, "SELECT row_id", f"ORDER BY {order} LIMIT {selection.limit}")
         return None if rows is None else [row_id for (row_id,) in rows]
 
     def rows_by_id(self, ids: Sequence[int], columns: Sequence[str], r: Number | None = None) -> Rows:
-        """In the order of the `ids`."""
+        """Return these columns of the graphs with these row ids, in the order of the `ids`."""
 
         def batches() -> Iterator[list[Any]]:
             for start in range(0, len(ids), _IDS_AT_ONCE):
@@ -158,14 +155,14 @@ class CachedDatabase(Database):
         return Rows(list(columns), batches())
 
     def select(self, selection: Selection, columns: Sequence[str] = GraphRow._fields) -> Rows:
-        """As in any Database, but the first graphs of a sorted selection are found in the cache."""
+        """Return what any Database does, but find the first graphs of a sorted selection in the cache."""
         selection.statement(columns, self.settings)  # refuses an unknown column
         if (ids := self._sorted_ids(selection)) is None:
             return super().select(selection, columns)
         return self.rows_by_id(ids, columns, selection.r)
 
     def page(self, selection: Selection, columns: Sequence[str], start: int, stop: int) -> Rows:
-        """These places of `select`."""
+        """Return the rows of `select` from position `start` up to `stop`."""
         first = replace(selection, limit=stop)
         first.statement(columns, self.settings)
         if (ids := self._sorted_ids(first)) is None:

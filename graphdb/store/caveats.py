@@ -1,4 +1,4 @@
-"""Why an answer from a database may hold fewer graphs, or promise less, than it seems to."""
+"""This module says why an answer from a database may hold fewer graphs, or promise less, than it seems to."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,21 +21,21 @@ def _unkept(settings: Settings) -> str:
 
 
 def gaps(path: Path, settings: Settings, statuses: Statuses, orders: Sequence[int], unkept: bool) -> list[str]:
-    """`unkept` says that the answer could include graphs that --keep leaves out."""
+    """Return why these orders may lack graphs. `unkept` says that graphs which --keep leaves out could be meant."""
     notes = []
     for n in orders or statuses:
         status = statuses.get(n)
         if status is None:
             notes.append(f"order {n} is missing from {path}")
         elif not status.complete:
-            total = f"{status.graphs:,} of " * bool(status.expected) + counted(status.expected or status.graphs)
+            total = f"{status.graphs:,} of {counted(status.expected)}" if status.expected else counted(status.graphs)
             share = f" (this is shard {settings.shard})" if settings.shard != WHOLE else ""
             notes.append(f"order {n} is incomplete: {total}{share}")
-    return notes + [_unkept(settings)] * (unkept and settings.keep != "all")
+    return [*notes, _unkept(settings)] if unkept and settings.keep != "all" else notes
 
 
 def why_absent(path: Path, settings: Settings, statuses: Statuses, order: int, was_imported: bool) -> str:
-    """The rest of a sentence that begins with the graph."""
+    """Return why a graph has no row, as the rest of a sentence that begins with its name."""
     gap = "".join(f": {note}" for note in gaps(path, settings, statuses, [order], unkept=False))
     if order not in statuses or settings.keep == "all":
         return f"is not found in {path}{gap}"
@@ -47,12 +47,12 @@ def why_absent(path: Path, settings: Settings, statuses: Statuses, order: int, w
 
 
 def counting_proofs(batches: Iterable[list[Any]], wanted: str) -> Iterator[list[Any]]:
-    """Takes the proved regime off the end of each candidate's row, and at last says how many have the wanted one."""
+    """Yield the candidates without their last column, the proved regime, and then say how many have the wanted one."""
     regimes: Counter[str | None] = Counter()
     for batch in batches:
         regimes.update(row[-1] for row in batch)
         yield [row[:-1] for row in batch]
     if total := regimes.total():
-        unproved = f", and {regimes[None]:,} with no proof" * (None in regimes)
+        unproved = f", and {regimes[None]:,} with no proof" if None in regimes else ""
         proved = f"proved {wanted}s among them: {regimes[wanted]:,} of {total:,}{unproved}"
         warn_caller([f"these are candidates, from the grid; {proved}; --proved-regime {wanted} lists those"])

@@ -1,4 +1,4 @@
-"""Opens a file, checks that it is ours, and puts SQLite's errors in the user's terms."""
+"""This module opens a file, checks that it is ours, and puts SQLite's errors in the user's terms."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def require_sqlite(variables: int = 0) -> None:
-    """`variables` is the most that a statement will bind."""
+    """Raise an error if SQLite is too old, or cannot bind this many `variables` in one statement."""
     found = f"this Python has SQLite {sqlite3.sqlite_version}"
     if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
         raise GraphdbError(f"graphdb needs SQLite {'.'.join(map(str, _OLDEST_SQLITE))} or later, and {found}")
@@ -52,7 +52,7 @@ def uri(path: Path, mode: str) -> str:
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
-    """`mode` is "ro" or "rw". Transactions are explicit."""
+    """Open a graphdb file in the `mode` "ro" or "rw". Transactions are explicit."""
     if not path.is_file():
         problem = "is not a file" if path.exists() else "does not exist; make it with `graphdb build`"
         raise InputError(f"the database {path} {problem}")

@@ -1,4 +1,4 @@
-"""Reading a database."""
+"""This module reads a database."""
 
 from __future__ import annotations
 
@@ -13,19 +13,20 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
-from graphdb.errors import GraphdbError, InputError, counted, warn_caller
+from graphdb.errors import GraphdbError, InputError, warn_caller
 from graphdb.graphs.formats.sources import GraphLike, as_graph
 from graphdb.graphs.geng import Shard
 from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
 from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root
-from graphdb.store import caveats, pitfalls
+from graphdb.store import caveats, duckdb_engine, pitfalls, unknowns
 from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION, connect, explained
 from graphdb.store.export import export_rows
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import FixationRow, GraphRow, GraphRowAtPoint, NamedRows, Rows, StoredGraph
-from graphdb.store.selection import Selection
+from graphdb.store.selection import GRAPH_COLUMNS, Selection
 from graphdb.store.settings import Settings, check_unweighted
+from graphdb.store.statement import Statement, Values
 from graphdb.store.views import views_over_format
 
 
@@ -50,12 +51,12 @@ class ProvedCensusRow:
 
 
 def _bindable(value: Any) -> Any:
-    """SQLite would bind a NumPy number as bytes, which equal no number, and refuse a Fraction."""
+    """Return a number as an int or a float, since SQLite would bind NumPy's as bytes, and refuse a Fraction."""
     return int(value) if isinstance(value, Integral) else float(value) if isinstance(value, Real) else value
 
 
 class Database:
-    """A graphdb file, opened read-only. Close it, or use it in a ``with`` block."""
+    """This is a graphdb file, opened read-only. Close it, or use it in a ``with`` block."""
 
     _mode = "ro"
 
@@ -73,6 +74,7 @@ class Database:
             # ATTACH and VACUUM INTO could write other files even from a read-only connection.
             self.connection.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
             self.connection.execute("PRAGMA query_only = ON")
+            self.connection.execute("PRAGMA threads = 2")  # they sort for a large GROUP BY or ORDER BY
         # Any Python callback gives Ctrl-C a chance to end a long statement.
         self.connection.set_progress_handler(lambda: 0, 1_000_000)
 
@@ -87,7 +89,7 @@ class Database:
         self.connection.close()
 
     def fetch(self, statement: str, values: Sequence[Any] = ()) -> list[Any]:
-        """All rows of one of our own statements, with `values` bound. For yours, use `sql`."""
+        """Return all rows of one of graphdb's own statements, with `values` bound. For yours, use `sql`."""
         with explained(self.path):
             return self.connection.execute(statement, values).fetchall()
 
@@ -103,17 +105,17 @@ class Database:
 
     @property
     def format_version(self) -> int:
-        """That of the file, which only a write migrates."""
+        """Return the version of the file's format, which only a write migrates."""
         return self.fetch("PRAGMA user_version")[0][0]
 
     @cached_property
     def metadata(self) -> dict[str, str]:
-        """The table `metadata`."""
+        """Return the table `metadata` as a dict."""
         return dict(self.fetch("SELECT key, value FROM metadata"))
 
     @cached_property
     def settings(self) -> Settings:
-        """The grid, the model and the options that the file was built with."""
+        """Return the grid, the model and the options that the file was built with."""
         try:
             return Settings(
                 tuple(Fraction(text) for (text,) in self.fetch("SELECT r_exact FROM grid ORDER BY point")),
@@ -128,12 +130,12 @@ class Database:
             raise GraphdbError(f"{self.path} is damaged: its settings cannot be read ({error})") from error
 
     def require_same_labelling(self) -> None:
-        """Raises InputError if the nauty that built the file names graphs differently from this one."""
+        """Raise InputError if the nauty that built the file names graphs differently from this one."""
         if self.metadata.get("labelling") != labelling_fingerprint():
             raise InputError(f"{self.path} was built with a nauty that labels graphs differently; reinstall graphdb")
 
     def orders(self) -> dict[int, OrderStatus]:
-        """The progress of each order in the file."""
+        """Return the progress of each order in the file."""
         statuses = (OrderStatus(*row) for row in self.fetch("SELECT * FROM orders ORDER BY n"))
         return {s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses}
 
@@ -142,7 +144,7 @@ class Database:
         return sorted(census + ruled_out, key=lambda row: row[0])
 
     def census(self) -> list[CensusRow]:
-        """Every graph that was evaluated, whether kept or not."""
+        """Return the number of evaluated graphs, kept or not, by order and by the regime on the grid."""
         rows = self.fetch(
             "SELECT n, grid_regime, sum(graphs), sum(kept) FROM census_rows JOIN regimes ON regimes.id = regime_id"
             " GROUP BY 1, 2 ORDER BY 1, 3 DESC, 2"
@@ -150,28 +152,28 @@ class Database:
         return [CensusRow(*row) for row in self._with_ruled_out(rows)]
 
     def proved_census(self) -> list[ProvedCensusRow]:
-        """Every graph that was proved, whether kept or not."""
+        """Return the number of proved graphs, kept or not, by order and by regime."""
         rows = self.fetch("SELECT * FROM proved_census_rows WHERE graphs > 0 ORDER BY n, graphs DESC, regime")
         return [ProvedCensusRow(*row) for row in self._with_ruled_out(rows)]
 
     def proof_counts(self) -> dict[int, int]:
-        """How many stored graphs of each order have a proof."""
+        """Return how many stored graphs of each order have a proof."""
         return dict(self.fetch("SELECT n, sum(kept) FROM proved_census_rows WHERE kept > 0 GROUP BY n"))
 
     def builders(self) -> list[tuple[str, str]]:
-        """Each program, with its enumerator, that added graphs."""
+        """Return each program that added graphs, with its enumerator."""
         return self.fetch("SELECT DISTINCT program, enumerator FROM runs ORDER BY id")
 
     def gaps(self, orders: Sequence[int] = (), amplifiers: bool = True) -> list[str]:
-        """Why an answer about these orders (all, if none is given) may lack graphs."""
+        """Return why an answer about these orders, or about all if none is given, may lack graphs."""
         return caveats.gaps(self.path, self.settings, self.orders(), orders, amplifiers)
 
     def stored(self, order: int | None = None) -> int:
-        """How many graphs, of one order or of all, were kept."""
+        """Return how many graphs, of one order or of all, were kept."""
         return sum(kept for n, kept in self.fetch("SELECT n, kept FROM census_rows") if order in (None, n))
 
     def unproved(self, order: int | None = None) -> int:
-        """How many stored graphs, of one order or of all, have no proof."""
+        """Return how many stored graphs, of one order or of all, have no proof."""
         return self.stored(order) - sum(count for n, count in self.proof_counts().items() if order in (None, n))
 
     @contextmanager
@@ -187,8 +189,8 @@ class Database:
                     raise InputError(f"SQL error: {error}{advise(str(error))}") from error
                 raise
 
-    def stream(self, statement: str, values: pitfalls.Values = (), advise: Callable[[str], str] = lambda _: "") -> Rows:
-        """`sql` for our own statements, with no warnings. `advise` adds to the message of an error."""
+    def stream(self, statement: str, values: Values = (), advise: Callable[[str], str] = lambda _: "") -> Rows:
+        """Run a statement as `sql` does, but with no warnings. `advise` adds to the message of an error."""
         with self._users_sql(advise):
             cursor = self.connection.execute(statement, values)
 
@@ -199,33 +201,49 @@ class Database:
 
         return Rows([column[0] for column in cursor.description or ()], batches())
 
-    def sql(self, statement: str, values: Sequence[Any] | Mapping[str, Any] = ()) -> Rows:
-        """Run one read-only `statement`, with `values` bound to its ? or :name marks. Returns a stream of rows.
+    def sql(self, statement: str, values: Values = (), *, engine: str = "sqlite") -> Rows:
+        """Run one read-only `statement`, with `values` bound to its ? or :name marks, and return a stream of rows.
 
-        It warns where the statement asks for an r, an order, a regime or a name that the file does not have.
+        The `engine` is "sqlite", or "duckdb" to run on the columnar cache. A warning is given where the statement
+        reads what was not computed for some graphs, or asks for an r, an order, a regime or a name that no row has.
         """
         if isinstance(values, Mapping):
             values = {name: _bindable(value) for name, value in values.items()}
         else:
             values = list(map(_bindable, values))
-        with pitfalls.noting_reads(self.connection) as read:
+        if engine == "sqlite":
             rows = self.stream(statement, values, partial(pitfalls.advice, self.connection, statement))
-        parsed = pitfalls.Statement(statement, values)
-        gaps = self.gaps(parsed.orders(list(self.orders())))
-        warn_caller([*gaps, *pitfalls.found_in(parsed, self.settings, self.fetch, read)])
+        elif engine == "duckdb":
+            rows = duckdb_engine.run(self.path, self.settings, self.stream, statement, values)
+        else:
+            raise InputError(f"the engine must be sqlite or duckdb, not {engine!r}")
+        warn_caller(self._cautions(Statement(self.connection, statement, values), Selection()))
         return rows
 
-    def caveats(self, selection: Selection) -> list[str]:
-        """Why the graphs of this `selection` may not be the ones that its filters ask for."""
-        where = pitfalls.Statement(selection.where or "")
-        orders = [selection.order] if selection.order else where.orders(list(self.orders()))
-        notes = self.gaps(orders, not selection.is_all_kept(self.settings))
-        if selection.proved_regime and (count := self.unproved(selection.order)):
-            notes.append(f"--proved-regime leaves out {counted(count)} with no proof; see `graphdb prove`")
-        return [*notes, *pitfalls.found_in(where, self.settings, self.fetch)]
+    def _cautions(self, statement: Statement, selection: Selection) -> list[str]:
+        orders = [selection.order] if selection.order else statement.allowed("SELECT n FROM orders", "n")
+        orders = list(self.orders()) if orders is None else orders
+        proved = "SELECT DISTINCT regime FROM (SELECT regime, regime AS proved_regime FROM proved_census_rows)"
+        regime = selection.proved_regime
+        regimes = [regime] if regime else statement.allowed(proved, "regime", "proved_regime")
+        read = {column or table for table, column in statement.reads}
+        return [
+            *self.gaps(sorted({*orders, *pitfalls.named_orders(statement)}), not selection.is_all_kept(self.settings)),
+            *unknowns.found_in(self.path, self.settings, self.fetch, read, orders, regimes),
+            *pitfalls.found_in(statement, self.settings),
+        ]
+
+    def caveats(self, selection: Selection, columns: Sequence[str] = ()) -> list[str]:
+        """Return why this `selection` may lack graphs that its filters ask for, or values in these `columns`."""
+        used = [name for name in (*columns, selection.sort) if name in GRAPH_COLUMNS]
+        if selection.proved_regime or selection.candidates_for:
+            used.append("proved_regime" if selection.proved_regime else "grid_regime")
+        join = "" if selection.r is None else "JOIN fixation USING (graph6, n)"
+        text = f"SELECT {', '.join(used) or 1} FROM graph_details AS graphs {join} WHERE ({selection.condition or 1}\n)"
+        return self._cautions(Statement(self.connection, text), selection)
 
     def select(self, selection: Selection, columns: Sequence[str] = GraphRow._fields) -> Rows:
-        """Some columns of the selected graphs: order by order, unless they are sorted."""
+        """Return some columns of the selected graphs. They come order by order, unless they are sorted."""
         if selection.sort is not None or selection.order is not None:
             return self.stream(*selection.statement(columns, self.settings), pitfalls.advice_for_filters)
         self.select(replace(selection, order=2, limit=0), columns)  # fail before any row
@@ -240,20 +258,22 @@ class Database:
         return Rows(list(columns), batches())
 
     def listing(self, selection: Selection, columns: Sequence[str] | None = None) -> Rows:
-        """`select` for a user. It warns of the `caveats`, and after the last candidate, of how many are proved."""
-        columns, wanted = columns or selection.columns(self.settings), selection.candidates_for
-        rows = self.select(selection, [*columns, *["regime"] * bool(wanted)])
-        warn_caller(self.caveats(selection))
-        return Rows(list(columns), caveats.counting_proofs(rows.batches, wanted)) if wanted else rows
+        """Return `select` with its `caveats` as warnings. After the last candidate, it says how many are proved."""
+        wanted, shown = selection.candidates_for, columns or selection.columns(self.settings)
+        rows = self.select(selection, [*shown, "regime"] if wanted else shown)
+        # To count unknown signs would read all of an older file, and candidates have a count of proofs of their own.
+        checked = [name for name in shown if not name.endswith("_sign") and not (wanted and name == "regime")]
+        warn_caller(self.caveats(selection, checked))
+        return Rows(list(shown), caveats.counting_proofs(rows.batches, wanted)) if wanted else rows
 
     def select_fixation(self, selection: Selection) -> Rows:
-        """The values of the selected graphs: a row for each graph and r."""
+        """Return the values of the selected graphs, with a row for each graph and r."""
         graphs, values = selection.statement(("graph6", "rule", "init"), self.settings)
         statement = f"SELECT fixation.*, rule, init FROM ({graphs}) CROSS JOIN fixation USING (graph6)"
         return self.stream(statement, values, pitfalls.advice_for_filters)
 
     def select_at(self, selection: Selection, r: Fraction, columns: Sequence[str]) -> Rows:
-        """Columns of the selected graphs, together with those of `fixation` at one point of the grid."""
+        """Return columns of the selected graphs, which may include those of `fixation` at one point of the grid."""
         return self.select(replace(selection, r=r), columns)
 
     def export(
@@ -279,32 +299,32 @@ class Database:
             return export_rows(self.select_fixation(selection), target, format)
 
     def refuse_to_overwrite(self, target: Path) -> None:
-        """Raises InputError if `target` is this database."""
+        """Raise InputError if `target` is this database."""
         if target.exists() and target.samefile(self.path):
             raise InputError(f"{target} is the database itself; choose another output file")
 
     def query(self, **filters: Any) -> Iterator[GraphRow]:
-        """The graphs that pass the filters, which are the fields of `Selection`. With `r`, they have its values."""
+        """Return the graphs that pass the filters, which are the fields of `Selection`. With `r`, they have values."""
         selection = Selection(**filters)
         kind: Any = GraphRow if selection.r is None else GraphRowAtPoint
         return NamedRows(kind, self.listing(selection))
 
     def fixation(self, graph6: str) -> list[FixationRow]:
-        """The stored values of the graph with this canonical name."""
+        """Return the stored values of the graph with this canonical name."""
         rows = self.fetch("SELECT * FROM fixation WHERE graph6 = ? ORDER BY r", [graph6])
         return [FixationRow(*row[2:]) for row in rows]
 
     def crossings(self, graph6: str) -> list[float]:
-        """Where Δ changes sign, for the graph with this canonical name: the middles of `crossing_intervals`."""
+        """Return the middles of the `crossing_intervals` of the graph with this canonical name."""
         return [r for (r,) in self.fetch("SELECT r FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])]
 
     def crossing_intervals(self, graph6: str) -> list[Root]:
-        """The intervals in which Δ is proved to change sign, for the graph with this canonical name."""
+        """Return the intervals in which Δ is proved to change sign, for the graph with this canonical name."""
         rows = self.fetch("SELECT r_low_exact, r_high_exact FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])
         return [Root(Fraction(low), Fraction(high)) for low, high in rows]
 
     def show(self, graph: GraphLike) -> StoredGraph:
-        """Everything stored about a graph, under any labelling. Raises NotStoredError."""
+        """Return everything stored about a graph, under any labelling, or raise NotStoredError."""
         self.require_same_labelling()
         wanted = as_graph(graph)
         check_unweighted(wanted)

@@ -1,4 +1,4 @@
-"""How many graphs of a selection lie in each cell of a plane. A cell's bounds select exactly those graphs."""
+"""This module counts a selection's graphs in each cell of a plane. A cell's bounds select exactly those graphs."""
 
 import math
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Bins:
 
     @property
     def sql(self) -> str:
-        """The nearest edge, less one if the value is below it. Flooring a quotient would misplace values on an edge."""
+        """Return the SQL for a value's bin. It rounds and corrects, since a floor would misplace values on an edge."""
         if self.is_single_valued:
             return self.column
         if self.doubles:
@@ -75,7 +75,7 @@ class Density(NamedTuple):
 
 
 def density(database: CachedDatabase, selection: Selection, x: str, y: str, most: tuple[int, int]) -> Density:
-    """With at most about `most` bins each way. Graphs that lack either value are left out."""
+    """Count the graphs on a plane of at most about `most` bins each way. Those that lack either value are left out."""
     columns = list(dict.fromkeys(["row_id", x, y]))
     # The order of a group can be infinite as a double.
     known = "WHERE " + " AND ".join(f"{c} < 1e307" if Bins(c).doubles else f"{c} IS NOT NULL" for c in (x, y))

@@ -1,4 +1,4 @@
-"""Streams of rows as CSV, JSON, JSON Lines, graph6 and Parquet."""
+"""This module writes streams of rows as CSV, JSON, JSON Lines, graph6 and Parquet."""
 
 import csv
 import io
@@ -18,7 +18,7 @@ _NOT_JSON = {"NaN", "Infinity", "-Infinity"}
 
 
 def _write_pieces(pieces: Iterator[str], out: TextIO) -> None:
-    """In blocks, since stdout may be unbuffered."""
+    """Write the pieces in blocks, since stdout may be unbuffered."""
     while block := "".join(islice(pieces, 500)):
         out.write(block)
 
@@ -40,7 +40,7 @@ def _json_objects(rows: Rows) -> Iterator[str]:
 
 
 def _json_column(values: Sequence[Any]) -> list[str]:
-    """One call of the encoder for a whole column is several times faster than one for each row."""
+    """Return each value as JSON. One call of the encoder for a whole column is faster than one for each row."""
     if set(map(type, values)) & {list, tuple, dict}:
         return list(map(json.dumps, values))
     # An encoded scalar never holds a line break.
@@ -73,27 +73,34 @@ FORMATS = (*TEXT_WRITERS, "parquet")
 
 
 def _as_floats(values: Sequence[Any]) -> Sequence[Any]:
-    """Arrow refuses to round an integer past 2^53 itself."""
+    """Return the values as floats, since Arrow refuses to round an integer past 2^53 itself."""
     if int not in set(map(type, values)):
         return values
     return [None if value is None else float(value) for value in values]
 
 
-def _write_parquet(rows: Rows, path: Path) -> None:
-    arrow, parquet = import_extra("pyarrow", "parquet"), import_extra("pyarrow.parquet", "parquet")
-
-    # Types come from the declaration, since a whole batch of a column can be NULL.
+def arrow_schema(columns: Sequence[str]) -> Any:
+    """Return the columns' Arrow types. They come from the declaration, since a whole batch of a column can be NULL."""
+    arrow = import_extra("pyarrow", "parquet")
     types = {str: arrow.string(), float: arrow.float64(), int: arrow.int64()}
-    schema, remaining = arrow.schema([(column, types[column_type(column)]) for column in rows.columns]), iter(rows)
-    with parquet.ParquetWriter(path, schema) as writer:
+    return arrow.schema([(column, types[column_type(column)]) for column in columns])
+
+
+def arrow_table(rows: Rows) -> Any:
+    values = list(zip(*rows, strict=True)) or [() for _ in rows.columns]
+    columns = [_as_floats(v) if column_type(name) is float else v for name, v in zip(rows.columns, values, strict=True)]
+    return import_extra("pyarrow", "parquet").table(columns, schema=arrow_schema(rows.columns))
+
+
+def _write_parquet(rows: Rows, path: Path) -> None:
+    remaining = iter(rows)
+    with import_extra("pyarrow.parquet", "parquet").ParquetWriter(path, arrow_schema(rows.columns)) as writer:
         while group := list(islice(remaining, _PARQUET_GROUP)):
-            named = zip(rows.columns, zip(*group, strict=True), strict=True)
-            columns = [_as_floats(values) if column_type(name) is float else values for name, values in named]
-            writer.write_table(arrow.table(columns, schema=schema))
+            writer.write_table(arrow_table(Rows(rows.columns, [group])))
 
 
 def export_rows(rows: Rows, target: Path, kind: str | None) -> int:
-    """The format follows the suffix unless it is given. Returns the number of rows."""
+    """Write the rows to a file, and return their number. The format follows the suffix unless it is given."""
     suffix = target.suffix.lower()
     kind = kind or _SUFFIXES.get(suffix, suffix[1:])
     if kind not in FORMATS:

@@ -1,4 +1,4 @@
-"""One writer at a time. The system drops the lock when its holder dies, however that happens."""
+"""This module admits one writer at a time. The system drops the lock when its holder dies, however that happens."""
 
 import fcntl
 import os
@@ -7,6 +7,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from graphdb.errors import GraphdbError, InputError
+
+
+class LockedError(GraphdbError):
+    """Another process holds the lock."""
 
 
 def sidecar(path: Path, suffix: str) -> Path:
@@ -27,7 +31,7 @@ def writer_lock(path: Path) -> Iterator[None]:
             try:
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise GraphdbError(f"another graphdb is writing to {path}; wait for it, or stop it") from None
+                raise LockedError(f"another graphdb is writing to {path}; wait for it, or stop it") from None
             except OSError as error:
                 if not existed:  # otherwise it may be held, from a machine that can lock
                     lock_path.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""From an older format to the current one. The rows of graphs and of values stay where they are."""
+"""This module brings an older file to the current format. The rows of graphs and of values stay where they are."""
 
 import sqlite3
 
@@ -32,7 +32,7 @@ def _tables_from_format_1(connection: sqlite3.Connection, settings: Settings, ke
 
 
 def migrate(connection: sqlite3.Connection, version: int, settings: Settings) -> None:
-    """Inside one transaction, so that a kill leaves the file in its old format."""
+    """Upgrade the file. The caller holds one transaction, so that a kill leaves the file in its old format."""
     run, create = connection.execute, schema.statements(settings)
     kept = run("SELECT kept, n, regime_id FROM census_rows").fetchall()
     for name in views_over_format(version, settings):
@@ -43,6 +43,8 @@ def migrate(connection: sqlite3.Connection, version: int, settings: Settings) ->
         _add_columns(connection, settings, "orders", "ruled_out")
         run(create["sieve_progress"])
     _add_columns(connection, settings, "graph_rows", "below_one")
+    for index in ("graph_rows_with_below_one", "graph_rows_with_unknown_sign"):
+        run(create[index])
     for name in views(settings):
         run(f"DROP VIEW IF EXISTS {name}")
         run(create[name])

@@ -1,19 +1,20 @@
-"""What comes out of a database."""
+"""This module defines the types of what comes out of a database."""
 
 from collections import namedtuple
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, starmap
-from typing import Any, NamedTuple, Self, get_args
+from typing import Any, NamedTuple, Self, get_args, get_type_hints
 
 from graphdb.graphs import graph6
 from graphdb.graphs.graph import Graph
 from graphdb.moran.regimes import Root
+from graphdb.store.records import OrderStatus
 
 
 @dataclass(frozen=True)
 class Rows:
-    """A stream of rows. It can be read once."""
+    """This is a stream of rows, which can be read once."""
 
     columns: list[str]
     batches: Iterable[list[Any]]
@@ -23,7 +24,7 @@ class Rows:
 
 
 class NamedRows(starmap):
-    """A stream of named tuples that knows its columns, even if it is empty."""
+    """This is a stream of named tuples that knows its columns, even if it is empty."""
 
     columns: Sequence[str]
 
@@ -34,7 +35,7 @@ class NamedRows(starmap):
 
 
 class GraphRow(NamedTuple):
-    """A row of `graphs`, and the proved regime if there is one."""
+    """This is a row of `graphs`. Its `regime` is the proved regime, if there is one."""
 
     graph6: str
     n: int
@@ -68,13 +69,22 @@ class GraphRow(NamedTuple):
 
     @property
     def proved_regime(self) -> str | None:
-        """`regime`, by its name in `graphs`."""
+        """Return `regime`, under the name that it has in `graphs`."""
         return self.regime
 
 
+_DECLARED: dict[str, Any] = {
+    **dict.fromkeys(("method", "proved_regime", "below_one", "numerator", "denominator", "key", "value"), str),
+    **dict.fromkeys(("started", "program", "enumerator", "instruction_set"), str),
+    **dict.fromkeys(("row_id", "id", "point", "orbits", "degree"), int),
+    **get_type_hints(OrderStatus),
+    **GraphRow.__annotations__,
+}
+
+
 def column_type(column: str) -> type:
-    """str, float or int. The columns that `fixation` adds are all float."""
-    declared = (GraphRow.__annotations__ | {"method": str, "proved_regime": str, "below_one": str}).get(column, float)
+    """Return str, float or int for a column of any documented table. Those that are not declared hold floats."""
+    declared = _DECLARED.get(column, str if column.endswith("_exact") else float)
     kinds = get_args(declared) or (declared,)
     return str if str in kinds else float if float in kinds else int
 
@@ -90,7 +100,7 @@ class FixationRow(NamedTuple):
 
 
 class GraphRowAtPoint(namedtuple("GraphRowAtPoint", GraphRow._fields + FixationRow._fields, defaults=[None] * 3)):  # type: ignore[misc]
-    """A GraphRow and a FixationRow in one."""
+    """This row has the fields of a GraphRow and then those of a FixationRow."""
 
     __slots__ = ()
     graph, proved_regime = GraphRow.graph, GraphRow.proved_regime

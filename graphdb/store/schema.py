@@ -1,4 +1,4 @@
-"""The tables and indexes. docs/schema.md describes them; any change after a release needs a migration."""
+"""This module defines the tables and indexes of docs/schema.md. Any change after a release needs a migration."""
 
 import sqlite3
 from contextlib import closing
@@ -13,7 +13,7 @@ from graphdb.graphs.symmetry import labelling_fingerprint
 from graphdb.store.connection import APPLICATION_ID, FORMAT_VERSION
 from graphdb.store.records import TIME_NAMES
 from graphdb.store.settings import Settings
-from graphdb.store.views import PROVED_REGIME, views
+from graphdb.store.views import PROVED_REGIME, UNKNOWN_SIGN, views
 from graphdb.version import __version__
 
 # Millions of scattered inserts would rewrite these at every commit, so a large order goes in without them.
@@ -100,6 +100,9 @@ def tables(settings: Settings) -> sa.MetaData:
             "n",
             sqlite_where=sa.text(f"{PROVED_REGIME} IS NOT NULL"),
         ),
+        # These two count what was not computed without reading every graph. Most builds leave them empty.
+        Index("graph_rows_with_below_one", "n", sqlite_where=sa.text("below_one IS NOT NULL")),
+        Index("graph_rows_with_unknown_sign", "n", sqlite_where=sa.text(UNKNOWN_SIGN)),
     )
     # NULL stands for Φ = Φ0, which holds for every graph at r = 1 and would cost 2% of the file.
     table("phi_rows", graph_key(), *(Column(f"phi_{point}", REAL) for point in points))
@@ -127,7 +130,7 @@ def tables(settings: Settings) -> sa.MetaData:
 
 
 def statements(settings: Settings) -> dict[str, str]:
-    """The CREATE statement of each table, index and view, by name."""
+    """Return the CREATE statement of each table, index and view, by name."""
     found: dict[str, Any] = {}
     for table in tables(settings).sorted_tables:
         found[table.name] = sa.schema.CreateTable(table)

@@ -1,4 +1,4 @@
-"""The filters that query, export, prove and plot share."""
+"""This module defines the filters that query, export, prove and plot share."""
 
 from __future__ import annotations
 
@@ -17,13 +17,13 @@ GRAPH_COLUMNS: tuple[str, ...] = (*GraphRow._fields, "proved_regime", "slope_at_
 
 
 def point_columns(settings: Settings) -> tuple[str, ...]:
-    """What `r` adds."""
+    """Return the columns that a selection gains when it has an `r`."""
     return FixationRow._fields[: None if settings.times else 4]
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`regime` is the grid's and `proved_regime` the proof's. `where` is SQL, run as it is, read-only.
+    """These filters choose graphs. `regime` is the grid's, `proved_regime` the proof's, and `where` is read-only SQL.
 
     `r`, a point of the grid, adds `phi`, `phi0`, `delta` and any times as columns, also for `where` and `sort`.
     """
@@ -60,11 +60,16 @@ class Selection:
                 check_regime(name)
 
     @property
+    def condition(self) -> str | None:
+        """Return the part of `where` that could mislead, and so is checked for caveats."""
+        return self.where
+
+    @property
     def may_match_amplifiers(self) -> bool:
         return not self.suppressors and self.regime in (None, AMPLIFIER)
 
     def is_all_kept(self, settings: Settings) -> bool:
-        """Whether a file with these `settings` stores every graph that could pass."""
+        """Return whether a file with these `settings` stores every graph that could pass."""
         if settings.keep == "suppressors":
             return self.proved_regime == SUPPRESSOR
         return not self.may_match_amplifiers or (
@@ -73,16 +78,16 @@ class Selection:
 
     @property
     def candidates_for(self) -> str | None:
-        """The regime that the filters ask of the grid, unless they ask it of the proof too."""
+        """Return the regime that the filters ask of the grid, unless they ask one of the proof too."""
         wanted = SUPPRESSOR if self.suppressors else AMPLIFIER if self.amplifiers else self.regime
         return None if self.proved_regime else wanted
 
     def columns(self, settings: Settings) -> tuple[str, ...]:
-        """Those that `query` and `export` give by default."""
-        return GraphRow._fields + point_columns(settings) * (self.r is not None)
+        """Return the columns that `query` and `export` give by default."""
+        return GraphRow._fields if self.r is None else GraphRow._fields + point_columns(settings)
 
     def _source(self, columns: Sequence[str], settings: Settings | None) -> str:
-        """Names cannot be bound, so only known ones may enter a statement."""
+        """Return the table to select from, and refuse unknown columns, since a name cannot be bound."""
         source, known = "graph_details", GRAPH_COLUMNS
         if self.r is not None and settings is not None:
             source = graphs_at_point(settings, settings.point(parse_fitness(self.r)))
@@ -95,7 +100,7 @@ class Selection:
         return source
 
     def statement(self, columns: Sequence[str], settings: Settings | None = None) -> tuple[str, list[Any]]:
-        """The SELECT of these `columns`, and the values to bind. With `r`, it needs the database's `settings`."""
+        """Return the SELECT of these `columns`, and the values to bind. With `r`, it needs the file's `settings`."""
         source = self._source(columns, settings)
         tests = {
             "n": self.order,

@@ -1,4 +1,4 @@
-"""What a database is built with. It is fixed when the file is made."""
+"""This module defines what a database is built with, which is fixed when the file is made."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ ANY_R = (
 
 
 def grid_text(grid: Grid) -> str:
-    """As --grid reads it."""
+    """Return the grid as text that --grid reads."""
     steps = {b - a for a, b in pairwise(grid)}
     if len(grid) > 3 and len(steps) == 1:
         return ":".join(map(number_text, (grid[0], grid[-1], steps.pop())))
@@ -61,11 +61,11 @@ class Settings:
             )
 
     def keeps(self, grid_regime: str | None) -> bool:
-        """Whether every graph that the census counts under this regime on the grid is stored."""
+        """Return whether every graph that the census counts under this regime on the grid is stored."""
         return self.keep != "notable" or grid_regime != AMPLIFIER
 
     def point(self, r: Fraction) -> int:
-        """The place of r on the grid, as a double would find it. Raises InputError with the nearest points."""
+        """Return the index of r on the grid, compared as a double, or raise InputError with the nearest points."""
         doubles = list(map(float, self.grid))
         if float(r) in doubles:
             return self.grid.index(r) if r in self.grid else doubles.index(float(r))
@@ -87,12 +87,12 @@ class Settings:
         }
 
     def differences(self, wanted: Settings) -> str:
-        """Empty if there is none."""
+        """Return in words how these settings differ from the wanted ones, or an empty string."""
         mine, theirs = self.as_text(), wanted.as_text()
         return "; ".join(f"{key} {mine[key]}, not {theirs[key]}" for key in mine if mine[key] != theirs[key])
 
 
 def check_unweighted(graph: Graph) -> None:
-    """A graph's name leaves out its weights, so it would be stored or found as another graph."""
+    """Refuse a weighted graph, since its name leaves out the weights, and so is that of another graph."""
     if graph.weighted:
         raise InputError("a database holds no weighted graphs: use `graphdb solve`, or give --unweighted")

@@ -1,4 +1,4 @@
-"""A set of graph names on disk, so that a list of any length takes flat memory."""
+"""This module keeps a set of graph names on disk, so that a list of any length takes flat memory."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ from graphdb.store.connection import explained
 
 class NameSet:
     def __init__(self, named: Iterable[tuple[int, str]]) -> None:
-        """`named` gives the order and the canonical graph6 of each graph."""
+        """Store the graphs in `named`, which gives the order and the canonical graph6 of each."""
         self._connection = sqlite3.connect("")  # SQLite deletes this temporary file itself
         try:
             with explained(Path("the temporary folder")), self._connection:
@@ -31,6 +31,6 @@ class NameSet:
         return dict(self._connection.execute("SELECT n, count(*) FROM names GROUP BY n"))
 
     def names(self, order: int) -> Iterator[str]:
-        """Sorted, which keeps inserts into an index local."""
+        """Return the names of one order. They are sorted, which keeps inserts into an index local."""
         query = "SELECT graph6 FROM names WHERE n = ? ORDER BY graph6"
         return (name for (name,) in self._connection.execute(query, [order]))

@@ -1,14 +1,22 @@
-"""The views that users query. docs/schema.md describes them."""
+"""This module defines the views that users query. docs/schema.md describes them."""
 
 from graphdb.moran.regimes import regime_name
+from graphdb.store.connection import FORMAT_VERSION
 from graphdb.store.records import SIGNS_BY_WORD, SOLVERS, TIME_NAMES, ExactRecord
+from graphdb.store.results import GraphRow
 from graphdb.store.settings import Settings
 
+PUBLIC_TABLES = (
+    *("graphs", "fixation", "proofs", "crossings", "graph_values", "census", "proved_census"),
+    *("suppressor_candidates", "amplifier_candidates", "orders", "grid", "metadata", "runs"),
+)
+UNKNOWN_SIGN = "weak_selection_sign + strong_selection_sign IS NULL"
 # Undoes pack_regime. An index on this very expression serves the filters on `regime`.
 _WORDS = " ".join(f"WHEN {code} THEN '{regime_name(code)}'" for code in (1, -1, 0))
 PROVED_REGIME = f"CASE proved_regime {_WORDS} ELSE proved_regime END"
 _METHOD = "CASE WHEN graph6 IN (SELECT graph6 FROM exact_proofs) THEN 'exact' ELSE 'enclosure' END"
 _SIGN_WORDS = " ".join(f"WHEN {sign} THEN '{word}'" for word, sign in SIGNS_BY_WORD.items())
+_ENCLOSED_BELOW_ONE = f"CASE below_one {_SIGN_WORDS} ELSE below_one END"
 
 
 def _of_exact_proof(column: str) -> str:
@@ -16,35 +24,49 @@ def _of_exact_proof(column: str) -> str:
 
 
 # An exact proof keeps these signs in its own table, and an enclosure in the graph's row, by pack_below_one.
-_BELOW_ONE = f"coalesce({_of_exact_proof('below_one')}, CASE below_one {_SIGN_WORDS} ELSE below_one END)"
+_BELOW_ONE = f"coalesce({_of_exact_proof('below_one')}, {_ENCLOSED_BELOW_ONE})"
 
 
-def _graph_columns(settings: Settings, regime: str) -> str:
-    degrees = "degree_sequence"  # stored as the digits of an integer where they fit
+def graph_columns(settings: Settings, regime: str = PROVED_REGIME) -> dict[str, str]:
+    """Return the SQL for each column of `graphs`, by its name."""
+    digits = "degree_sequence"  # stored as the digits of an integer where they fit
     for digit in range(1, 10):
-        degrees = f"replace({degrees}, '{digit}', '{digit},')"
+        digits = f"replace({digits}, '{digit}', '{digit},')"
+    degrees = f"CASE typeof(degree_sequence) WHEN 'text' THEN degree_sequence ELSE rtrim({digits}, ',') END"
     solver = " ".join(f"WHEN {index} THEN '{name}'" for index, name in enumerate(SOLVERS))
-    # A rounded order of a group is stored as an integer if it fits one, and must not be shown as one.
-    return f"""graph6, graph_rows.n AS n, edges, grid_regime, suppressor_candidate, amplifier_candidate, isothermal,
-  CASE solver {solver} END AS solver,
-  error_bound, min_delta, max_delta, strong_selection_sign,
-  CASE typeof(degree_sequence) WHEN 'text' THEN degree_sequence ELSE rtrim({degrees}, ',') END
-    AS degree_sequence, min_degree, max_degree,
-  1.0 * (graph_rows.n * degree_squares - {1 if settings.directed else 4} * edges * edges)
-    / (graph_rows.n * graph_rows.n) AS degree_variance,
-  temperature_variance, triangles, diameter, bipartite,
-  CASE WHEN automorphisms < 1e15 THEN automorphisms ELSE 1.0 * automorphisms END AS automorphisms,
-  '{settings.model.rule}' AS rule, '{settings.model.init}' AS init, weak_selection_sign,
-  {regime} AS proved_regime"""
+    n, degree_sum_squared = "graph_rows.n", f"{1 if settings.directed else 4} * edges * edges"
+    return {name: name for name in GraphRow._fields if name != "regime"} | {
+        "n": n,
+        "solver": f"CASE solver {solver} END",
+        "degree_sequence": degrees,
+        "degree_variance": f"1.0 * ({n} * degree_squares - {degree_sum_squared}) / ({n} * {n})",
+        # A rounded order of a group is stored as an integer if it fits one, and must not be shown as one.
+        "automorphisms": "CASE WHEN automorphisms < 1e15 THEN automorphisms ELSE 1.0 * automorphisms END",
+        "rule": f"'{settings.model.rule}'",
+        "init": f"'{settings.model.init}'",
+        "proved_regime": regime,
+    }
+
+
+def select_list(columns: dict[str, str]) -> str:
+    """Return what follows SELECT, given the SQL for each column by its name."""
+    return ",\n  ".join(name if sql == name else f"{sql} AS {name}" for name, sql in columns.items())
 
 
 def _ruled_out(settings: Settings) -> str:
-    """Rows with no regime, so that a census still adds up to the whole order."""
-    return "\nUNION ALL SELECT n, NULL, ruled_out FROM orders WHERE ruled_out > 0" * (settings.keep == "suppressors")
+    """Return SQL that adds the graphs with no regime to a census, so that it still adds up to the whole order."""
+    return (
+        "\nUNION ALL SELECT n, NULL, ruled_out FROM orders WHERE ruled_out > 0"
+        if settings.keep == "suppressors"
+        else ""
+    )
 
 
 def _graph_views(settings: Settings, regime: str) -> dict[str, str]:
-    columns, source = _graph_columns(settings, regime), "FROM graph_rows JOIN regimes ON regimes.id = regime_id"
+    columns, source = (
+        select_list(graph_columns(settings, regime)),
+        "FROM graph_rows JOIN regimes ON regimes.id = regime_id",
+    )
     return {
         "graphs": f"SELECT {columns}\n{source}",
         "suppressor_candidates": "SELECT * FROM graphs WHERE suppressor_candidate = 1",
@@ -52,31 +74,36 @@ def _graph_views(settings: Settings, regime: str) -> dict[str, str]:
         "graph_details": f"""SELECT {columns}, {regime} AS regime, slope_at_one,
   CASE WHEN proved_regime IS NOT NULL THEN {_METHOD} END AS method, graph_rows.id AS row_id, regime_id,
   {_BELOW_ONE} AS below_one\n{source}""",
-        "graph_values": _at_each_point(settings, columns),
+        "graph_values": _at_each_point(settings, columns, for_grouping=True),
         "proved_census": f"SELECT n, regime, graphs FROM proved_census_rows WHERE graphs > 0{_ruled_out(settings)}",
     }
 
 
-def _at_each_point(settings: Settings, graph_columns: str) -> str:
-    """Return a SELECT with a row for each graph and r, which has `graph_columns` and then the values."""
+def _at_each_point(settings: Settings, of_graph: str, for_grouping: bool) -> str:
+    """Return a SELECT with a row for each graph and r, which has the columns `of_graph` and then the values.
 
-    def at_point(prefix: str) -> str:
+    For a GROUP BY, SQLite sorts every joined column that an expression names, which here is the whole grid. With
+    `for_grouping` a subquery finds each value instead, so only a row id is sorted. A join lists values faster.
+    """
+
+    def at_point(prefix: str, table: str) -> str:
         branches = " ".join(f"WHEN {point} THEN {prefix}_{point}" for point in range(len(settings.grid)))
-        return f"CASE grid.point {branches} END"
+        value = f"CASE grid.point {branches} END"
+        return f"(SELECT {value} FROM {table} WHERE {table}.id = graph_rows.id)" if for_grouping else value
 
-    phi = f"coalesce({at_point('phi')}, phi0)"
-    times = "".join(f", {at_point(name)} AS {name}" for name in TIME_NAMES) if settings.times else ""
+    phi = f"coalesce({at_point('phi', 'phi_rows')}, phi0)"
+    times = "".join(f", {at_point(name, 'time_rows')} AS {name}" for name in TIME_NAMES if settings.times)
+    tables = ("phi_rows", "time_rows") if settings.times else ("phi_rows",)
+    joins = "" if for_grouping else " ".join(f"JOIN {table} ON {table}.id = graph_rows.id" for table in tables)
     # The join with regimes drops no row; it lets a filter on n use the index.
     return f"""
-SELECT {graph_columns}, r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
-FROM graph_rows JOIN regimes ON regimes.id = regime_id
-  JOIN phi_rows ON phi_rows.id = graph_rows.id
-  {"JOIN time_rows ON time_rows.id = graph_rows.id" if settings.times else ""}
+SELECT {of_graph}, r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
+FROM graph_rows JOIN regimes ON regimes.id = regime_id {joins}
   JOIN grid JOIN well_mixed ON well_mixed.n = +graph_rows.n AND well_mixed.point = grid.point"""
 
 
 def _proofs() -> str:
-    """With no join in it, since SQLite would copy all of such a view before a LEFT JOIN to it."""
+    """Return the SELECT of `proofs`. It has no join, or SQLite would copy all of it before a LEFT JOIN to it."""
     exact = [f"{_of_exact_proof(name)} AS {name}" for name in ExactRecord._fields if name != "below_one"]
     columns = ",\n  ".join(
         [f"{PROVED_REGIME} AS regime", f"{_BELOW_ONE} AS below_one", "slope_at_one", *exact, f"{_METHOD} AS method"]
@@ -86,7 +113,7 @@ def _proofs() -> str:
 
 def views(settings: Settings) -> dict[str, str]:
     return _graph_views(settings, PROVED_REGIME) | {
-        "fixation": _at_each_point(settings, "graph6, graph_rows.n AS n"),
+        "fixation": _at_each_point(settings, "graph6, graph_rows.n AS n", for_grouping=False),
         "proofs": _proofs(),
         "census": "SELECT n, grid_regime, sum(graphs) AS graphs\n"
         f"FROM census_rows JOIN regimes ON regimes.id = regime_id GROUP BY n, grid_regime{_ruled_out(settings)}",
@@ -94,7 +121,9 @@ def views(settings: Settings) -> dict[str, str]:
 
 
 def views_over_format(version: int, settings: Settings) -> dict[str, str]:
-    """Temporary views, which hide an older file's own names and make it read like the current format."""
+    """Return temporary views, which hide an older file's own names and make it read like the current format."""
+    if version == FORMAT_VERSION:
+        return {}
     orders = {"orders": "SELECT *, 0 AS ruled_out FROM main.orders"} if version < 3 else {}
     if version == 1:
         return orders | _views_over_format_1(settings)
@@ -117,11 +146,22 @@ def _views_over_format_1(settings: Settings) -> dict[str, str]:
 
 
 def graphs_at_point(settings: Settings, point: int) -> str:
-    """`graph_details` with the columns of `fixation` at one point of the grid, as a table to select from."""
+    """Return a subquery of `graph_details` with the columns of `fixation` at one point of the grid."""
     phi = f"coalesce(phi_{point}, phi0)"
-    times = "".join(f", {name}_{point} AS {name}" for name in TIME_NAMES) * settings.times
+    times = "".join(f", {name}_{point} AS {name}" for name in TIME_NAMES if settings.times)
     r = f"(SELECT r FROM grid WHERE point = {point})"
     return f"""(SELECT graph_details.*, {r} AS r, {phi} AS phi, phi0, {phi} - phi0 AS delta{times}
 FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id
-  {"CROSS JOIN time_rows ON time_rows.id = row_id" * settings.times}
+  {"CROSS JOIN time_rows ON time_rows.id = row_id" if settings.times else ""}
   CROSS JOIN well_mixed ON well_mixed.n = +graph_details.n AND well_mixed.point = {point})"""
+
+
+def cache_rows(settings: Settings) -> str:
+    """Return the SELECT of what the cache holds. It leaves out or keeps packed what is slow to unpack in SQLite."""
+    columns = {name: sql for name, sql in graph_columns(settings).items() if name not in ("rule", "init")}
+    columns |= {"degree_sequence": "CAST(degree_sequence AS TEXT)", "below_one": _ENCLOSED_BELOW_ONE}
+    kinds = ("phi", *TIME_NAMES) if settings.times else ("phi",)
+    values = ", ".join(f"{kind}_{point}" for kind in kinds for point in range(len(settings.grid)))
+    return f"""SELECT phi_rows.id AS row_id, {select_list(columns)}, slope_at_one, {values}
+FROM phi_rows CROSS JOIN graph_rows ON graph_rows.id = phi_rows.id CROSS JOIN regimes ON regimes.id = regime_id
+  {"CROSS JOIN time_rows ON time_rows.id = phi_rows.id" if settings.times else ""}"""

@@ -57,6 +57,8 @@ def test_sql_cannot_write(cli, copy7, statement):
         "suppressor_candidates WHERE n = 7",
         "fixation WHERE graph6 = 'Bw'",
         "fixation WHERE n = 6 AND r = 2",
+        "graph_values WHERE graph6 = 'Bw'",
+        "graph_values WHERE n = 6 AND r = 2",
         "suppressor_candidates JOIN fixation USING (graph6)",
     ],
 )
