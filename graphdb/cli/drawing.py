@@ -1,4 +1,4 @@
-"""The commands that make pictures: plot and reproduce."""
+"""This module holds the commands that make pictures: plot and reproduce."""
 
 from pathlib import Path
 
@@ -15,6 +15,7 @@ def add_plot(parser: Parser) -> None:
     reading.add_graphs(parser, "*")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="a .png, .svg, .pdf or TikZ .tex file")
     parser.add_argument("--overlay", action="store_true", help="all the curves on one axis, with a legend")
+    parser.add_argument("--label", action="append", metavar="TEXT", help="names a curve; give it once for each graph")
     options.add_fitness(parser, "a fine grid from 0.25 to 10")
     options.add_model(parser)
     options.add_db(parser, default=None)
@@ -31,12 +32,17 @@ def plot(args: Arguments) -> None:
     if not options.uses_database(args):
         if args.scatter:
             raise InputError("--scatter goes with a database, not with graphs")
-        graphdb.plot(reading.graphs(args), args.output, r=args.r, overlay=args.overlay, **options.model(args))
+        model = options.model(args)
+        if args.overlay:
+            model = {name: options.all_given(args, f"--{name}") for name in model}
+        graphdb.plot(reading.graphs(args), args.output, r=args.r, overlay=args.overlay, labels=args.label, **model)
+    elif args.label:
+        raise InputError("--label goes with graphs, not with a database; pipe `query --format graph6` into `plot -`")
     else:
         with Database(args.db) as database:
             options.check_model(args, database)
             database.refuse_to_overwrite(Path(args.output))
-            options.selection(args, database)
+            options.say_if_directed(database)
             if args.scatter:
                 columns = ",".join(args.scatter).split(",")
                 if len(columns) != 2:

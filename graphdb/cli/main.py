@@ -1,4 +1,4 @@
-"""The entry point: parses the arguments, and turns errors into exit statuses."""
+"""This module is the entry point. It parses the arguments, and turns errors into exit statuses."""
 
 import io
 import os
@@ -14,7 +14,7 @@ from graphdb.moran import _kernels
 
 
 def _join_negative_fitness(arguments: Sequence[str]) -> list[str]:
-    """argparse takes -1/2 or -inf for an option, and would hide the real complaint."""
+    """Join a value such as -1/2 to its option, or argparse would take it for an option, and hide the real complaint."""
     joined: list[str] = []
     for argument in arguments:
         if joined[-1:] in (["-r"], ["--grid"]) and re.match(r"-([0-9.]|inf|nan)", argument):
@@ -26,10 +26,12 @@ def _join_negative_fitness(arguments: Sequence[str]) -> list[str]:
 
 def _run(arguments: Sequence[str]) -> int:
     from graphdb.cli.commands import make_parser  # this loads pynauty, which may be fatal already
+    from graphdb.cli.options import warn_of_repeats
 
     args, unknown = make_parser().parse_known_args(_join_negative_fitness(arguments))
     if unknown:
         raise InputError(f"unrecognised arguments: {' '.join(unknown)} (see `graphdb {args.command} --help`)")
+    warn_of_repeats(args)
     args.progress = terminal_progress()
     try:
         with warnings.catch_warnings():
@@ -43,7 +45,7 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def _discard_stdout() -> None:
-    """Otherwise Python reports the failed write again as it exits."""
+    """Send stdout nowhere, or Python would report the failed write again as it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

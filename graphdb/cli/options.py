@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""This module defines the options that several commands share."""
 
 import argparse
 from dataclasses import fields, replace
@@ -13,6 +13,36 @@ from graphdb.store.selection import Selection
 
 Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
+
+
+class _StoreNotingRepeats(argparse.Action):
+    def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
+        setattr(namespace, self.dest, value)
+        vars(namespace).setdefault("given", {}).setdefault(self.option_strings[-1] if option else None, []).append(
+            value
+        )
+
+
+class RepeatNotingParser(Parser):
+    """This parser keeps the last value of an option, as argparse does, and lists all of them in `given`."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _StoreNotingRepeats)
+
+
+def all_given(args: Arguments, option: str) -> list[Any]:
+    """Return the different values that were given for an option."""
+    values = getattr(args, "given", {}).get(option, [])
+    return [value for index, value in enumerate(values) if value not in values[:index]]
+
+
+def warn_of_repeats(args: Arguments) -> None:
+    """Warn of each option that takes one value and got several. An overlay of graphs takes several models."""
+    takes_models = getattr(args, "overlay", False) and args.graphs
+    for option, values in getattr(args, "given", {}).items():
+        if len(all_given(args, option)) > 1 and not (takes_models and option in ("--rule", "--init")):
+            warn(f"{option} takes one value, and got {' and '.join(map(str, values))}; only the last is used")
 
 
 def add_db(parser: Parser, default: str | None = DEFAULT_PATH) -> None:
@@ -30,12 +60,12 @@ def add_model(parser: Parser) -> None:
 
 
 def model(args: Arguments) -> dict[str, Any]:
-    """Only what was given, so that a command on a database can check it."""
+    """Return only the parts of the model that were given, so that a command on a database can check them."""
     return {name: value for name in ("rule", "init") if (value := getattr(args, name))}
 
 
 class _JoinValues(argparse.Action):
-    """-r 2 -r 3 means -r 2,3."""
+    """This action joins repeats of -r, so that -r 2 -r 3 means -r 2,3."""
 
     def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
         namespace.r = value if namespace.r is None else f"{namespace.r},{value}"
@@ -79,13 +109,13 @@ def filters(args: Arguments) -> dict[str, Any]:
 
 
 def say_if_directed(database: Database) -> None:
-    """For rows that have no column to say it."""
+    """Say on stderr that a database holds digraphs, for rows that have no column to say it."""
     if database.settings.directed:
         say("the graphs are directed")
 
 
 def selection(args: Arguments, database: Database) -> Selection:
-    """Warns if the database may lack graphs that the filters ask for."""
+    """Return the Selection that the filters give, and warn if the database may lack graphs that it asks for."""
     chosen = Selection(**filters(args))
     say_if_directed(database)
     for caveat in database.caveats(chosen):
@@ -94,7 +124,7 @@ def selection(args: Arguments, database: Database) -> Selection:
 
 
 def uses_database(args: Arguments) -> bool:
-    """For the commands that take either graphs or a database."""
+    """Return whether a command that takes either graphs or a database was given a database."""
     asked = args.db is not None or Selection(**filters(args)) != Selection()
     if args.graphs and asked:
         raise InputError("give either graphs, or --db and filters, not both")

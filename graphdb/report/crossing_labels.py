@@ -1,4 +1,4 @@
-"""Writes the r of each crossing where it covers neither the curve nor another label.
+"""This module writes the r of each crossing where it covers neither the curve nor another label.
 
 Places are shares of the axes' width and height, and sizes allow for the smallest axes that a figure has.
 """
@@ -19,7 +19,7 @@ _GAP = np.array([0.012, 0.02])
 
 
 def crossing_text(r: float) -> str:
-    """With enough digits to tell it from 1.
+    """Return r with enough digits to tell it from 1.
 
     >>> crossing_text(25.4713), crossing_text(1.000123456)
     ('25.47', '1.00012')
@@ -28,13 +28,13 @@ def crossing_text(r: float) -> str:
 
 
 def shares(axes: Any, points: Any) -> Floats:
-    """Data as shares of the axes, whatever their size turns out to be."""
+    """Return the points as shares of the axes' width and height, whatever their size turns out to be."""
     axes.get_xlim(), axes.get_ylim()  # matplotlib puts off autoscaling until it is asked
     return (axes.transScale + axes.transLimits).transform(points)
 
 
 def _free_place(anchor: Floats, anchors: Floats, half: Floats, taken: Floats) -> Floats:
-    """The centre nearest to `anchor` for a box of this `half` size inside the axes, with no point `taken` in it."""
+    """Return the centre nearest to `anchor` for a box of this `half` size that holds no `taken` point."""
     across, up = np.meshgrid(np.arange(0, 0.4, 0.02), np.arange(0, 0.9, 0.04))
     steps = np.column_stack([across.ravel(), up.ravel()]) + half + _GAP
     steps = np.vstack([steps, steps[steps[:, 0] == steps[0, 0]] * [0, 1]])  # also straight up and down
@@ -48,7 +48,7 @@ def _free_place(anchor: Floats, anchors: Floats, half: Floats, taken: Floats) ->
 
 
 def label_crossings(axes: Any, crossings: Sequence[float], curve: Floats) -> None:
-    """`curve` has the rows (r, Δ) of the line that is drawn. The axes must have their final limits."""
+    """Label each crossing beside the `curve`, whose rows are (r, Δ). The axes must have their final limits."""
     if not crossings:
         return
     corners, anchors = shares(axes, curve), shares(axes, [(r, 0) for r in crossings])

@@ -1,4 +1,4 @@
-"""Exact curves of proved graphs, as figures and as tables."""
+"""This module turns the exact curves of proved graphs into figures and tables."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -20,7 +20,7 @@ def curve_table(name: str, proofs: Mapping[str, Proof], grid: Grid) -> Table:
 
 
 def draw_curves(axes: Any, table: Table, labels: list[str], negate: bool = False) -> None:
-    """Δ of these graphs from a `curve_table`, or -Δ."""
+    """Draw Δ, or with `negate` -Δ, for these graphs of a `curve_table`."""
     for index, label in enumerate(labels):
         points = [(r, -delta if negate else delta) for name, r, _, delta, *_ in table.rows if name == label]
         x, y = zip(*points, strict=True)

@@ -1,4 +1,4 @@
-"""The look that all figures share."""
+"""This module sets the look that all figures share."""
 
 import io
 import warnings
@@ -39,7 +39,7 @@ def picture_format(path: Path, formats: Sequence[str] = FORMATS) -> str:
 
 @contextmanager
 def style() -> Iterator[None]:
-    """Figures are made and rendered in here, since a text takes its settings when it is made."""
+    """Apply graphdb's settings. Figures are made inside this block, since a text takes its settings when it is made."""
     # Journals refuse Type 3 fonts, a fixed salt makes the same figure the same file, and labels are not TeX.
     settings = {"pdf.fonttype": 42, "svg.hashsalt": "graphdb", "svg.fonttype": "none"}
     with import_extra("matplotlib", "plot").rc_context(settings | {"text.usetex": False, "text.parse_math": True}):
@@ -76,5 +76,5 @@ def label_axes(axes: Any, x: str, y: str, zero_line: bool = False) -> None:
 
 
 def draw_line(axes: Any, index: int, x: ArrayLike, y: ArrayLike, label: str) -> Any:
-    """The `index`-th curve of a panel."""
+    """Draw a curve in the colour and dashes that belong to its `index`, and return its line."""
     return axes.plot(x, y, color=COLOURS[index % len(COLOURS)], linestyle=DASHES[index % len(DASHES)], label=label)[0]

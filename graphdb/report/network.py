@@ -1,4 +1,4 @@
-"""Draws one graph with matplotlib: its arrows, loops, weights and the names of its vertices."""
+"""This module draws one graph with matplotlib, with its arrows, loops, weights and the names of its vertices."""
 
 from collections.abc import Iterable
 from typing import Any

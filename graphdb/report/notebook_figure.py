@@ -1,4 +1,4 @@
-"""The Figure that the plot functions return. Importing this file needs matplotlib."""
+"""This module defines the Figure that the plot functions return. Importing it needs matplotlib."""
 
 import io
 
@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 
 class NotebookFigure(Figure):
-    """A notebook shows a plain Figure only once pyplot has been used, and pyplot would keep every figure alive."""
+    """This Figure shows itself in a notebook. A plain one needs pyplot for that, which would keep it alive."""
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()

@@ -1,4 +1,4 @@
-"""Lays out graphs and their curves: each graph beside its own, or all the curves on one axis."""
+"""This module lays out each graph beside its own curve, or all the curves on one axis."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ class Panel(NamedTuple):
     verdict: str
     crossings: Sequence[float]
     points: Sequence[tuple[float, float]]  # r and Δ
+    model: Model
 
     @property
     def title(self) -> str:
@@ -36,15 +37,15 @@ class Panel(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        """What the title does not say of the graph."""
-        taken_as = ", ".join(["weighted"] * self.graph.weighted + ["directed"] * self.graph.directed)
+        """Return what the title does not say of the graph."""
+        taken_as = ", ".join(kind for kind in ("weighted", "directed") if getattr(self.graph, kind))
         return [text for text in (self.name, taken_as) if text not in ("", self.graph6)]
 
     @property
     def legend_entry(self) -> str:
         name = ", ".join(dict.fromkeys([self.name or self.title, *self.notes]))
         crossings = ", ".join(map(crossing_text, self.crossings))
-        return f"{name}: {self.verdict}" + f", Δ = 0 at {crossings}" * bool(crossings)
+        return f"{name}: {self.verdict}, Δ = 0 at {crossings}" if crossings else f"{name}: {self.verdict}"
 
     @property
     def crossings_in_range(self) -> list[float]:
@@ -52,7 +53,7 @@ class Panel(NamedTuple):
 
 
 def _draw_curve(axes: Any, index: int, panel: Panel, ring_colour: str | None = None) -> Any:
-    """Returns its line."""
+    """Draw a panel's curve and its crossings, and return the curve's line."""
     points: NDArray[np.float64] = np.array(sorted(dict(panel.points).items()))
     r, delta = points.T
     if len(r) > 1:
@@ -77,7 +78,7 @@ def _finish_axes(axes: Any, panels: Sequence[Panel]) -> None:
 
 
 def _side_by_side(panels: Sequence[Panel]) -> Any:
-    """Its axes are a drawing and a curve, in turn."""
+    """Return a figure whose axes hold a drawing and a curve, in turn."""
     columns = 1 if len(panels) <= 3 else 2 if len(panels) <= 12 else 3
     rows = -(-len(panels) // columns)
     figure = drawing.new_figure(6.8 * columns, 2.7 * rows + 0.3)
@@ -110,10 +111,13 @@ def _overlaid(panels: Sequence[Panel]) -> Any:
     return figure
 
 
-def draw_panels(panels: Sequence[Panel], model: Model, overlay: bool, output: Path | None) -> Any:
-    """Returns the Figure, and writes it if there is an `output`."""
+def draw_panels(panels: Sequence[Panel], overlay: bool, output: Path | None) -> Any:
+    """Return the Figure of these panels, and write it if there is an `output`."""
+    rules, inits = (dict.fromkeys(getattr(panel.model, part) for panel in panels) for part in ("rule", "init"))
+    if len(rules) > 1 or len(inits) > 1:
+        panels = [panel._replace(verdict=f"{panel.verdict} under {panel.model}") for panel in panels]
     figure = _overlaid(panels) if overlay else _side_by_side(panels)
-    footnote = f"rule {model.rule}, {model.init} initialisation"
+    footnote = f"rule {' or '.join(rules)}, {' or '.join(inits)} initialisation"
     figure.supxlabel(footnote, fontsize=9, color=drawing.GREY)
     if output is None:
         return figure

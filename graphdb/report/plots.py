@@ -1,12 +1,11 @@
-"""Plots of Δ(r): which graphs, at which points, and what is proved of them."""
+"""This module plots Δ(r). It chooses the graphs and the points, and finds what is proved of them."""
 
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence, ValuesView
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product, starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -14,7 +13,7 @@ import numpy as np
 
 from graphdb.api import solve
 from graphdb.drawing.strokes import printable
-from graphdb.errors import InputError
+from graphdb.errors import InputError, counted, warn_caller
 from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
@@ -36,41 +35,60 @@ _MAX_FINE_ORDER, _MAX_FAR_CROSSING = 16, 4e5
 
 
 def _default_grid(graph: Graph, crossings: Sequence[float]) -> Grid:
-    """It reaches past the last crossing."""
+    """Return the points for a graph's curve, which reach past its last crossing."""
     is_costly = graph.n > _MAX_FINE_ORDER and len(set(graph.degrees)) > 2
     reach = 2 * min(max(crossings, default=0), _MAX_FAR_CROSSING)
     far = [f"{r:.3g}" for r in np.geomspace(10, reach, 30)] if reach > 19 else []
     return parse_values([*(_COARSE_GRID if is_costly else _FINE_GRID).split(","), *far])
 
 
-def _with_curves(panels: list[Panel], grid: Grid | None, model: Model, overlay: bool) -> list[Panel]:
-    """Solves those that have no points yet. Curves on one axis all reach equally far."""
+def _with_curves(panels: list[Panel], grid: Grid | None, overlay: bool) -> list[Panel]:
+    """Return the panels, having solved those that had no points. Curves on one axis all reach equally far."""
     all_crossings, solved = [r for panel in panels for r in panel.crossings], []
     for panel in panels:
         if not panel.points:
             points = grid or _default_grid(panel.graph, all_crossings if overlay else panel.crossings)
-            solutions = solve(panel.graph, points, rule=model.rule, init=model.init)
+            solutions = solve(panel.graph, points, rule=panel.model.rule, init=panel.model.init)
             panel = panel._replace(points=[(float(solution.r), solution.delta) for solution in solutions])
         solved.append(panel)
     return solved
 
 
-def _proved_panel(graph: Graph, model: Model) -> Panel:
+def _proved_panel(graph: Graph, model: Model, name: str) -> Panel:
     proof = quick_proof(graph, model)
     crossings = [root.r for root in proof.crossings] if proof else []
     verdict = f"{proof.regime} (proved)" if proof else "regime not proved"
-    return Panel(graph, canonical_graph6(graph), printable(graph.name or "")[-36:], verdict, crossings, [])
+    return Panel(graph, canonical_graph6(graph), name, verdict, crossings, [], model)
+
+
+def _read_with_names(source: Any, reading: Reading) -> Iterator[Graph]:
+    """Yield what `read_graphs` does, but give a networkx graph the name that it has there."""
+    for item in source if isinstance(source, list | tuple | Iterator | ValuesView) else [source]:
+        name = str(item.name or "") if hasattr(item, "is_multigraph") else ""
+        yield from (replace(graph, name=name) if name else graph for graph in read_graphs(item, **reading))
+
+
+def _names(graphs: Sequence[Graph], labels: Iterable[str] | None) -> list[str]:
+    """Return a name for each graph. Graphs that would look alike in a legend are told apart by their positions."""
+    if labels is not None:
+        names = [printable(str(label)) for label in ([labels] if isinstance(labels, str) else labels)]
+        if len(names) != len(graphs):
+            raise InputError(f"give one label for each graph, not {counted(len(names), 'label')} for {len(graphs)}")
+        return names
+    names = [printable(graph.name or "")[-36:] for graph in graphs]
+    shown = [name or canonical_graph6(graph) for name, graph in zip(names, graphs, strict=True)]
+    return [f"{name or 'graph'} #{k + 1}" if shown.count(shown[k]) > 1 else name for k, name in enumerate(names)]
 
 
 def _stored_panel(database: Database, row: GraphRow, grid: Grid | None) -> Panel:
     verdict = f"{row.regime} (proved)" if row.regime else f"{row.grid_regime or 'no regime'} on the grid"
     stored = database.fixation(row.graph6) if grid is None and row.n > _MAX_FINE_ORDER else []
     points = [(point.r, point.delta) for point in stored]
-    return Panel(row.graph, row.graph6, "", verdict, database.crossings(row.graph6), points)
+    return Panel(row.graph, row.graph6, "", verdict, database.crossings(row.graph6), points, database.settings.model)
 
 
 def _checked_path(output: str | os.PathLike[str] | None) -> Path | None:
-    """A wrong suffix is refused before the work."""
+    """Return the output's path, and refuse a wrong suffix before any work is done."""
     if output is None:
         return None
     drawing.picture_format(Path(output), FORMATS)
@@ -84,8 +102,9 @@ def plot(
     *,
     r: Number | Iterable[Number] | None = None,
     overlay: bool = False,
-    rule: str = "Bd",
-    init: str = "uniform",
+    rule: str | Sequence[str] = "Bd",
+    init: str | Sequence[str] = "uniform",
+    labels: Iterable[str] | None = None,
     **reading: Unpack[Reading],
 ) -> Figure:
     """Draw each graph beside its Δ(r), with its regime and crossings where they are quick to prove.
@@ -95,19 +114,23 @@ def plot(
         output: a .png, .svg, .pdf or TikZ .tex file to write, if any.
         r: the points of the curve, as `solve` takes them; by default a fine grid.
         overlay: put all the curves on one axis, with a legend and no drawings.
-        rule, init: the model, as in `solve`.
+        rule, init: the model, as in `solve`. Give a list of either to draw each graph in each model.
+        labels: a name for each graph. By default a graph has the name of its input, or its name in networkx.
         **reading: the keywords of `read_graphs`, such as `directed`.
 
     Returns:
         The matplotlib Figure.
     """
     path, most = _checked_path(output), MAX_OVERLAID if overlay else MAX_PANELS
-    model, chosen = Model(rule, init), list(islice(read_graphs(graphs, **reading), most + 1))
-    if not 1 <= len(chosen) <= most:
-        raise InputError(f"{'an overlay' if overlay else 'a picture'} holds from 1 to {most} graphs")
+    rules, inits = (given if isinstance(given, list | tuple) else [given] for given in (rule, init))
+    models = dict.fromkeys(starmap(Model, product(rules, inits)))
+    chosen = list(islice(_read_with_names(graphs, reading), most + 1))
+    if not 1 <= len(chosen) * len(models) <= most:
+        raise InputError(f"{'an overlay' if overlay else 'a picture'} holds from 1 to {most} curves")
+    named = zip(chosen, _names(chosen, labels), strict=True)
     grid = None if r is None else parse_values(r)
-    panels = [_proved_panel(graph, model) for graph in chosen]
-    return draw_panels(_with_curves(panels, grid, model, overlay), model, overlay, path)
+    panels = [_proved_panel(graph, model, name) for graph, name in named for model in models]
+    return draw_panels(_with_curves(panels, grid, overlay), overlay, path)
 
 
 @drawing.style()
@@ -133,15 +156,16 @@ def plot_gallery(
         The matplotlib Figure.
     """
     path, most = _checked_path(output), MAX_OVERLAID if overlay else MAX_PANELS
-    selection, model = Selection(**filters), database.settings.model
+    selection = Selection(**filters)
     if selection.sort in FixationRow._fields:
         raise InputError(f"a plot cannot sort by {selection.sort}: pipe `query -r R --format graph6` into `plot -`")
     limit = DEFAULT_PANELS if selection.limit is None else min(selection.limit, most)
     rows = list(map(GraphRow._make, database.select(replace(selection, limit=limit + 1))))
+    warn_caller(database.caveats(selection))
     if not rows[:limit]:
         raise InputError("no graph passes the filters")
     if len(rows) > limit and selection.limit != limit:
-        warnings.warn(f"only the first {limit} graphs are drawn; see --sort and --limit (at most {most})", stacklevel=2)
+        warn_caller([f"only the first {limit} graphs are drawn; see --sort and --limit (at most {most})"])
     grid = None if r is None else parse_values(r)
     panels = [_stored_panel(database, row, grid) for row in rows[:limit]]
-    return draw_panels(_with_curves(panels, grid, model, overlay), model, overlay, path)
+    return draw_panels(_with_curves(panels, grid, overlay), overlay, path)

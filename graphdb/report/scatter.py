@@ -1,16 +1,18 @@
-"""Scatters of a database."""
+"""This module draws one column of a database against another."""
 
 from __future__ import annotations
 
 import os
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, warn_caller
 from graphdb.moran.fitness import Number, parse_values
 from graphdb.moran.regimes import AMPLIFIER, ISOTHERMAL, SUPPRESSOR
 from graphdb.report import drawing
@@ -32,23 +34,27 @@ _REGIME_STYLES = {
 
 
 def draw_by_regime(axes: Any, batches: Iterable[list[Any]], title: str = "regime on the grid") -> None:
-    """Scatter rows of (x, y, regime)."""
+    """Scatter rows of (x, y, regime). A row may have a fourth item, the grid's regime, for when the third is None."""
     parts = defaultdict(list)
     for batch in batches:
         groups = defaultdict(list)
-        for x, y, regime in batch:
-            groups[regime if regime in _REGIME_STYLES else "other"].append((x, y))
-        for regime, pairs in groups.items():
-            parts[regime].append(np.array(pairs, float))
+        for x, y, regime, *guess in batch:
+            is_guess = regime is None and bool(guess)
+            regime = guess[0] if is_guess else regime
+            if x is not None and y is not None:
+                groups[regime if regime in _REGIME_STYLES else "other", is_guess].append((x, y))
+        for kind, pairs in groups.items():
+            parts[kind].append(np.array(pairs, float))
     if not parts:
-        raise InputError("no graph passes the filters")
+        raise InputError("no graph passes the filters and has both values")
     total = sum(len(part) for arrays in parts.values() for part in arrays)
     size = 4.5 if total < 2000 else 2.5 if total < 50_000 else 1
-    for regime, (colour, marker) in _REGIME_STYLES.items():
-        if regime in parts:
-            x, y = np.concatenate(parts.pop(regime)).T
-            label = f"{regime} ({len(x):,})"
-            axes.plot(x, y, marker, color=colour, markersize=size, label=label, rasterized=total > 5000)
+    for (regime, (colour, marker)), is_guess in product(_REGIME_STYLES.items(), (True, False)):
+        if (regime, is_guess) in parts:
+            x, y = np.concatenate(parts.pop((regime, is_guess))).T
+            label = f"{regime}{' candidate' if is_guess else ''} ({len(x):,})"
+            look = {"color": colour, "markersize": size, "fillstyle": "none" if is_guess else "full"}
+            axes.plot(x, y, marker, label=label, rasterized=total > 5000, **look)
     axes.legend(
         title=title,
         frameon=False,
@@ -70,7 +76,7 @@ def plot_scatter(
     r: Number | None = None,
     **filters: Any,
 ) -> Figure:
-    """Draw one column against another, with a point for each graph.
+    """Draw one column against another, with a point for each graph, coloured by its proved regime where it has one.
 
     Args:
         database: from `graphdb.open`.
@@ -84,23 +90,24 @@ def plot_scatter(
     """
     if output is not None:
         drawing.picture_format(Path(output))
-    selection, columns, model = Selection(**filters), (x, y, "grid_regime"), database.settings.model
-    title = f"rule {model.rule}, {model.init} initialisation" + ", directed" * database.settings.directed
+    selection, columns, model = Selection(**filters), (x, y, "regime", "grid_regime"), database.settings.model
+    title = f"rule {model.rule}, {model.init} initialisation{', directed' if database.settings.directed else ''}"
     for column in (x, y):
         if column_type(column) is str:
             raise InputError(f"the column {column} holds text, and a scatter needs numbers")
     if r is None:
         if {x, y} & set(FixationRow._fields):
             raise InputError("this column depends on r: give one point of the grid, as in -r 2")
-        rows = database.select(selection, columns)
     else:
         point, *others = parse_values(r)
         if others:
             raise InputError("a scatter takes one value of r")
-        rows, title = database.select_at(selection, point, columns), f"{title}, r = {float(point):g}"
+        selection, title = replace(selection, r=point), f"{title}, r = {float(point):g}"
+    rows = database.select(selection, columns)
+    warn_caller(database.caveats(selection, (x, y, "regime")))
     figure = drawing.new_figure(7.6, 4.2)
     axes = figure.add_subplot(title=title)
-    draw_by_regime(axes, rows.batches)
+    draw_by_regime(axes, rows.batches, "proved regime, or else candidate")
     drawing.label_axes(axes, x.replace("_", " "), y.replace("_", " "), zero_line="delta" in y)
     if output is not None:
         drawing.save(figure, Path(output))

@@ -1,4 +1,4 @@
-"""Pictures as plain TikZ, so that a paper can set them in its own fonts and restyle them."""
+"""This module writes pictures as plain TikZ, so that a paper can set them in its own fonts and restyle them."""
 
 import re
 import unicodedata
@@ -52,7 +52,7 @@ def _escaped_character(character: str) -> str:
 
 
 def escaped(text: str) -> str:
-    r"""TeX that prints this text, in ASCII.
+    r"""Return TeX that prints this text, in ASCII.
 
     >>> print(escaped("50% of é_1"))
     50\% of \'{e}\_1
@@ -65,7 +65,7 @@ def _point(point: complex) -> str:
 
 
 def _anchor(across: int, up: int) -> str:
-    """For a text that runs in these directions from its place."""
+    """Return the TikZ anchor for a text that runs in these directions from its place."""
     return " ".join(filter(None, [("north", "", "south")[up + 1], ("east", "", "west")[across + 1]])) or "center"
 
 
@@ -77,11 +77,12 @@ def _picture(options: str, lines: Iterable[str]) -> str:
 def _edge(stroke: Stroke, directed: bool) -> str:
     (a, b), (_, first, second, _) = stroke.ends, stroke.curve
     course = "--" if stroke.is_straight else f".. controls {_point(first)} and {_point(second)} .."
-    return f"\\draw[edge, line width={0.7 * stroke.width:.2f}pt{', -latex' * directed}] (v{a}) {course} (v{b});"
+    arrow = ", -latex" if directed else ""
+    return f"\\draw[edge, line width={0.7 * stroke.width:.2f}pt{arrow}] (v{a}) {course} (v{b});"
 
 
 def graph_picture(graph: Graph, captions: Sequence[str]) -> str:
-    """Edges refer to their vertices by name, so a vertex can be moved by hand."""
+    """Return the TikZ of a graph. Edges refer to their vertices by name, so a vertex can be moved by hand."""
     strokes = Strokes(graph)
     lines = [f"\\node[vertex] (v{vertex}) at {_point(dot)} {{}};" for vertex, dot in enumerate(strokes.dots)]
     lines += (_edge(stroke, graph.directed) for stroke in strokes.edges)
@@ -145,7 +146,7 @@ def _legend(legend: Any) -> Iterator[str]:
 
 
 def axes_picture(axes: Any, size: tuple[float, float], footnote: str) -> str:
-    """What matplotlib's `axes` of Δ against r hold. Their two labels are ours, and are TeX already."""
+    """Return the TikZ of matplotlib's `axes` of Δ against r. Their two labels are ours, and are TeX already."""
     ticks = list(_ticks(axes))  # first, since that settles the limits
     lines = [part for line in sorted(axes.lines, key=lambda line: line.get_zorder()) for part in _line(axes, line)]
     lines += [r"\draw (0,1) -- (0,0) -- (1,0);", *ticks]
@@ -165,7 +166,7 @@ def axes_picture(axes: Any, size: tuple[float, float], footnote: str) -> str:
 
 
 def document(rows: Iterable[Sequence[str]]) -> str:
-    """The pictures of each row side by side."""
+    """Return a TeX file that sets the pictures of each row side by side."""
     body = "\\par\\medskip\n".join("\\quad\n".join(row) + "\n" for row in rows)
     return (
         "% Made by graphdb. Compile it as it is, or \\input it in a document that has \\usepackage{tikz}.\n"

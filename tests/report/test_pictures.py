@@ -33,7 +33,7 @@ def test_gallery_and_scatter(cli, copy7):
     assert cli("plot", "--order", 7, "--proved-regime", "suppressor", "-o", "a.svg").status == 0
     assert svg_texts("a.svg").count("suppressor (proved)") == 3
     assert cli("plot", "--order", 7, "--scatter", "temperature_variance", "delta", "-r", 2, "-o", "b.svg").status == 0
-    assert {"suppressor (9)", "amplifier (801)", "temperature variance"} <= set(svg_texts("b.svg"))
+    assert {"suppressor (3)", "amplifier (791)", "temperature variance"} <= set(svg_texts("b.svg"))
 
 
 def test_reproduce_fails_on_exactly_the_figure_that_is_wrong(cli, tmp_path, monkeypatch):
