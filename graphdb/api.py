@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -212,6 +213,7 @@ def simulate(
     progress: Progress = SILENT,
     times: bool = False,
     start: Start | None = None,
+    per_vertex: bool = False,
     **reading: Unpack[Reading],
 ) -> list[Estimate]:
     """Estimate Φ by running the process.
@@ -227,6 +229,7 @@ def simulate(
         progress: is told how far the work is.
         times: also estimate the mean absorption and fixation times. The fixations stay the same.
         start: the labels of vertices that all start as mutants, in place of `init`. Φ0 starts from as many.
+        per_vertex: also run as many trials from each vertex, and fill `by_vertex` and `vertex_estimates`.
         reading: as for `solve`.
 
     Returns:
@@ -243,8 +246,17 @@ def simulate(
     with located(found.name):
         model = starting_from(model, found, start)
     seed = secrets.randbits(32) if seed is None else seed
-    progress.start("simulation", int(trials) * len(grid), unit="trials")
-    estimates = list(simulate_graph(found, grid, model, int(trials), seed, threads, progress.advance, times))
+    if per_vertex and start is not None:
+        raise InputError("values by vertex start from one mutant each, so they cannot go with a starting set")
+    progress.start("simulation", int(trials) * len(grid) * (found.n + 1 if per_vertex else 1), unit="trials")
+
+    def run(chosen: Model) -> list[Estimate]:
+        return list(simulate_graph(found, grid, chosen, int(trials), seed, threads, progress.advance, times))
+
+    estimates = run(model)
+    if per_vertex:
+        runs = {label: run(starting_from(Model(rule), found, [label])) for label in map(found.label, range(found.n))}
+        estimates = [replace(e, vertex_estimates={v: runs[v][k] for v in runs}) for k, e in enumerate(estimates)]
     progress.finish()
     return estimates
 

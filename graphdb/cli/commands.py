@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from graphdb.cli import asking, building, drawing, exploring, inspecting, options, proving, searching, solving
+from graphdb.cli import asking, building, caching, drawing, exploring, inspecting, options, proving, searching, solving
 from graphdb.errors import InputError
 from graphdb.version import __version__
 
@@ -13,6 +13,7 @@ COMMANDS = (
     (building.verify, building.add_verify),
     (asking.query, asking.add_query),
     (asking.sql, asking.add_sql),
+    (caching.cache, caching.add_cache),
     (asking.show, asking.add_show),
     (asking.export, asking.add_export),
     (building.merge, building.add_merge),
@@ -29,7 +30,7 @@ COMMANDS = (
 )
 
 
-class _Parser(argparse.ArgumentParser):
+class _Parser(options.RepeatNotingParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 

@@ -1,4 +1,4 @@
-"""The commands that give values of one's own graphs: solve and simulate."""
+"""This module holds the commands that give values of one's own graphs: solve and simulate."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ import graphdb
 from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_records
-from graphdb.cli.terminal import warn
+from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
 from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.store.records import TIME_NAMES
 
+_NUMBERING = "`vertex` is the input's own label or number; graph6 and `graphdb show` may number the vertices otherwise"
+
 
 def _add_model(parser: Parser) -> None:
+    parser.add_argument("--per-vertex", action="store_true", help="a row for each starting vertex, by its input label")
     options.add_model(parser)
     help_text = "these vertices start as mutants, by the input's labels; repeat it to add more"
     parser.add_argument("--start", action="append", metavar="A,B", help=help_text)
@@ -38,7 +41,6 @@ def add_solve(parser: Parser) -> None:
     options.add_fitness(parser)
     parser.add_argument("--exact", action="store_true", help="solve in rational arithmetic, and print p/q")
     parser.add_argument("--solver", choices=SOLVER_CHOICES, default="auto", help="default: auto")
-    parser.add_argument("--per-vertex", action="store_true", help="a row for each starting vertex")
     _add_model(parser)
     options.add_times(parser)
     options.add_workers(parser)
@@ -89,6 +91,8 @@ def solve(args: Arguments) -> None:
         **_model(args),
     )
     print_records((record for solution in solutions for record in _solution_records(solution, args)), args.format)
+    if args.per_vertex:
+        say(_NUMBERING)
 
 
 def _count(text: str) -> int:
@@ -129,38 +133,31 @@ def _open_sign(estimate: graphdb.Estimate, graph: graphdb.Graph) -> str:
     )
 
 
+def _estimate_records(estimate: graphdb.Estimate, with_times: bool) -> Iterator[dict[str, Any]]:
+    def columns(source: graphdb.Estimate, *names: str, prefix: str = "") -> dict[str, Any]:
+        return {prefix + name: getattr(source, name) for name in names}
+
+    times = [name + suffix for name in TIME_NAMES for suffix in ("", "_ci_low", "_ci_high") if with_times]
+    record = columns(estimate, "graph6", "n") | {"r": float(estimate.r)}
+    record |= columns(estimate, "trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")
+    record |= {"rule": estimate.model.rule, "init": estimate.model.init}
+    record |= columns(estimate, *times, "directed", "weighted", "delta", "delta_ci_low", "delta_ci_high")
+    record |= {"input": estimate.name, **_start_column(estimate)}
+    if estimate.vertex_estimates is None:
+        yield record
+    for vertex, own in (estimate.vertex_estimates or {}).items():
+        own_times = [name for name in times if "unweighted" not in name]
+        yield record | {"vertex": vertex} | columns(own, "phi", "ci_low", "ci_high", *own_times, prefix="vertex_")
+
+
 def simulate(args: Arguments) -> None:
     """estimate Φ and Δ by Monte Carlo, with 95% Wilson intervals"""
     graph = reading.graph(args)
-    estimates = graphdb.simulate(
-        graph,
-        args.r,
-        trials=args.trials,
-        seed=args.seed,
-        workers=args.workers,
-        progress=args.progress,
-        times=args.times,
-        **_model(args),
-    )
-    times = [name + suffix for name in TIME_NAMES for suffix in ("", "_ci_low", "_ci_high") if args.times]
-    records = (
-        {
-            "graph6": e.graph6,
-            "n": e.n,
-            "r": float(e.r),
-            **{name: getattr(e, name) for name in ("trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")},
-            "rule": e.model.rule,
-            "init": e.model.init,
-            **{
-                name: getattr(e, name)
-                for name in (*times, "directed", "weighted", "delta", "delta_ci_low", "delta_ci_high")
-            },
-            "input": e.name,
-            **_start_column(e),
-        }
-        for e in estimates
-    )
-    print_records(records, args.format)
+    given = {name: getattr(args, name) for name in ("trials", "seed", "workers", "progress", "times", "per_vertex")}
+    estimates = graphdb.simulate(graph, args.r, **given, **_model(args))
+    print_records((record for estimate in estimates for record in _estimate_records(estimate, args.times)), args.format)
+    if args.per_vertex:
+        say(_NUMBERING)
     for estimate in estimates:
         if estimate.ci_low <= estimate.phi0 <= estimate.ci_high:
             warn(_open_sign(estimate, graph))

@@ -54,7 +54,7 @@ def exact_proofs_of(connection: sqlite3.Connection, source: str) -> dict[int, Pr
     """The exact proofs in the schema `source`, of any format, that `main` lacks; by their row ids in `main`."""
     wanted = "orbits IS NOT NULL AND graph6 NOT IN (SELECT graph6 FROM main.exact_proofs)"
     rows = connection.execute(
-        f"SELECT id, graph6, found.n, regime, found.slope_at_one, {', '.join(ExactRecord._fields)}"
+        f"SELECT id, graph6, found.n, regime, found.slope_at_one, found.{', found.'.join(ExactRecord._fields)}"
         f" FROM {source}.proofs AS found JOIN main.graph_rows USING (graph6) WHERE {wanted}"
     ).fetchall()
     crossings, names = defaultdict(list), {row[1] for row in rows}

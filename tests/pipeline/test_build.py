@@ -125,7 +125,7 @@ def test_a_bad_line_stops_an_import_before_it_starts(cli, tmp_path):
         (None, ["--times"], "times no"),
         (None, ["--keep", "notable"], "keep all"),
         (None, ["--shard", "0/2"], "shard 0/1"),
-        ("PRAGMA user_version = 4", [], "newer format"),
+        ("PRAGMA user_version = 5", [], "newer format"),
         ("PRAGMA application_id = 0", [], "not a graphdb database"),
         ("UPDATE metadata SET value = '0' WHERE key = 'labelling'", [], "labels graphs differently"),
     ],

@@ -1,4 +1,4 @@
-"""Monte Carlo estimates of Φ and of the times, for graphs too large to solve."""
+"""This module estimates Φ and the times by Monte Carlo, for graphs too large to solve."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _MAX_WEIGHTED_MOVES = 10**9
 
 @dataclass(frozen=True)
 class Estimate:
-    """`phi` is the share of trials that fixed, inside a 95% Wilson interval.
+    """This is a Monte Carlo estimate. `phi` is the share of trials that fixed, inside a 95% Wilson interval.
 
     The times have approximate 95% intervals. They are None unless they were asked for and enough trials fixed.
     """
@@ -69,10 +69,16 @@ class Estimate:
     delta_ci_high: float | None = None
     name: str | None = field(default=None, compare=False)  # of the input
     start: tuple[Hashable, ...] | None = None  # the labels of a starting set
+    vertex_estimates: dict[Hashable, Estimate] | None = field(default=None, hash=False)  # by the starting vertex
+
+    @property
+    def by_vertex(self) -> dict[Hashable, float] | None:
+        """Return the estimate of Φ from each starting vertex, by its label, if that was asked for."""
+        return None if self.vertex_estimates is None else {v: own.phi for v, own in self.vertex_estimates.items()}
 
 
 def _arcs(graph: Graph, classes: TwinClasses, rule: Rule) -> tuple[tuple[Array, Array, Array, Array, Array], int]:
-    """The arrays of a `simulation_job` from `offset` to `own_influence`, and the unit of the influences."""
+    """Return the arrays of a `simulation_job` from `offset` to `own_influence`, and the unit of the influences."""
     fixed, influence, own, unit = [], [], [], 1
     if graph.is_simple:
         lists, unit = [list(classes.places(c)) for c in range(len(classes.sizes))], 2**62 // graph.n
@@ -93,7 +99,7 @@ def _arcs(graph: Graph, classes: TwinClasses, rule: Rule) -> tuple[tuple[Array, 
 
 
 def _start(classes: TwinClasses, model: Model) -> tuple[Array, Array]:
-    """The chance that the first mutant is in each class, and the classes of the others."""
+    """Return the chance that the first mutant is in each class, and the classes of the others."""
     if not model.mutants:
         return np.array(model.start_chances(classes), float), np.zeros(0, np.int64)
     mutants = np.array(classes.of_vertices(), np.int64)[list(model.mutants)]
