@@ -1,4 +1,4 @@
-"""Any result as a pandas DataFrame with plain columns."""
+"""This module turns any result into a pandas DataFrame with plain columns."""
 
 from __future__ import annotations
 
@@ -24,11 +24,11 @@ if TYPE_CHECKING:
 Columns = dict[Any, Sequence[Any]]
 
 _PLAIN = (str, int, float, bool, type(None))
-_PROPERTIES = ("r", "ok", "verdict")  # that are worth a column, where a result has them
+_PROPERTIES = ("r", "ok", "verdict", "by_vertex")  # that are worth a column, where a result has them
 
 
 def _float(value: Fraction) -> float:
-    """It keeps its sign, however small or large."""
+    """Return the fraction as a float that keeps its sign, however small or large it is."""
     try:
         return float(value) or sign(value) * math.ulp(0)
     except OverflowError:
@@ -46,19 +46,19 @@ def _cell(value: Any, exact: bool) -> Any:
 
 
 def _field_names(value: Any) -> Sequence[str]:
-    """Of a dataclass or a named tuple; anything else has none."""
+    """Return the fields of a dataclass or a named tuple. Anything else has none."""
     if dataclasses.is_dataclass(value):
         return [field.name for field in dataclasses.fields(value)]
     return value._fields if isinstance(value, tuple) and hasattr(value, "_fields") else ()
 
 
 def _field_columns(name: str, values: Sequence[Any], declared: str = "") -> Columns:
-    """One field of many results. It may give several columns, as a Model gives `rule` and `init`."""
+    """Return the columns for one field of many results. There may be several, as a Model gives `rule` and `init`."""
     first, exact = next((value for value in values if value is not None), None), name.endswith("_exact")
+    if name == "vertex_estimates" or (first is None and (name == "by_vertex" or declared.startswith("dict"))):
+        return {}
     if first is None:
-        return (
-            {} if declared.startswith("dict") else {name: [math.nan] * len(values) if "float" in declared else values}
-        )
+        return {name: [math.nan] * len(values) if "float" in declared else values}
     if set(map(type, values)).issubset(_PLAIN):
         return {name: values}
     if isinstance(first, RationalFunction):
@@ -72,7 +72,7 @@ def _field_columns(name: str, values: Sequence[Any], declared: str = "") -> Colu
 
 
 def _record_columns(records: Sequence[Any]) -> Columns:
-    """Of dataclasses or named tuples of one type."""
+    """Return the columns for dataclasses or named tuples of one type."""
     kind, columns = type(records[0]), Columns()
     properties = [name for name in _PROPERTIES if isinstance(getattr(kind, name, None), property)]
     for name in (*_field_names(records[0]), *properties):
@@ -92,7 +92,7 @@ def _graph_columns(graphs: Sequence[Graph]) -> Columns:
 
 
 def _stored_columns(graphs: Sequence[StoredGraph]) -> Columns:
-    """A row for each point of the grid."""
+    """Return the columns for stored graphs, with a row for each point of the grid."""
     points = [(graph, point) for graph in graphs for point in graph.fixation]
     columns = _record_columns([dataclasses.replace(graph, fixation=[]) for graph, _ in points])
     del columns["fixation"]
@@ -101,7 +101,7 @@ def _stored_columns(graphs: Sequence[StoredGraph]) -> Columns:
 
 
 def _columns(results: Sequence[Any]) -> Columns:
-    """Of results of one type."""
+    """Return the columns for results of one type."""
     first = results[0]
     if isinstance(first, Graph):
         return _graph_columns(results)
@@ -117,7 +117,7 @@ def _columns(results: Sequence[Any]) -> Columns:
 
 
 def _flattened(results: Any) -> Iterator[Any]:
-    """Out of any nesting of lists and streams. A tuple of plain values is a row."""
+    """Yield each result in any nesting of lists and streams. A tuple of plain values is one row."""
     is_row = isinstance(results, tuple) and results and isinstance(results[0], (*_PLAIN, bytes))
     if (
         is_row
@@ -161,7 +161,10 @@ def to_frame(results: Any) -> pandas.DataFrame:
         if keys and not any(frame[column].tolist() == keys for column in frame if column != "value"):
             frame.insert(0, "key", keys)
         return frame
-    parts = [library.DataFrame(_columns(list(run))) for _, run in groupby(_flattened(results), type)]
+    parts = []
+    for kind, run in groupby(_flattened(results), type):
+        alike = list(run)
+        parts += map(to_frame, alike) if kind is Rows else [library.DataFrame(_columns(alike))]
     if not parts:
         return library.DataFrame(columns=getattr(results, "columns", None))
-    return library.concat(parts, ignore_index=True)
+    return library.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]

@@ -116,3 +116,12 @@ def test_what_is_no_result_is_refused(database, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(graphdb.GraphdbError, match=r"\[pandas\]"):
         to_frame([])
+
+
+def test_a_list_or_a_dict_of_sql_results(order7):
+    statement = "SELECT n, count(*) AS graphs FROM graphs WHERE n = ?"
+    with graphdb.open(order7) as database:
+        listed = graphdb.to_frame([database.sql(statement, [n]) for n in (4, 5)])
+        keyed = graphdb.to_frame({name: database.sql(statement, [n]) for name, n in (("a", 4), ("b", 5))})
+    assert listed.to_dict("list") == {"n": [4, 5], "graphs": [6, 21]}
+    assert keyed.to_dict("list") == {"key": ["a", "b"], "n": [4, 5], "graphs": [6, 21]}
