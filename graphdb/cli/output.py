@@ -1,4 +1,4 @@
-"""Rows on stdout."""
+"""This module prints rows on stdout."""
 
 import re
 import sys
@@ -15,7 +15,7 @@ _MAX_TABLE_GRAPH6 = 150  # order 42
 
 
 def print_rows(rows: Rows, kind: str, as_asked: bool = False) -> None:
-    """`as_asked` says that the user chose the columns, so a terminal gets them as a pipe would."""
+    """Print rows in a format. With `as_asked` the user chose the columns, so a terminal gets them as a pipe would."""
     # The first batch is fetched before any output, so that an early error leaves stdout empty.
     batches = iter(rows.batches)
     rows = Rows(rows.columns, chain(list(islice(batches, 1)), batches))
@@ -26,7 +26,7 @@ def print_rows(rows: Rows, kind: str, as_asked: bool = False) -> None:
 
 
 def _inert(value: Any) -> Any:
-    """A label or a file name must not become a formula in a spreadsheet."""
+    """Return the value, with a leading quote if a spreadsheet would run it as a formula."""
     is_formula = isinstance(value, str) and value.startswith(tuple("=+-@\t\r"))
     return f"'{value}" if is_formula and not re.fullmatch(r"[-+]?[0-9./]+", value) else value
 
@@ -36,7 +36,7 @@ def _abridged(graph6: str) -> str:
 
 
 def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int = 200) -> None:
-    """Rows that all have the keys of the first."""
+    """Print dicts that all have the keys of the first, as rows."""
     remaining = iter(records)
     first = next(remaining)
     rows = (list(record.values()) for record in chain([first], remaining))

@@ -1,4 +1,4 @@
-"""Rows as aligned text: whole for a pipe, and fitted to a terminal."""
+"""This module prints rows as aligned text, whole for a pipe and fitted for a terminal."""
 
 import sys
 import textwrap
@@ -25,7 +25,7 @@ def cell_text(value: Any, digits: int = 12) -> str:
 
 
 def _column_texts(values: Sequence[Any]) -> Iterable[str]:
-    """A column of one plain type, which is the usual case, is formatted without a Python call for each cell."""
+    """Return a column's cells as text. One of a single plain type needs no Python call for each cell."""
     kinds = set(map(type, values))
     if kinds == {float}:
         return ("%.12g " * len(values) % tuple(values)).split()
@@ -38,7 +38,7 @@ def _column_texts(values: Sequence[Any]) -> Iterable[str]:
 
 
 def write_table(rows: Rows) -> None:
-    """Columns are as wide as the rows so far need, so that a table of any length streams."""
+    """Print a table whose columns are as wide as the rows so far need, so that one of any length streams."""
     widths: list[int] = []
     for batch in chain(rows.batches, [[]]):
         columns = [list(_column_texts(values)) for values in zip(*batch, strict=True)]
@@ -59,7 +59,7 @@ def print_fields(fields: dict[str, Any]) -> None:
 
 
 def _panels(widths: dict[int, int]) -> list[list[int]]:
-    """The columns in runs that fit. Each run repeats the first column, which tells the rows apart."""
+    """Return the columns in runs that fit. Each run repeats the first column, which tells the rows apart."""
     first, *others = widths
     panels = [[first]]
     for column in others:
@@ -70,10 +70,10 @@ def _panels(widths: dict[int, int]) -> list[list[int]]:
 
 
 def write_fitted_table(rows: Rows) -> None:
-    """Constant columns go into a line above. What is still too wide loses digits, and then is cut into panels;
-    or if it is one row, gets a line for each column.
+    """Print a table that fits a terminal. It streams, so it starts anew wherever later rows need another layout.
 
-    It streams, so it starts anew wherever later rows need another layout.
+    Constant columns go into a line above. What is still too wide loses digits, and then is cut into panels; or if it
+    is one row, it gets a line for each column.
     """
     names, constant, layout, least_widths = rows.columns, None, None, dict[tuple[int, int], int]()
     for batch in filter(None, rows.batches):
@@ -98,14 +98,14 @@ def write_fitted_table(rows: Rows) -> None:
             print_fields(dict(zip(names, batch[0], strict=True)))
             continue
         is_new = (widths, digits) != layout or len(panels) > 1
-        lines = [""] * (is_new and layout is not None)
+        lines = [""] if is_new and layout is not None else []
         if is_new:
             facts = "  ".join(f"{names[c]}={cell_text(value)}" for c, value in constant.items())
             lines += textwrap.wrap(facts, WIDTH, break_long_words=False, break_on_hyphens=False)
         for number, panel in enumerate(panels):
-            cells = zip(*([names[c]] * is_new + texts[c] for c in panel), strict=True)
+            cells = zip(*([names[c], *texts[c]] if is_new else texts[c] for c in panel), strict=True)
             template = "  ".join(f"%-{widths[c]}s" for c in panel)
-            lines += [""] * (number > 0) + [(template % row).rstrip() for row in cells]
+            lines += ([""] if number else []) + [(template % row).rstrip() for row in cells]
         layout = widths, digits
         print("\n".join(lines))
     if layout is None:
