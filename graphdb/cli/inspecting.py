@@ -5,7 +5,7 @@ import re
 import sys
 
 from graphdb.cli import options, reading
-from graphdb.cli.output import _inert, print_records
+from graphdb.cli.output import inert, print_records
 from graphdb.cli.terminal import printable, warn
 from graphdb.graphs.formats.accounting.finish import Interpretation
 from graphdb.graphs.formats.draft import Options
@@ -41,7 +41,7 @@ def _write_csv(edges: list[dict[str, str]]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_ALL if has_marks else csv.QUOTE_MINIMAL)
     spell = printable if sys.stdout.isatty() else str
     print(",".join(edges[0]))
-    writer.writerows([spell(_inert(cell)) for cell in edge.values()] for edge in edges)
+    writer.writerows([spell(inert(cell)) for cell in edge.values()] for edge in edges)
 
 
 def read(args: options.Arguments) -> None:

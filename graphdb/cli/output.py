@@ -25,7 +25,7 @@ def print_rows(rows: Rows, kind: str, as_asked: bool = False) -> None:
         TEXT_WRITERS[kind](rows, sys.stdout)
 
 
-def _inert(value: Any) -> Any:
+def inert(value: Any) -> Any:
     """Return the value, with a leading quote if a spreadsheet would run it as a formula."""
     is_formula = isinstance(value, str) and value.startswith(tuple("=+-@\t\r"))
     return f"'{value}" if is_formula and not re.fullmatch(r"[-+]?[0-9./]+", value) else value
@@ -43,7 +43,7 @@ def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int 
     if kind == "table" and next(iter(first)) == "graph6":
         rows = ([_abridged(row[0]), *row[1:]] for row in rows)
     elif kind == "csv":
-        rows = ([" ".join(map(str, v)) if isinstance(v, list) else _inert(v) for v in row] for row in rows)
+        rows = ([" ".join(map(str, v)) if isinstance(v, list) else inert(v) for v in row] for row in rows)
     print_rows(Rows(list(first), iter(lambda: list(islice(rows, batch_size)), [])), kind)
 
 
