@@ -109,7 +109,7 @@ def show(args: Arguments) -> None:
             tail["slope_at_one"] = f"{stored.slope_at_one:.6g}, within {SLOPE_ACCURACY:g}"
         proof = {"regime": f"{regime} (proved)", "crossings": roots} if regime else {"regime": "not proved"}
         joint = ">" if row.graph.directed else "-"
-        numbering = f"as in {row.graph6}, not as in the input; `solve --per-vertex` on that name uses the same"
+        numbering = f"as in {row.graph6}, not as in the input; `solve --per-vertex` on that name agrees"
         edge_list = {"edge_list": [f"{a}{joint}{b}" for a, b in edges], "vertex_numbers": numbering}
         print_fields({**first, **proof, **head, **edge_list, **tail})
         print()

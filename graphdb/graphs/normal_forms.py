@@ -1,4 +1,4 @@
-"""Brings vectors of counts, one for each class of twins, to one form for each orbit. See docs/large.md.
+"""Brings vectors of counts, one for each class of twins, to one form for each orbit. See docs/derivations/large.md.
 
 The automorphism group is taken apart once. Blocks that can change places freely, as the blades of a fan can, are
 sorted. What is left of the group is tried element by element.

@@ -65,7 +65,8 @@ def _result(proofs: Proofs, index: int, graph: Graph, graph6: str, below_one: bo
     above, exact = proofs.above, proofs.exact.get(index)
     if not above.proved[index]:
         with located(graph.name or graph6):
-            raise TooLargeError(f"its regime is left unproved: {proofs.cause(index)}; {ALTERNATIVES}")
+            cause = proofs.cause(index).replace(f"; {ALTERNATIVES}", "")
+            raise TooLargeError(f"its regime is left unproved: {cause}; {ALTERNATIVES}")
     regime, slope = regime_name(int(above.codes[index])), float(above.slopes[index])
     crossings, method = (exact.crossings, "exact") if exact else (above.roots(index), "enclosure")
     found = RegimeProof(graph6, graph.n, proofs.model, regime, crossings, slope, method, graph.name)

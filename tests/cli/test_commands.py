@@ -27,7 +27,7 @@ def test_missing_orders_get_a_warning(cli, copy7):
         assert outcome.status == 0 and outcome.err.count("\n") == 1 and "order 9 is missing" in outcome.err
     cli("build", "--from", "ell:8", "--workers", 1)
     assert "order 8 is incomplete: 1 of 11,117" in cli("sql", "SELECT count(*) FROM graphs").err
-    cli("build", "--from", "ell:14", "--workers", 1)
+    cli("build", "--from", "ell:14", "--workers", 1, "--no-proofs")
     assert "leaves out 1 graph with no proof" in cli("query", "--proved-regime", "suppressor").err
     assert cli("query", "--order", 7, "--proved-regime", "suppressor").err == ""
 

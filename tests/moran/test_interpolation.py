@@ -14,7 +14,7 @@ import graphdb
 from graphdb.graphs.batch import Batch
 from graphdb.moran import _kernels
 from graphdb.moran.enclosure import chebyshev, ends, interpolation
-from graphdb.moran.enclosure.samples import Sampler
+from graphdb.moran.enclosure.samples import ROUGH, Sampler
 from graphdb.moran.orbits import find_orbits
 from graphdb.moran.pointwise.vertex_values import Goal
 from graphdb.moran.process.model import INITS
@@ -87,7 +87,7 @@ def test_the_count_of_jumps_is_a_bound_and_a_close_one(monkeypatch, rule, solver
     elif solver != "lumped":
         monkeypatch.setenv("GRAPHDB_SIMD", solver)
     for graph in [nx.star_graph(5), *random_networks(2, 4, [5, 6])][: 1 if solver == "lumped" else None]:
-        found = sampler_of(graph, rule, solver == "lumped")(FIRST, fitness := (0.01, 0.5, 1.0), Goal.JUMPS, False)
+        found = sampler_of(graph, rule, solver == "lumped")(FIRST, fitness := (0.01, 0.5, 1.0), Goal.JUMPS, ROUGH)
         for point, r in enumerate(fitness):
             chances, inner = chances_to_fix(graph, r, rule).real, jump_chances(graph, r, rule).real[1:-1, 1:-1]
             most = (np.linalg.solve(np.eye(len(inner)) - inner, chances[1:-1]) / chances[1:-1]).max()
@@ -101,7 +101,7 @@ def test_the_bound_in_a_strip_holds_against_complex_solves(rule):
     bend = 1 / 8 if rule == "Bd" else 5 / 8
     for graph, start in product([nx.star_graph(4), nx.path_graph(5), *random_networks(3, 6, [4, 5])], [0, 0.7, 4]):
         edges = math.exp(-start - 0.1), math.exp(-start)
-        found = sampler_of(graph, rule)(FIRST, edges, Goal.JUMPS, False)
+        found = sampler_of(graph, rule)(FIRST, edges, Goal.JUMPS, ROUGH)
         height = math.sqrt(0.8 / (bend * found.jumps.max()) - 0.1**2 / 4)
         for t, turn in product((0, 0.5, 1), (0.5, 1)):
             r = cmath.exp(-start - 0.1 * t + 1j * turn * height)
@@ -117,8 +117,8 @@ def test_the_bound_in_a_disc_holds_against_complex_solves(rule):
         sampler = sampler_of(graph, rule)
         with np.errstate(all="ignore"):
             (factor,) = ends.disc_factors(sampler.model.law, sampler.rates)
-        radius = 0.8 / factor / sampler(FIRST, (0.1 / factor,), Goal.JUMPS, False).jumps.max() / 1.2
-        found, real = sampler(FIRST, (radius,), Goal.JUMPS, False), jump_chances(graph, radius, rule).real
+        radius = 0.8 / factor / sampler(FIRST, (0.1 / factor,), Goal.JUMPS, ROUGH).jumps.max() / 1.2
+        found, real = sampler(FIRST, (radius,), Goal.JUMPS, ROUGH), jump_chances(graph, radius, rule).real
         assert radius * factor * found.jumps.max() <= 0.8
         for r in (-radius, 1j * radius, radius * cmath.exp(2.5j), -radius / 2):
             assert (np.abs(jump_chances(graph, r, rule)) <= real / (1 - radius * factor)).all()
@@ -216,3 +216,13 @@ def test_too_few_nodes_leave_a_graph_undecided_and_never_wrong(monkeypatch):
         proof = graphdb.prove(graph)
         assert found.regime == proof.regime
         assert all(proof.delta(Fraction(root.low)) * proof.delta(root.high) <= 0 for root in found.crossings)
+
+
+@pytest.mark.parametrize("rule", ["dB", "mixed:1/2"])
+@pytest.mark.parametrize("shape", [nx.path_graph, nx.cycle_graph])
+def test_a_light_loop_makes_a_crossing_near_a_million(shape, rule):
+    graph = shape(4)
+    graph.add_weighted_edges_from((vertex, vertex, Fraction(1, 10**6)) for vertex in range(4))
+    (found,) = graphdb.enclose(graph, rule=rule, below_one=True)
+    assert_agrees_with_the_exact_prover(found, graph)
+    assert found.crossings[-1].low > 10**5

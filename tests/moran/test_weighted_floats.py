@@ -7,7 +7,7 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import choice
+from graphdb.moran.evaluation import evaluate
 from graphdb.moran.fitness import DEFAULT_GRID
 from graphdb.moran.rational import sign
 from graphdb.moran.regimes import regime_name
@@ -121,7 +121,7 @@ def test_the_census_of_digraphs_of_order_4(solver):
     graphs = [graphdb.Graph.from_networkx(g) for g in networks if len(g) == 4 and nx.is_strongly_connected(g)]
     batch = Batch.from_graph6(sorted(set(Batch.from_graphs(graphs).canonical().graph6())))
     values = Values(batch, DEFAULT_GRID, graphdb.Model(), times=False)
-    choice.evaluate(values, solver)
+    evaluate(values, solver, with_proofs=False)
     names = list(map(regime_name, values.regime_codes()))
     census = {"suppressor": 57, "amplifier": 16, "isothermal": 6, "suppressor-amplifier": 2, "amplifier-suppressor": 2}
     assert {name: names.count(name) for name in names} == census

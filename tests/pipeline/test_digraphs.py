@@ -93,7 +93,7 @@ def test_asking_about_digraphs(cli, order4):
 
 
 def test_each_kind_of_graph_has_its_place(cli, order4, tmp_path):
-    (tmp_path / "weighted.txt").write_text("a b 2\nb c 1")
+    (tmp_path / "weighted.txt").write_text("a b 2.5\nb c 1")
     assert cli("build", "--from", "weighted.txt").refuses("graphdb solve")
     assert cli("build", "--from", "superstar:2,1,3").refuses("give --directed")
     assert cli("build", "--db", order4).refuses("directed yes, not no")

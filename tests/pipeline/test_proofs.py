@@ -44,15 +44,15 @@ def test_order_8_has_its_suppressors(order8):
     assert fetch(order8, "SELECT count(*), sum(regime = 'suppressor') FROM proofs") == [(11117, 72)]
 
 
-def test_graphs_from_a_file_are_proved_up_to_order_13(cli):
-    source = ["ell:12", "path:13", "ell:14", *random_graphs(1, 1, [13])]
+def test_graphs_from_a_file_are_proved_at_any_order(cli):
+    source = ["ell:12", "path:13", "ell:14", *random_graphs(1, 1, [13]), *random_graphs(2, 1, [14])]
     graphdb.build(source=source, grid="2", workers=1)
     rows = fetch(
         "graphs.sqlite", "SELECT graphs.n, method, weak_selection_sign FROM graphs LEFT JOIN proofs USING (graph6)"
     )
-    assert Counter(row[:2] for row in rows) == {(12, "enclosure"): 1, (13, "enclosure"): 2, (14, None): 1}
-    assert (14, None, -1) in rows
-    assert cli("prove", "--method", "enclosure").status == 2 and cli("prove", "--order", 14).status == 0
+    expected = {(12, "enclosure"): 1, (13, "enclosure"): 2, (14, "exact"): 1, (14, "enclosure"): 1}
+    assert Counter(row[:2] for row in rows) == expected and (14, "exact", -1) in rows
+    assert "0 proved now, 5 proved before" in cli("prove", "--method", "enclosure").err
 
 
 def test_a_graph_that_nothing_proves_is_kept_and_counted(cli, monkeypatch):
@@ -89,10 +89,17 @@ def test_notable_keeps_what_only_a_proof_finds(cli, order7):
 def test_enclosures_of_given_graphs_and_their_limits(cli):
     (row,) = cli("prove", "ell:2,3", "--method", "enclosure", "--format", "json").json
     assert Fraction(row["crossings_low"][0]) < 25.471013135 + 1e-9 and row["crossings"] == [pytest.approx(25.471013135)]
-    for arguments in (["ell:14"], ["ell:6", "--rule", "dB"], ["superstar:2,2,3"]):
-        assert cli("prove", *arguments, "--method", "enclosure").refuses("--method exact")
-    graphdb.build(order=4, rule="dB", workers=1)
-    assert cli("prove", "--method", "enclosure").refuses("--method exact")
+    for arguments in (["ell:6", "--rule", "dB"], ["superstar:2,2,3"]):
+        found, truth = (
+            cli("prove", *arguments, "--method", method, "--format", "json").json[0]
+            for method in ("enclosure", "exact")
+        )
+        assert (found["method"], found["regime"], found["directed"]) == (
+            "enclosure",
+            truth["regime"],
+            truth["directed"],
+        )
+    assert cli("prove", "grid:6,6", "--method", "enclosure").refuses("left unproved")
 
 
 @pytest.mark.parametrize(("rule", "init"), [("Bd", "uniform"), ("Bd", "temperature"), ("dB", "uniform")])

@@ -7,7 +7,6 @@ import shutil
 import pytest
 
 import graphdb
-from graphdb.moran import choice
 from graphdb.moran.pencil import attempts
 from graphdb.pipeline import chunks, sieving
 from tests.helpers import ROOT, fake_geng, fetch, run_command
@@ -115,7 +114,7 @@ def test_a_graph_that_is_neither_proved_nor_ruled_out_is_stored_as_open(cli, mon
 
     monkeypatch.setattr(attempts, "MAX_STEPS", 2)
     with monkeypatch.context() as patch:
-        patch.setattr(choice, "prove_graph", refuse)
+        patch.setattr("graphdb.moran.proving.prove_graph", refuse)
         assert cli("build", "--order", 6, "--solver", "float", "--keep", "suppressors", "--workers", 1).status == 0
     assert fetch("graphs.sqlite", "SELECT graph6, proved_regime FROM graphs") == [("Et\\w", None)]
     assert cli("info").out.split()[-3:] == ["0", "111", "1"]

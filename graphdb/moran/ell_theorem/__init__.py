@@ -1,1 +1,1 @@
-"""The theorem that every ℓ-graph suppresses selection is checked and applied here. See docs/ell-theorem.md."""
+"""Checks and applies the theorem that every ℓ-graph suppresses. See docs/derivations/ell-theorem.md."""

@@ -3,7 +3,7 @@
 The graph is a clique in halves of a = n and b = n + odd vertices, and two adjacent extra vertices, each joined to one
 half. In the state (e, f, k, m) the extra vertices hold e and f mutants, and their halves hold k and m. The rule is
 Birth-death, the start is uniform, and the fitness is r = 1 + s > 1. Let Ā be the mean of a function A over the N states
-with one mutant. Optional stopping gives Φ < Φ0 under four conditions, as docs/ell-theorem.md in graphdb explains:
+with one mutant. Optional stopping gives Φ < Φ0 under four conditions, as graphdb's page ell-theorem.md explains:
 
     1. A = 1 with no mutant.    2. One step never lowers the mean of A / r^(number of mutants).
     3. 1 ≤ Ā < r.               4. A - 1 < N (Ā - 1) with no resident.

@@ -1,4 +1,4 @@
-"""A quick proof that a graph suppresses under death-Birth, from a few ceilings on Φ. See docs/ceilings.md."""
+"""Proves suppression under death-Birth quickly, from a few ceilings on Φ. See docs/derivations/ceilings.md."""
 
 import math
 from collections.abc import Callable
@@ -66,7 +66,7 @@ def _plan(order: int, near: float, far: float) -> Floats:
         return (order / math.tanh(order * s / 2) - 1 / math.tanh(s / 2)) / math.tanh(s / 2)
 
     def next_radius(edge: float) -> float:
-        return _furthest(lambda radius: (0.15 + 0.1 * radius) * jumps(edge + radius) * radius**2 < gap(edge + radius))
+        return _furthest(lambda radius: (0.15 + 0.17 * radius) * jumps(edge + radius) * radius**2 < gap(edge + radius))
 
     edge, rows = 0.0, []
     while edge < _LAST_S:

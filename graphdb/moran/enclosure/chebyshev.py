@@ -1,4 +1,4 @@
-"""Encloses an analytic function on [-1, 1] from its values at Chebyshev points: step 5 of docs/interpolation.md."""
+"""Encloses a function on [-1, 1] from its values at Chebyshev points: step 5 of docs/derivations/interpolation.md."""
 
 from functools import cache
 

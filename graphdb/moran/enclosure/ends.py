@@ -1,4 +1,4 @@
-"""How Δ behaves near r = 0 and r = ∞: steps 4 and 6 of docs/interpolation.md."""
+"""How Δ behaves near r = 0 and r = ∞: steps 4 and 6 of docs/derivations/interpolation.md."""
 
 from contextlib import suppress
 
@@ -18,11 +18,12 @@ _MAX_ORBITS = 200_000
 def disc_factors(rule: Rule, rates: Floats) -> Floats:
     """Return a B for each graph, such that |P(ε)| <= P(ρ)/(1 - Bρ) for every jump and all complex |ε| <= ρ."""
     order = rates.shape[-1]
-    moves = rates * (1 - np.eye(order))
-    imbalance = (order - 1) / np.where(moves == 0, 1, moves).min(axis=(1, 2, 3))
+    # Where parents compete, a light loop can be all that holds a place against the weaker type.
+    arcs = rates * (1 - np.eye(order)) if rule.is_linear else rates
+    imbalance = (order - 1) / np.where(arcs == 0, 1, arcs).min(axis=(1, 2, 3))
     if not rule.is_linear:
         return 6.01 * imbalance
-    ratios = np.where(moves == 0, 0, moves / moves.mT)  # infinite for an arc with none back
+    ratios = np.where(arcs == 0, 0, arcs / arcs.mT)  # infinite for an arc with none back
     return 2.01 * np.minimum(imbalance, ratios.max(axis=(1, 2, 3)))
 
 

@@ -1,4 +1,4 @@
-"""Proves the signs of Δ in any model, by interpolating certified values. docs/interpolation.md has the steps.
+"""Proves the signs of Δ in any model, by interpolating certified values. See docs/derivations/interpolation.md.
 
 The variable is s = -ln ε, where ε = min(r, 1/r) is the weaker type's fitness, so one solve serves both sides of r = 1.
 The half-line of s is covered from 0 outwards, by pieces that are halved until each is decided.
@@ -13,10 +13,20 @@ from numpy.typing import NDArray
 
 from graphdb.moran.enclosure import chebyshev, ends
 from graphdb.moran.enclosure.ceilings import first_step_reach
-from graphdb.moran.enclosure.samples import ABOVE, BELOW, Difference, Sampler, Samples, well_mixed_samples
+from graphdb.moran.enclosure.samples import (
+    ABOVE,
+    BELOW,
+    PRECISE,
+    ROUGH,
+    UTMOST,
+    Difference,
+    Sampler,
+    Samples,
+    well_mixed_samples,
+)
 from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, Floats, walk
 from graphdb.moran.orbits import Indices
-from graphdb.moran.pointwise.vertex_values import Goal
+from graphdb.moran.pointwise.vertex_values import LEAST_CHANCE, Goal
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.rules import DEATH_BIRTH, Fact
 from graphdb.moran.verdicts import Verdicts
@@ -30,8 +40,8 @@ _ROOM = 0.999 * (1 - 1 / _GROWTH)
 # The survey of a piece reaches 1.5 half-widths from its middle, which covers an ellipse of this height.
 _SURVEY, _TALLEST = np.arange(3, -4, -1) / 2, 1.118
 _NODE_COUNTS = np.array([8, 12, 16, 24, chebyshev.MAX_NODES])
-# The last piece takes a quarter of the radius of its disc, which then holds this ellipse.
-_DISC_ELLIPSE, _DISC_NODES = 13.9, 12
+# The last piece takes half of the radius of its disc, which then holds this ellipse.
+_DISC_ELLIPSE, _DISC_NODES = 5.82, 16
 _LAST_S = 30
 
 _NO_VALUES = "the float solver does not converge on it, as happens with very uneven weights"
@@ -59,6 +69,24 @@ class _Piece(NamedTuple):
     def rounding(self) -> float:
         """A bound on the error of `fitness`: relative, or on the last piece as a share of its length."""
         return 32 * ROUNDOFF * (1 + (self.start if self.end == math.inf else self.end))
+
+
+def _exceeds(one: Samples, other: Samples, rounding: float) -> Sides:
+    """Return where one chance is certainly above another, though each fitness is off by this share."""
+    margins = (2 * found.error + 4 * rounding * found.jumps * (found.chance + LEAST_CHANCE) for found in (one, other))
+    return (one.chance - other.chance > sum(margins))[:, :, 0]
+
+
+class _Job(NamedTuple):
+    """Graphs to interpolate on one piece, each with a bound on its function and the ellipse on which that holds."""
+
+    graphs: Indices
+    sides: Sides
+    size: Floats  # [graph, side]
+    ellipse: Floats
+
+    def select(self, rows: NDArray[np.bool_]) -> "_Job":
+        return _Job(self.graphs[rows], self.sides[rows], self.size[rows], self.ellipse[rows])
 
 
 class _Cover:
@@ -94,16 +122,16 @@ class _Cover:
     def well_mixed(self, fitness: tuple[float, ...], goal: Goal) -> Samples:
         return well_mixed_samples(self.sampler.batch.n, self.rule.name, fitness, goal)
 
-    def sample(self, graphs: Indices, fitness: Floats, goal: Goal, is_precise: bool = False) -> Difference:
+    def sample(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float = ROUGH) -> Difference:
         self.solves[graphs] += len(points := tuple(fitness.tolist()))
-        return Difference.of(self.sampler(graphs, points, goal, is_precise), self.well_mixed(points, goal))
+        return Difference.of(self.sampler(graphs, points, goal, tolerance), self.well_mixed(points, goal))
 
     def at_edge(self, graphs: Indices, s: float) -> tuple[Samples, Samples]:
         """Return the graphs' samples at an end of a piece, which its neighbours share, and the complete graph's."""
         known, point = self.edges[s], (math.exp(-s),)
         if len(new := graphs[np.isnan(known[0, graphs, 0, 0])]):
             self.solves[new] += 1
-            known[:, new] = np.broadcast_arrays(*self.sampler(new, point, Goal.JUMPS, False))
+            known[:, new] = np.broadcast_arrays(*self.sampler(new, point, Goal.JUMPS, ROUGH))
         return Samples(*known[:, graphs]), self.well_mixed(point, Goal.JUMPS)
 
     def settle_by_first_step(self, graphs: Indices, sides: Sides, s: float) -> tuple[Indices, Sides]:
@@ -116,7 +144,7 @@ class _Cover:
         if start > _LAST_S or not len(graphs):
             self.give_up(graphs, sides, _NO_VALUES)
             return
-        radius = 4 * math.exp(-start)
+        radius = 2 * math.exp(-start)
         fits = radius * self.disc_factors[graphs] * self.at_edge(graphs, start)[0].jumps[:, 0, 0] < 0.9 * _ROOM
         if fits.any():
             rim = self.sample(tried := graphs[fits], np.array([radius]), Goal.JUMPS)
@@ -124,8 +152,9 @@ class _Cover:
             size = (_GROWTH * rim.size[:, :, 0] / radius ** self.powers[tried])[holds]
             fits[fits] = holds
             ellipse, disc = np.full(len(size), _DISC_ELLIPSE), _Piece(start, math.inf)
-            left = self.interpolate(graphs[fits], sides[fits], disc, size, ellipse, _DISC_NODES, True, np.True_)
-            self.give_up(graphs[fits], left, _TOO_NEAR_ZERO)
+            job = _Job(graphs[fits], sides[fits], size, ellipse)
+            left = self.interpolate(job, disc, _DISC_NODES, PRECISE)
+            self.try_once_more(job._replace(sides=left), disc, _DISC_NODES)
         self.cover(graphs[~fits], sides[~fits], _Piece(start, start + 2))
         self.cover_tail(graphs[~fits], sides[~fits], start + 2)
 
@@ -137,17 +166,16 @@ class _Cover:
             return
         (near, near0), (far, far0) = self.at_edge(graphs, piece.start), self.at_edge(graphs, piece.end)
         if self.rule.states(Fact.MONOTONE):
-            is_over = (far.chance - 2 * far.error > near0.chance + 2 * near0.error)[:, :, 0]
-            is_under = (near.chance + 2 * near.error < far0.chance - 2 * far0.error)[:, :, 0]
+            is_over, is_under = _exceeds(far, near0, piece.rounding), _exceeds(far0, near, piece.rounding)
             self.last_sign[graphs] = np.where(sides, 1 * is_over - is_under, self.last_sign[graphs])
             sides = sides & ~(is_over | is_under)
         jumps = np.maximum(near.jumps, far.jumps)[:, 0, 0]
         self.give_up(graphs, sides & ~np.isfinite(jumps)[:, None], _NO_VALUES)
         is_narrow = sides.any(axis=1) & (self.bend * jumps * piece.half_width**2 < 4.5 * _ROOM)
-        failed = np.zeros_like(sides)
+        has_failed = np.zeros_like(is_narrow)
         if is_narrow.any():
-            sides[is_narrow], failed[is_narrow] = self.attempt(graphs[is_narrow], sides[is_narrow], piece, care)
-        middle, has_failed = (piece.start + piece.end) / 2, failed.any(axis=1)
+            sides[is_narrow], has_failed[is_narrow] = self.attempt(graphs[is_narrow], sides[is_narrow], piece, care)
+        middle = (piece.start + piece.end) / 2
         for rows, new_care in ((~has_failed, care), (has_failed, care * 1e-3)):
             for half in (_Piece(piece.start, middle), _Piece(middle, piece.end)):
                 self.cover(graphs[rows], sides[rows], half, new_care)
@@ -160,8 +188,8 @@ class _Cover:
         powers = self.powers[graphs] if piece.end == math.inf else np.minimum(self.powers[graphs], [np.inf, 1])
         return fitness ** powers[:, :, None]
 
-    def attempt(self, graphs: Indices, sides: Sides, piece: _Piece, care: float) -> tuple[Sides, Sides]:
-        """Survey a piece, and interpolate where few nodes will do. Return the sides left, and those that failed."""
+    def attempt(self, graphs: Indices, sides: Sides, piece: _Piece, care: float) -> tuple[Sides, NDArray[np.bool_]]:
+        """Survey a piece, and interpolate where few nodes will do. Return the sides left, and who tried in vain."""
         width, steps = piece.half_width, _SURVEY if piece.start else _SURVEY[_SURVEY >= 0]
         survey = self.sample(graphs, fitness := piece.fitness(steps), Goal.JUMPS)
         self.give_up(graphs, sides & ~np.isfinite(survey.jumps).all(axis=2), _NO_VALUES)
@@ -180,32 +208,28 @@ class _Cover:
         goal = np.where(sides, goal, np.inf).min(axis=1)
         enough = np.array([chebyshev.truncation_error(np.ones(1), ellipse, count) < goal for count in _NODE_COUNTS])
         counts = np.where(enough[-1], _NODE_COUNTS[enough.argmax(axis=0)], is_tallest * chebyshev.MAX_NODES)
-        is_precise = ~(goal > 1e-3) | (piece.start == 0)
-        left, failed, is_last = sides.copy(), np.zeros_like(sides), is_tallest & (counts == chebyshev.MAX_NODES)
-        for count, precise in sorted(set(zip(counts.tolist(), is_precise.tolist(), strict=True))):
+        tolerances = np.where((goal > 1e-3) & (piece.start > 0), ROUGH, PRECISE)
+        job, left = _Job(graphs, sides, size, ellipse), sides.copy()
+        for count, tolerance in set(zip(counts.tolist(), tolerances.tolist(), strict=True)):
             if count:
-                rows = (counts == count) & (is_precise == precise)
-                chosen = graphs[rows], sides[rows], piece, size[rows], ellipse[rows]
-                left[rows] = failed[rows] = self.interpolate(*chosen, count, precise, is_last[rows])
-        self.give_up(graphs, failed & is_last[:, None], _TOO_NEAR_ZERO)
-        return left, failed
+                rows = (counts == count) & (tolerances == tolerance)
+                left[rows] = self.interpolate(job.select(rows), piece, count, tolerance)
+        is_last = is_tallest & (counts == chebyshev.MAX_NODES)  # a narrower piece would be no more accurate
+        self.try_once_more(job._replace(sides=left).select(is_last), piece, chebyshev.MAX_NODES)
+        return left & ~is_last[:, None], (counts > 0) & left.any(axis=1)
 
-    def interpolate(
-        self,
-        graphs: Indices,
-        sides: Sides,
-        piece: _Piece,
-        size: Floats,
-        ellipse: Floats,
-        count: int,
-        is_precise: bool,
-        is_last: NDArray[np.bool_] | np.bool_,
-    ) -> Sides:
+    def try_once_more(self, job: _Job, piece: _Piece, count: int) -> None:
+        """Interpolate the sides that are left with every digit that can be had, and give up on those that fail."""
+        job = job.select(job.sides[:, BELOW] | job.sides[:, ABOVE])
+        self.give_up(job.graphs, self.interpolate(job, piece, count, UTMOST), _TOO_NEAR_ZERO)
+
+    def interpolate(self, job: _Job, piece: _Piece, count: int, tolerance: float) -> Sides:
         """Enclose the piece, record the signs that the walk finds, and return the sides that it leaves open."""
+        graphs, sides, size, ellipse = job
         if not len(graphs):
             return sides
         fitness = piece.fitness(chebyshev.nodes(count)[: count if piece.start else count // 2])
-        found = self.sample(graphs, fitness, Goal.VALUES_ALONE, is_precise)
+        found = self.sample(graphs, fitness, Goal.VALUES_ALONE, tolerance)
         weights = self.weights(graphs, piece, fitness)
         values, errors = found.value / weights, np.where(weights > 1e-290, found.error / weights, np.inf)
         if not piece.start:
@@ -217,11 +241,11 @@ class _Cover:
         shift = 2 * piece.rounding if piece.end == math.inf else piece.rounding / piece.half_width
         enclosures = chebyshev.enclose(values[sides], errors[sides], size[sides], ellipse[rows], shift, not piece.start)
         runs, intervals = walk(enclosures, np.array([-1.0, 1.0]))
-        accuracy = np.broadcast_to(np.where(is_last, CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY), len(graphs))
+        accuracy = CROSSING_ACCURACY if tolerance == UTMOST else FIRST_CROSSING_ACCURACY
         for row in np.flatnonzero(np.abs(runs) > 1).tolist():
             t = intervals[row, : abs(runs[row]) - 1, ::-1]
             spans = piece.fitness(t if piece.start else (t + 1) / 2) * [1 - 2 * piece.rounding, 1 + 2 * piece.rounding]
-            if (spans[:, 1] < (1 + accuracy[rows[row]]) * spans[:, 0]).all():
+            if (spans[:, 1] < (1 + accuracy) * spans[:, 0]).all():
                 self.crossings[graphs[rows[row]], side[row]] += np.minimum(spans, 1).tolist()
             else:
                 runs[row] = 0

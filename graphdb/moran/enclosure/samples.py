@@ -20,7 +20,8 @@ from graphdb.moran.process.model import Model
 # its complement.
 BELOW, ABOVE = SIDES = 0, 1
 
-_ROUGH_TOLERANCE = 9e-6
+# The tolerances of a continuation that give about 5 and 11 digits. The utmost takes the slower solver, which gives 14.
+ROUGH, PRECISE, UTMOST = 9e-6, TOLERANCE, 0.0
 _LEAST_SINGLE = 1e-30  # a continuation breaks down on chances that single precision does not hold
 
 
@@ -55,10 +56,10 @@ class Sampler:
                 break
         return outputs[None]
 
-    def _on_all_states(self, graphs: Indices, fitness: Floats, goal: Goal, is_precise: bool) -> Floats:
+    def _on_all_states(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float) -> Floats:
         order, rates = self.batch.n, self.rates[graphs]
-        if order < SPREAD_ORDER and fitness.min() ** (order - 1) > _LEAST_SINGLE:
-            points = np.array([(value, TOLERANCE if is_precise else _ROUGH_TOLERANCE, 0) for value in fitness])
+        if tolerance != UTMOST and order < SPREAD_ORDER and fitness.min() ** (order - 1) > _LEAST_SINGLE:
+            points = np.array([(value, tolerance, 0) for value in fitness])
             outputs = np.concatenate(list(along_points(self.model.law, goal, 1 << np.arange(order), rates, points)))
         else:
             outputs = np.full((len(graphs), len(fitness), WEAKER_TIME + 2, len(SIDES), order), np.nan)
@@ -66,10 +67,10 @@ class Sampler:
         outputs[failed, points_left] = solve_tasks(rates, failed, fitness[points_left], self.model, goal, self.runner)
         return outputs
 
-    def __call__(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, is_precise: bool) -> Samples:
-        """Solve some graphs at these values, which should increase. Unless it `is_precise`, five digits will do."""
+    def __call__(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, tolerance: float) -> Samples:
+        """Solve some graphs of the batch at these values, which should increase."""
         if self.levels is None:
-            outputs = self._on_all_states(graphs, np.array(fitness), goal, is_precise)
+            outputs = self._on_all_states(graphs, np.array(fitness), goal, tolerance)
         else:
             outputs = self._on_orbits(np.array(fitness), goal)
         starts = self.starts[graphs, None, None]
@@ -88,7 +89,7 @@ def _well_mixed_sampler(order: int, rule: str) -> Sampler:
 @lru_cache(maxsize=4096)
 def well_mixed_samples(order: int, rule: str, fitness: tuple[float, ...], goal: Goal) -> Samples:
     """Return the samples of the complete graph, whose Φ is Φ0."""
-    return _well_mixed_sampler(order, rule)(np.zeros(1, np.intp), fitness, goal, is_precise=True)
+    return _well_mixed_sampler(order, rule)(np.zeros(1, np.intp), fitness, goal, UTMOST)
 
 
 class Difference(NamedTuple):

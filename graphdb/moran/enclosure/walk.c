@@ -1,4 +1,4 @@
-/* The walk over the signs of Delta, which both enclosures share. The steps are those of docs/enclosure.md. */
+/* The walk over the signs of Delta, which both enclosures share. See docs/derivations/enclosure.md. */
 #include <math.h>
 
 #include "../kernels/kernels.h"

@@ -1,4 +1,4 @@
-/* What the walk over signs is given, by either enclosure. docs/enclosure.md derives it. */
+/* What the walk over signs is given, by either enclosure. docs/derivations/enclosure.md derives it. */
 
 enum { ENCLOSURE_TERMS = 25, DERIVATIVES = 4, MAX_CROSSINGS = 8 };
 

@@ -1,1 +1,1 @@
-"""The solvers that use exact arithmetic. See docs/exact.md."""
+"""The solvers that use exact arithmetic. See docs/derivations/exact.md."""

@@ -1,4 +1,4 @@
-"""Φ(r) as an exact rational function, from its series modulo many primes. See docs/exact.md."""
+"""Φ(r) as an exact rational function, from its series modulo many primes. See docs/derivations/exact.md."""
 
 from __future__ import annotations
 

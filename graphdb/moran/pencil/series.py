@@ -1,4 +1,4 @@
-"""The fast Birth-death solver: one Chebyshev sequence serves every r. See docs/pencil.md."""
+"""The fast Birth-death solver: one Chebyshev sequence serves every r. See docs/derivations/pencil.md."""
 
 from decimal import Decimal, localcontext
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""Regimes for all r > 1, proved from the pencil's enclosures of Δ. See docs/enclosure.md."""
+"""Regimes for all r > 1, proved from the pencil's enclosures of Δ. See docs/derivations/enclosure.md."""
 
 import numpy as np
 from numpy.typing import NDArray

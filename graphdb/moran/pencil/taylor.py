@@ -1,4 +1,4 @@
-"""Taylor models in ε = 1/r of the pencil's coefficients c_k and of Φ0. This is step 4 of docs/enclosure.md."""
+"""Taylor models in ε = 1/r of the pencil's coefficients c_k and of Φ0: step 4 of docs/derivations/enclosure.md."""
 
 import math
 import threading

@@ -1,1 +1,1 @@
-"""The float solvers that take one r at a time, under any rule. See docs/large.md."""
+"""The float solvers that take one r at a time, under any rule. See docs/derivations/large.md."""

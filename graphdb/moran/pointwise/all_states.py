@@ -1,4 +1,4 @@
-"""The float solver on all 2^N states: any rule, any graph up to order 24. See docs/large.md."""
+"""The float solver on all 2^N states: any rule, any graph up to order 24. See docs/derivations/large.md."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""The iterative kernel along a whole grid, where each solve starts from those before it. See docs/large.md."""
+"""Solves along a whole grid, starting each solve from those before it. See docs/derivations/large.md."""
 
 from collections.abc import Iterator
 from fractions import Fraction

@@ -21,7 +21,7 @@ class Fact(Enum):
     STANDARD_STEPS = "each step is one of Birth-death or of death-Birth"
     BIRTH_DEATH_THEOREMS = "the theorems of Birth-death hold"
     MONOTONE = "Φ does not decrease as r grows"
-    BOUNDED_OFF_AXIS = "the chances of its jumps obey the bounds of docs/interpolation.md at complex r"
+    BOUNDED_OFF_AXIS = "the chances of its jumps obey the bounds of docs/derivations/interpolation.md at complex r"
     SYMMETRIC_RATES = "e_ij = e_ji on every undirected graph"
 
 

@@ -1,1 +1,1 @@
-"""Weak and strong selection: the signs of Δ at both ends of r > 1. See docs/weak.md."""
+"""Weak and strong selection: the signs of Δ at both ends of r > 1. See docs/derivations/weak.md."""

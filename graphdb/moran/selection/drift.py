@@ -1,4 +1,4 @@
-"""The neutral process of a batch in doubles: its rates, and each vertex's chance to fix. See docs/weak.md."""
+"""The neutral process in doubles: its rates, and each vertex's chance to fix. See docs/derivations/weak.md."""
 
 import math
 

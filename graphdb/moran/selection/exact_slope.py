@@ -1,4 +1,4 @@
-"""Φ(1) and the first derivatives of Δ there in rationals, from the linear systems of docs/weak.md."""
+"""Φ(1) and the first derivatives of Δ there in rationals, from the linear systems of docs/derivations/weak.md."""
 
 from collections import defaultdict
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Φ(1) and Δ'(1) in doubles, with a bound that covers every rounding. docs/weak.md derives it."""
+"""Φ(1) and Δ'(1) in doubles, with a bound that covers every rounding. docs/derivations/weak.md derives it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress

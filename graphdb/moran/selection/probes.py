@@ -1,4 +1,4 @@
-"""Quick ways to show that a graph which passed the sieve is no suppressor. See docs/sieve.md."""
+"""Quick ways to show that a graph which passed the sieve is no suppressor. See docs/derivations/sieve.md."""
 
 import numpy as np
 from numpy.typing import NDArray

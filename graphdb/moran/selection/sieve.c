@@ -1,4 +1,4 @@
-/* Drops the graphs that certainly amplify strong selection. It uses integers alone; see docs/sieve.md. */
+/* Drops the graphs that certainly amplify strong selection. It uses integers alone; see docs/derivations/sieve.md. */
 #include <string.h>
 
 #include "../kernels/kernels.h"

@@ -1,4 +1,4 @@
-"""Drops the graphs that certainly amplify strong selection, under the default model. See docs/sieve.md."""
+"""Drops the graphs that certainly amplify strong selection, under the default model. See docs/derivations/sieve.md."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""The exact sign of Δ under strong selection, that is for all large enough r. See docs/weak.md."""
+"""The exact sign of Δ under strong selection, that is for all large enough r. See docs/derivations/weak.md."""
 
 from contextlib import suppress
 from fractions import Fraction

@@ -1,5 +1,5 @@
 /* Delta on each piece of 1/r in [0, 1], as a polynomial with bounds on its error's derivatives.
- * The steps are those of docs/enclosure.md. */
+ * The steps are those of docs/derivations/enclosure.md. */
 
 /* Bounds on a function and its derivatives, over one piece. */
 typedef struct {

@@ -1,4 +1,4 @@
-/* What the pencil kernel is given. docs/pencil.md and docs/enclosure.md derive it. */
+/* What the pencil kernel is given. docs/derivations/pencil.md and docs/derivations/enclosure.md derive it. */
 
 /* On a piece of [0, 1], 1/r = centre + half_width t for t in [-1, 1], and derivatives are taken in t. */
 enum { TAYLOR_TERMS = ENCLOSURE_TERMS - 1 };

@@ -1,4 +1,4 @@
-/* Ceilings on the chance to fix under death-Birth, each of which serves a range of r. See docs/ceilings.md.
+/* Ceilings on the chance to fix under death-Birth, each of which serves a range of r. See docs/derivations/ceilings.md.
  * Here a state is the mask of the mutants, whose fitness is above 1. */
 
 /* At least exp(y), for y from 0 to 1. */
@@ -17,8 +17,8 @@ static SEPARATE void inflate_chances(jump_chain *chain, double radius, double sl
                 rates[s] = q * (1 + area * (1 + area / 4) * slope);
             }
         UNROLLED for (int s = 0; s < BLOCK; s++) {
-            const vec of_total = (larger(bend[s], ZERO) + n * radius / 24) * growth * pace[s];
-            pace[s] *= above_exp(area * (pick(of_total < 1, of_total, splat(1)) + radius / 30)) * (1 + slack);
+            const vec of_total = (larger(bend[s], ZERO) + n * radius / 12) * growth * pace[s];
+            pace[s] *= above_exp(area * (pick(of_total < 1, of_total, splat(1)) + radius / 15)) * (1 + slack);
         }
     }
 }

@@ -1,4 +1,4 @@
-/* A graph in each lane, at one fitness after another. Each solve starts from those before it. See docs/large.md. */
+/* A graph in each lane, at one fitness after another, each solve starting from the last. See docs/derivations/large.md. */
 #include "history.h"
 #include "rough.h"
 

@@ -1,4 +1,4 @@
-/* Fixation probabilities of the weaker type, with error bounds, and times, under any rule. See docs/large.md.
+/* Fixation probabilities of the weaker type, with error bounds, and times. See docs/derivations/large.md.
  * The weaker type's chances are the small numbers, so each is found to high relative accuracy. */
 #include "bicgstab.h"
 
@@ -129,7 +129,7 @@ static TARGET void report_number(const iterative_work *work, int output, vec num
 #define LEAST_CHANCE 1e-200
 
 /* From rough solutions of x = P x and t = x + P t, a bound on the mean number of jumps in the runs that fix, or
- * infinity. It is step 2 of docs/interpolation.md. */
+ * infinity. It is step 2 of docs/derivations/interpolation.md. */
 static TARGET vec bound_jumps(const jump_chain *chain, const vec *x, const vec *t) {
     const double rounding = drift_rounding(chain->order);
     vec residual = ZERO, factor = ZERO, ratio = ZERO;

@@ -1,5 +1,5 @@
 /* A rough solver of (I - P) x = source in single precision, for a small graph in each lane. No bound rests on it.
- * It is BiCGStab on the system that an incomplete factorisation leaves; see docs/large.md. */
+ * It is BiCGStab on the system that an incomplete factorisation leaves; see docs/derivations/large.md. */
 #include "runs.h"
 
 typedef struct {

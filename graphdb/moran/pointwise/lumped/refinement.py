@@ -1,4 +1,4 @@
-"""The float solver on the lumped chain. It certifies as the iterative kernel does; see docs/large.md."""
+"""The float solver on the lumped chain. It certifies as the iterative kernel does; see docs/derivations/large.md."""
 
 from collections.abc import Callable
 from contextlib import suppress
