@@ -46,7 +46,7 @@ def iter_solve(
     start: Start | None = None,
     **reading: Unpack[Reading],
 ) -> Iterator[Solution]:
-    """`solve` as a stream, for any number of graphs.
+    """Do what `solve` does as a stream, so that any number of graphs fits in memory.
 
     Args:
         graphs, r, exact, solver, per_vertex, rule, init, times, workers, progress, start, reading: as for `solve`.
@@ -86,7 +86,9 @@ def solve(
     start: Start | None = None,
     **reading: Unpack[Reading],
 ) -> list[Solution]:
-    """The chance Φ(r) that one mutant of fitness r takes over.
+    """Compute the chance Φ(r) that one mutant of fitness r takes over, with a certified bound on its error.
+
+    The process is that of Lieberman, Hauert and Nowak, "Evolutionary dynamics on graphs" (Nature, 2005).
 
     Args:
         graphs: a graph, or several; anything that `read_graphs` takes.
@@ -104,6 +106,11 @@ def solve(
 
     Returns:
         A Solution for each graph, and within a graph for each r.
+
+    Raises:
+        InputError: a graph or an argument cannot be used.
+        TooLargeError: a graph is past the limits of the solver.
+        GraphdbError: the float solver did not converge, and the graph is too large to solve exactly.
 
     >>> solve("star:3", 2, exact=True)[0].phi_exact
     Fraction(7, 12)
@@ -127,7 +134,7 @@ def solve(
 
 
 def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]) -> Proof:
-    """Φ as an exact rational function of r, and the sign of Δ = Φ - Φ0 for every r.
+    """Compute Φ as an exact rational function of r, and prove the sign of Δ = Φ - Φ0 for every r.
 
     Args:
         graph: anything that `as_graph` takes.
@@ -136,7 +143,10 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **readin
         reading: as for `solve`.
 
     Returns:
-        The Proof. A graph past the exact solver's limits raises TooLargeError.
+        The Proof.
+
+    Raises:
+        TooLargeError: the graph is past the exact prover's limits; `enclose` may still take it.
 
     >>> proof = prove("ell:2,3")
     >>> proof.regime, round(proof.crossings[0].r, 3)
@@ -162,7 +172,11 @@ def certify(
         graph, rule, init, reading: as for `prove`.
 
     Returns:
-        The Proof. A graph that is too large for a practical certificate raises TooLargeError.
+        The Proof.
+
+    Raises:
+        TooLargeError: the graph is too large for a practical certificate.
+        InputError: the folder cannot be written, or has other files of the same names.
     """
     model, found = Model(rule, init), as_graph(graph, **reading)
     with located(found.name):
@@ -235,6 +249,10 @@ def simulate(
     Returns:
         An Estimate for each r.
 
+    Raises:
+        InputError: a graph or an argument cannot be used.
+        TooLargeError: the weights are so uneven that a run would not end in reasonable time.
+
     >>> (estimate,) = simulate("complete:3", 2, seed=1)
     >>> abs(estimate.phi - 4 / 7) < 0.01
     True
@@ -264,7 +282,7 @@ def simulate(
 def iter_screen(
     graphs: GraphLike | Iterable[GraphLike], *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]
 ) -> Iterator[Screening]:
-    """`screen` as a stream, for any number of graphs.
+    """Do what `screen` does as a stream, so that any number of graphs fits in memory.
 
     Args:
         graphs, rule, init, reading: as for `screen`.
@@ -281,7 +299,9 @@ def iter_screen(
 def screen(
     graphs: GraphLike | Iterable[GraphLike], *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]
 ) -> list[Screening]:
-    """Φ(1), the slope of Δ = Φ - Φ0 at r = 1, and the signs of Δ just above 1 and for large r, in polynomial time.
+    """Compute Φ(1), the slope of Δ = Φ - Φ0 at r = 1, and the signs of Δ just above 1 and for large r.
+
+    This takes polynomial time, by the coalescence method of Allen and others (PLoS Computational Biology, 2021).
 
     Args:
         graphs: a graph of up to 2,000 vertices, or several; anything that `read_graphs` takes.
@@ -291,6 +311,10 @@ def screen(
 
     Returns:
         A Screening for each graph.
+
+    Raises:
+        InputError: a graph or an argument cannot be used.
+        TooLargeError: a graph has more than 2,000 vertices.
 
     >>> (found,) = screen("ell:2,3")
     >>> found.weak_selection_sign, found.strong_selection_sign

@@ -99,7 +99,7 @@ def _count_text(graphs: int, kept: int) -> object:
 
 
 def _print_sieved(orders: dict[int, OrderStatus], found: dict[int, int], proofs: dict[int, tuple[int, int]]) -> None:
-    """A stored graph that `prove` showed to be no suppressor counts as ruled out too."""
+    """Print the counts of a file of suppressors. A stored graph that `prove` refuted counts as ruled out too."""
     rows: list[tuple[object, ...]] = []
     for n, status in orders.items():
         suppressors, (_, undecided) = found.get(n, 0), proofs[n]

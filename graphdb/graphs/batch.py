@@ -28,7 +28,7 @@ def count_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.float32
 
 
 def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The row and the column of each bit of graph6 or digraph6."""
+    """Return the row and the column of each bit of graph6 or digraph6."""
     if directed:
         return np.divmod(np.arange(order * order), order)
     j, i = np.tril_indices(order, -1)
@@ -36,7 +36,7 @@ def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[n
 
 
 def _adjacency_bits(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
-    """For each entry of the flat matrix, the character that holds it, and its bit there; 0 if there is none."""
+    """Return, for each entry of the flat matrix, the character of graph6 that holds it and its bit there, or 0."""
     characters, bits = np.zeros((order, order), np.intp), np.zeros((order, order), np.uint8)
     i, j = _bit_places(order, directed)
     character, place = np.divmod(np.arange(len(i)), 6)
@@ -55,7 +55,7 @@ class Batch:
 
     @classmethod
     def from_graph6(cls, strings: Sequence[str]) -> Batch:
-        """The strings are trusted to be valid, of one order, and all graph6 or all digraph6."""
+        """Return the batch of these strings, which must be valid, of one order, and all graph6 or all digraph6."""
         n, directed = graph6.order_of(strings[0]), strings[0].startswith("&")
         codes = np.frombuffer("".join(strings).encode(), np.uint8).reshape(len(strings), -1)
         characters, bits = _adjacency_bits(n, directed)
@@ -64,7 +64,7 @@ class Batch:
 
     @classmethod
     def from_graphs(cls, graphs: Sequence[Graph]) -> Batch:
-        """The graphs must have one order, and be all directed or all undirected."""
+        """Return the batch of these graphs, which must have one order, and be all directed or all undirected."""
         batch = cls.from_graph6([graph6.encode(graph) for graph in graphs])
         return replace(batch, weighted=tuple(graphs)) if any(graph.weighted for graph in graphs) else batch
 
@@ -81,7 +81,7 @@ class Batch:
 
     @cached_property
     def masks(self) -> NDArray[np.uint32]:
-        """Neighbour masks [graph, vertex], for orders up to 32."""
+        """The neighbours of each vertex as the bits of one number [graph, vertex], for orders up to 32."""
         return (self.adjacency.reshape(-1, self.n) @ 2.0 ** np.arange(self.n)).astype(np.uint32).reshape(-1, self.n)
 
     @cached_property
@@ -105,7 +105,7 @@ class Batch:
         return batch
 
     def parts(self) -> Iterator[Batch]:
-        """Small enough that an array of doubles over a part's arcs stays in the cache."""
+        """Yield the batch in parts so small that an array of doubles over a part's arcs stays in the cache."""
         size = max(1, 2**14 // self.n**2)
         return (self.select(np.arange(first, min(first + size, len(self)))) for first in range(0, len(self), size))
 
@@ -130,7 +130,7 @@ class Batch:
         return lines.tobytes().decode().split()
 
     def labelled(self) -> tuple[Batch, list[int | float]]:
-        """`canonical`, and the orders of the automorphism groups."""
+        """Return the graphs in canonical form, and the order of each one's automorphism group."""
         if not labelling.takes(self.n, self.directed):
             return self.canonical(), [graph.group_order() for graph in self._nauty_graphs()]
         masks, groups = labelling.canonical_masks(self.masks, self.directed)
@@ -144,7 +144,7 @@ class Batch:
             yield NautyGraph([np.flatnonzero(row).tolist() for row in matrix], directed=self.directed)
 
     def canonical(self) -> Batch:
-        """The graphs without weights, canonically labelled."""
+        """Return the graphs without weights, canonically labelled."""
         if labelling.takes(self.n, self.directed):
             return self.labelled()[0]
         order = np.array([graph.canonical_order() for graph in self._nauty_graphs()])

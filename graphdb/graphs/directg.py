@@ -19,13 +19,13 @@ def _strongly_connected(names: list[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class DigraphEnumerator(Enumerator):
-    """directg orients the connected graphs in every way. A shard takes every K-th digraph."""
+    """This lists digraphs with directg, which orients each connected graph in every way. A shard takes every K-th."""
 
     @property
     def directg(self) -> str:
         geng = Path(self.geng or "geng")
         found = find_program(
-            "directg", [str(geng.with_name(geng.name.replace("geng", "directg")))] * ("geng" in geng.name)
+            "directg", [str(geng.with_name(geng.name.replace("geng", "directg")))] if "geng" in geng.name else []
         )
         if found is None:
             hint = INSTALL_HINT.replace("GENG", "DIRECTG")
@@ -39,7 +39,7 @@ class DigraphEnumerator(Enumerator):
         return f"{super().describe()} and {describe_program(self.directg)}"
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
-        """Equal for two programs that give the digraphs of order 5 in the same sequence."""
+        """Return a digest that is equal for two programs that give the digraphs of order 5 in the same sequence."""
         return (
             "" if shard == WHOLE else hashlib.sha256(str(list(self.chunks(5, WHOLE, 10_000))).encode()).hexdigest()[:16]
         )

@@ -38,7 +38,7 @@ def known_counts(directed: bool) -> dict[int, int]:
 
 
 class Shard(NamedTuple):
-    """Share number `part` of `parts`, counted from 0."""
+    """A Shard is the share number `part` of `parts`, counted from 0, of the graphs of an order."""
 
     part: int
     parts: int
@@ -58,7 +58,7 @@ WHOLE = Shard(0, 1)
 
 
 def find_program(name: str, beside: Sequence[str] = ()) -> str | None:
-    """One of nauty's programs. `beside` has paths to try before the usual ones."""
+    """Return the path of one of nauty's programs, or None. `beside` has paths to try before the usual ones."""
     variable = f"GRAPHDB_{name.upper()}"
     if chosen := os.environ.get(variable):
         if found := shutil.which(chosen):
@@ -86,8 +86,8 @@ def describe_program(path: str) -> str:
 def read_program(
     command: list[str], order: int, size: int, directed: bool = False, stdin: IO[bytes] | None = None
 ) -> Generator[list[str], None, None]:
-    """The lines that geng or directg writes, `size` at a time."""
-    prefix, length = b"&" * directed + bytes([63 + order]), graph6.data_length(order, directed)
+    """Run geng or directg, and yield the lines that it writes, `size` at a time."""
+    prefix, length = (b"&" if directed else b"") + bytes([63 + order]), graph6.data_length(order, directed)
     valid = re.compile(rb"(?:%s[?-~]{%d}\n)*" % (prefix, length))
 
     def parse(block: bytes) -> list[str] | None:
@@ -104,7 +104,7 @@ def _read_blocks(
     directed: bool = False,
     stdin: IO[bytes] | None = None,
 ) -> Generator[Parsed, None, None]:
-    """`parse` gets the bytes of `size` lines, and gives None if they are malformed."""
+    """Run a program, and yield what `parse` makes of each `size` lines. `parse` gives None for malformed ones."""
     block_bytes = size * (directed + graph6.data_length(order, directed) + 2)
     with tempfile.TemporaryFile() as messages:
         try:
@@ -145,7 +145,7 @@ class Enumerator:
         return "networkx atlas" if self.geng is None else describe_program(self.geng)
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
-        """Equal for two programs that split an order into shards alike, judged on its sparsest graphs."""
+        """Return a digest that is equal for two programs that split an order alike, judged on its sparsest graphs."""
         if shard == WHOLE or order <= MAX_ATLAS_ORDER:
             return ""
         digest = hashlib.sha256()
@@ -155,7 +155,7 @@ class Enumerator:
         return digest.hexdigest()[:16]
 
     def chunks(self, order: int, shard: Shard, size: int) -> Generator[list[str], None, None]:
-        """The graph6 strings of a shard, `size` at a time."""
+        """Yield the graph6 strings of a shard, `size` at a time."""
         if order > MAX_ATLAS_ORDER:
             yield from self._run(order, [] if shard == WHOLE else [str(shard)], size)
             return
@@ -173,7 +173,7 @@ class Enumerator:
         yield from (share[start : start + size] for start in range(0, len(share), size))
 
     def blocks(self, order: int, shard: Shard, parse: Callable[[bytes], Parsed | None]) -> list[Parsed]:
-        """What `parse` makes of each block of a shard's lines, which never become strings."""
+        """Yield what `parse` makes of each block of a shard's lines, which never become strings."""
         if order > MAX_ATLAS_ORDER:
             return list(_read_blocks([str(self.geng), "-cq", str(order), str(shard)], order, 4096, parse))
         blocks = ("".join(f"{name}\n" for name in names).encode() for names in self.chunks(order, shard, 4096))

@@ -28,7 +28,7 @@ def data_length(order: int, directed: bool = False) -> int:
 
 
 def _split_order(text: str) -> tuple[int, str]:
-    """The order, and the characters after it."""
+    """Return the order that a string starts with, and the characters after it."""
     if bad := _BAD_CHARACTER.search(text):
         raise InputError(f"the character {bad[0]!r} is outside the range 63..126 of graph6 and sparse6")
     start, end = (2, 8) if text.startswith("~~") else (1, 4) if text.startswith("~") else (0, 1)
@@ -40,7 +40,7 @@ def _split_order(text: str) -> tuple[int, str]:
 
 
 def order_of(text: str) -> int:
-    """Of a graph6 or digraph6 string."""
+    """Return the number of vertices of a graph6 or digraph6 string."""
     return _split_order(text.removeprefix("&"))[0]
 
 
@@ -49,7 +49,7 @@ def kind_of(text: str) -> str:
 
 
 def is_well_formed(text: str) -> bool:
-    """Whether it has the characters and the length of a string, be the graph connected or not."""
+    """Return whether a text has the characters and the length of graph6, be the graph connected or not."""
     text = HEADER.sub("", text, count=1)
     try:
         order, data = _split_order(text[text.startswith((":", "&")) :])
@@ -69,7 +69,7 @@ def sparse6_network(text: str) -> Any:
 
 @cache
 def _arc_tables(order: int) -> list[dict[str, int]]:
-    """For each place in a graph6 string, the bits of the adjacency matrix that each character sets."""
+    """Return, for each place in a graph6 string, the bits of the adjacency matrix that each character sets."""
     pairs = [1 << i * order + j | 1 << j * order + i for j in range(order) for i in range(j)]
     groups = [pairs[start : start + 6] for start in range(0, len(pairs), 6)]
     return [
@@ -79,7 +79,7 @@ def _arc_tables(order: int) -> list[dict[str, int]]:
 
 
 def parse(text: str) -> tuple[tuple[int, ...], bool]:
-    """The rows of a graph6 or digraph6 string, and whether it is directed."""
+    """Return the rows of a graph6 or digraph6 string, and whether it is directed."""
     directed = text.startswith("&")
     order, data = _split_order(text[directed:])
     kind, length = "digraph6" if directed else "graph6", data_length(order, directed)
@@ -119,7 +119,7 @@ def decode(text: str, name: str | None = None) -> Graph:
 
 
 def encode(graph: Graph) -> str:
-    """The graph6 or digraph6 string of the graph as it is labelled, without its weights and loops."""
+    """Return the graph6 or digraph6 string of the graph as it is labelled, without its weights and loops."""
     n = graph.n
     bits = format(n, "06b") if n < 63 else "111111" + format(n, "018b")
     length = len(bits) // 6 + data_length(n, graph.directed)
@@ -129,11 +129,11 @@ def encode(graph: Graph) -> str:
         bits += "".join(format(graph.rows[j] & ((1 << j) - 1), f"0{j}b")[::-1] for j in range(1, n))
     bits += "0" * (-len(bits) % 24)
     packed = base64.b64encode(int(bits, 2).to_bytes(len(bits) // 8))
-    return "&" * graph.directed + packed[:length].translate(_FROM_BASE64).decode()
+    return ("&" if graph.directed else "") + packed[:length].translate(_FROM_BASE64).decode()
 
 
 def encode_shortest(graph: Graph) -> str:
-    """sparse6 where that is much shorter than graph6."""
+    """Return the graph's sparse6 string if that is much shorter than its graph6, and otherwise its graph6."""
     if graph.directed or sum(graph.degrees) * graph.n.bit_length() * 4 > graph.n**2:
         return encode(graph)
     import networkx

@@ -15,7 +15,7 @@ _ROUNDING_ALONE = 1e-26
 
 
 def _packed(degrees: NDArray[np.int64]) -> list[int | str]:
-    """As the digits of an integer where they fit, which takes a third of the room of the text."""
+    """Return each degree sequence as the digits of an integer where they fit, since text takes thrice the room."""
     if degrees.shape[1] > 18:
         return [",".join(map(str, row)) for row in degrees.tolist()]
     packed = (degrees @ 10 ** np.arange(degrees.shape[1])[::-1]).tolist()
@@ -39,7 +39,7 @@ def _diameters(batch: Batch, adjacency: Walks, two_steps: Walks) -> NDArray[np.i
 
 
 def _is_bipartite(adjacency: Walks, two_steps: Walks) -> NDArray[np.bool_]:
-    """Of strongly connected graphs: whether no arc joins two vertices that even walks from the first reach."""
+    """Return whether each graph is bipartite: no arc joins two vertices that even walks from the first reach."""
     even = np.eye(1, adjacency.shape[1], dtype=np.float32)
     for _ in range(adjacency.shape[1] if len(adjacency) else 0):
         even = np.minimum(even + count_product(even, two_steps), 1)
@@ -47,7 +47,7 @@ def _is_bipartite(adjacency: Walks, two_steps: Walks) -> NDArray[np.bool_]:
 
 
 def invariants(batch: Batch) -> dict[str, Collection[Any]]:
-    """Columns of invariants, one entry for each graph. The degrees of a digraph count the arcs from a vertex."""
+    """Return the columns of invariants, with an entry for each graph. A digraph's degrees count outgoing arcs."""
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)
     two_steps = count_product(adjacency, adjacency)

@@ -26,7 +26,7 @@ def _relabelled(addresses: list[int], masks: Masks, directed: bool) -> tuple[Mas
 
 @cache
 def _nauty_addresses() -> list[int]:
-    """Empty if this build of pynauty hides nauty's own functions, or if they do not label a probe as it does."""
+    """Return the addresses of nauty's functions; none if pynauty hides them, or they mislabel a test graph."""
     try:
         library = ctypes.CDLL(nautywrap.__file__)
         addresses = [ctypes.addressof(ctypes.c_char.in_dll(library, name)) for name in ("densenauty", "dispatch_graph")]
@@ -42,5 +42,5 @@ def takes(order: int, directed: bool) -> bool:
 
 
 def canonical_masks(masks: Masks, directed: bool) -> tuple[Masks, list[int | float]]:
-    """And the order of each automorphism group."""
+    """Return each graph's canonical adjacency masks, and the order of its automorphism group."""
     return _relabelled(_nauty_addresses(), masks, directed)

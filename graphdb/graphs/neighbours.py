@@ -10,7 +10,7 @@ Matrix = NDArray[np.bool_]
 
 
 def random_graph(order: int, rng: Generator) -> Matrix:
-    """A tree, with further edges at a density that is random too."""
+    """Return a random tree with further edges, at a density that is random too."""
     lower = np.tril(rng.random((order, order)) < rng.random(), -1)
     lower[np.arange(1, order), rng.integers(np.arange(1, order))] = True
     return lower | lower.T
@@ -30,7 +30,7 @@ def _make_twin(graph: Matrix, vertex: int, original: int, joined: bool) -> None:
 
 
 def grown(graph: Matrix, order: int, rng: Generator) -> Matrix:
-    """With twins of random vertices added, up to this order."""
+    """Return the graph with twins of random vertices added, up to this order."""
     larger = np.pad(graph, (0, order - len(graph)))
     for vertex in range(len(graph), order):
         _make_twin(larger, vertex, int(rng.integers(vertex)), rng.random() < 0.5)
@@ -38,7 +38,7 @@ def grown(graph: Matrix, order: int, rng: Generator) -> Matrix:
 
 
 def changed(graph: Matrix, rng: Generator) -> Matrix:
-    """One random change, which may disconnect the graph.
+    """Return the graph after one random change, which may disconnect it.
 
     Extreme graphs are rich in twins, which a change of one edge would only spoil; so some changes make or keep them.
     """
@@ -60,14 +60,14 @@ def changed(graph: Matrix, rng: Generator) -> Matrix:
 
 
 def connected_names(graphs: list[Matrix]) -> list[str]:
-    """The canonical graph6 of those that are connected, without repeats."""
+    """Return the canonical graph6 of each of these graphs that is connected, without repeats."""
     adjacency = np.array(list({graph.tobytes(): graph for graph in graphs}.values()))
     batch = Batch(adjacency[Batch(adjacency).strongly_connected()])
     return list(dict.fromkeys(batch.canonical().graph6())) if len(batch) else []
 
 
 def one_edge_away(name: str) -> list[str]:
-    """The connected graphs with one edge more or fewer, by their canonical names."""
+    """Return the connected graphs with one edge more or fewer, by their canonical names."""
     (graph,) = Batch.from_graph6([name]).adjacency
     i, j = np.triu_indices(len(graph), 1)
     graphs, each = np.repeat(graph[None], len(i), axis=0), np.arange(len(i))

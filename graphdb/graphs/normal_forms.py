@@ -29,7 +29,7 @@ _MIN_COUNTED = 6
 
 
 def as_strings(counts: Counts) -> NDArray[np.bytes_]:
-    """The last axis as one item, which NumPy can compare and Python can hash."""
+    """Return the array with its last axis as one item, which NumPy can compare and Python can hash."""
     return np.ascontiguousarray(counts).view(f"S{counts.itemsize * counts.shape[-1]}")[..., 0]
 
 
@@ -38,7 +38,7 @@ def _as_counts(strings: NDArray[np.bytes_]) -> Counts:
 
 
 class Form:
-    """That of the trivial group. `work` is the cost of one vector, in the units of `OrbitKeys`."""
+    """A Form gives the vectors of an orbit one image; this one is for no symmetry. `work` is the cost of a vector."""
 
     work: float = 0
 
@@ -46,11 +46,11 @@ class Form:
         return counts
 
     def copies(self, counts: Counts) -> Indices:
-        """Of some classes that can be exchanged without changing a vector, one gets their number and the others 0."""
+        """Return how many classes each stands for: one of those that can be exchanged gets their number, the rest 0."""
         return np.ones(counts.shape, np.intp)
 
     def least_orbits(self, sizes: Indices) -> int:
-        """A lower bound on the orbits of all the vectors, for classes of these sizes."""
+        """Return a lower bound on the orbits of all the vectors, for classes of these sizes."""
         return math.prod((sizes + 1).tolist())
 
 
@@ -112,7 +112,7 @@ class _Sorted(Form):
 
 
 def _alike(contents: Counts) -> Indices:
-    """[vector, block]: how many blocks have these contents, at the first of them, and otherwise 0."""
+    """Return [vector, block]: how many blocks have these contents, at the first such block, and otherwise 0."""
     names = as_strings(contents)
     order = np.argsort(names, axis=1, kind="stable")
     names, is_first = np.take_along_axis(names, order, axis=1), np.ones(names.shape, bool)
@@ -123,7 +123,7 @@ def _alike(contents: Counts) -> Indices:
 
 
 def _images(block: Block, generators: Generators, name: Callable[[Block], Hashable]) -> list[Block]:
-    """One image of the block under the group for each name that an image can have, beginning with itself."""
+    """Return an image of the block under the group for each name that an image can have, the block itself first."""
     found, seen = [block], {name(block)}
     for image in found:  # the list grows
         for generator in generators:
@@ -134,7 +134,7 @@ def _images(block: Block, generators: Generators, name: Callable[[Block], Hashab
 
 
 def _components(joined: NDArray[np.bool_]) -> list[Indices]:
-    """Of the symmetric closure of a relation."""
+    """Return the connected components of a relation, taken in both directions."""
     joined, left, found = joined | joined.T, np.ones(len(joined), bool), []
     while left.any():
         reached = layer = np.arange(len(joined)) == left.argmax()
@@ -150,13 +150,13 @@ class _TooCostlyError(Exception):
 
 
 def _orbits(generators: Generators, free: Block) -> list[Indices]:
-    """Those with more than one class, by places in `free`."""
+    """Return the orbits that have more than one class, as places in `free`."""
     moves = (np.array(generators)[:, free, None] == free).any(axis=0)
     return [orbit for orbit in _components(moves) if len(orbit) > 1]
 
 
 def _separate_parts(quotient: Quotient, free: Block, orbits: list[Indices]) -> list[Block]:
-    """Of the classes in these orbits. Between two parts, the link of two classes depends on their orbits alone."""
+    """Split the classes into parts, such that the link of two classes in two parts depends on their orbits alone."""
     links = quotient.link_kinds[np.ix_(free, free)]
     unusual, moved = np.zeros(links.shape, bool), np.concatenate(orbits)
     for one, other in product(orbits, repeat=2):
@@ -166,7 +166,7 @@ def _separate_parts(quotient: Quotient, free: Block, orbits: list[Indices]) -> l
 
 
 def _form(quotient: Quotient, block: Block, free: Block, max_work: float) -> Form:
-    """For vectors over `block`, under the automorphisms that fix each class outside `free`."""
+    """Return a Form for vectors over `block`, under the automorphisms that fix each class outside `free`."""
     marks, column = np.arange(1, quotient.size + 1), np.zeros(quotient.size, np.intp)
     marks[list(free)], column[list(block)] = 0, range(len(block))
     generators, order = quotient.coloured(marks.tolist())[0].automorphisms()
@@ -191,7 +191,7 @@ def _form(quotient: Quotient, block: Block, free: Block, max_work: float) -> For
 
 
 def normal_form(quotient: Quotient, generators: Generators, order: float, max_work: float) -> Form | None:
-    """Under the quotient's group, which has these generators. None if one vector would cost more than `max_work`."""
+    """Return a Form under the quotient's group, or None if one vector would cost more than `max_work`."""
     everything = tuple(range(quotient.size))
     if order <= _MAX_LISTED:
         return _Least(np.array(_images(everything, generators, tuple)), Form())

@@ -13,7 +13,7 @@ _WORK_OF_ESTIMATE = 1_000_000
 
 
 class OrbitKeys:
-    """`work_of_key` counts operations, about 6 million to a second, so that every machine refuses alike."""
+    """This gives the states of one orbit equal keys. `work_of_key` counts operations, about 6 million a second."""
 
     def __init__(self, quotient: Quotient, sizes: Sequence[int]) -> None:
         self._quotient, self._sizes = quotient, sizes
@@ -31,11 +31,11 @@ class OrbitKeys:
         return as_strings(self._form(counts)).tolist()
 
     def copies(self, counts: Counts) -> Indices:
-        """[vector, class]: for how many classes a change in this one can stand."""
+        """Return [vector, class]: for how many classes a change in this one can stand."""
         return (self._form or Form()).copies(counts)
 
     def estimate_orbits(self) -> float:
-        """Of all vectors; usually a little low. Without a form, their number over the size of a random one's orbit."""
+        """Estimate the number of orbits, usually a little low. Without a Form, it goes by one random state's orbit."""
         if self._form is not None:
             return self._form.least_orbits(np.array(self._sizes))
         rng, vectors = random.Random(0), math.prod(size + 1 for size in self._sizes)

@@ -29,7 +29,7 @@ def _links(classes: TwinClasses) -> Links:
 
 
 def _refined(cells: list[int], links: Links) -> list[int]:
-    """Colour refinement: classes that it tells apart, no automorphism can exchange."""
+    """Split the cells by colour refinement. No automorphism can exchange two classes that this tells apart."""
     while True:
         views = (sorted((cells[j], kind) for j, kind in row.items()) for row in links)
         finer = _numbered((cell, *view) for cell, view in zip(cells, views, strict=True))
@@ -39,7 +39,7 @@ def _refined(cells: list[int], links: Links) -> list[int]:
 
 
 def _layered(cells: list[int], links: Links) -> list[list[int]]:
-    """nauty colours only vertices. So each link gets a code, and layer k has those whose code has bit k.
+    """Return a graph for nauty, which colours only vertices. Its layer k has the links whose code has bit k.
 
     Codes need only differ between the same two cells, and there the cells tell the direction. That leaves
     most graphs with one undirected layer, on which nauty is quickest.
@@ -81,14 +81,14 @@ class Quotient:
 
     @cached_property
     def link_kinds(self) -> NDArray[np.intp]:
-        """[class, class]: equal where the weights both ways are, and 0 where there is no arc."""
+        """A code [class, class] that is equal where the weights both ways are, and 0 where there is no arc."""
         kinds = np.zeros((self.size, self.size), np.intp)
         for kinds_from, row in zip(kinds, _links(self._classes), strict=True):
             kinds_from[list(row)] = [kind + 1 for kind in row.values()]
         return kinds
 
     def coloured(self, marks: Sequence[int]) -> tuple[NautyGraph, Hashable]:
-        """With a mark on each class. Two are isomorphic if their certificates and their second parts agree."""
+        """Return the quotient with a mark on each class. Two are isomorphic if certificates and second parts agree."""
         cells: dict[tuple[int, int], set[int]] = defaultdict(set)
         for index, colour in enumerate(zip(self._cells, marks, strict=True)):
             cells[colour].add(index)

@@ -23,7 +23,7 @@ _NO_COLOURS: list[set[int]] = []
 
 
 def _undirected(places: Sequence[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
-    """Each vertex gets an exit and an entrance, in cells of their own, and an arc joins an exit to an entrance."""
+    """Return a digraph as a coloured graph, in which each arc joins one vertex's exit to another's entrance."""
     n = len(places)
     vertices = [[n + v, 2 * n + v] for v in range(n)]
     exits = [[2 * n + place for place in row] for row in places]
@@ -31,7 +31,7 @@ def _undirected(places: Sequence[list[int]]) -> tuple[list[list[int]], list[set[
 
 
 def group_order(mantissa: float, exponent: float) -> int | float:
-    """Exact below 10^15, then rounded, and past 10^308 infinite."""
+    """Return a group's order from nauty's two numbers: exact below 10^15, then rounded, and past 10^308 infinite."""
     order = mantissa * 10.0**exponent if exponent < 308 else float("inf")
     return round(order) if order < 1e15 else order
 
@@ -49,7 +49,7 @@ class NautyGraph(pynauty.Graph):
         self._vertex_coloring = list(cells) or _NO_COLOURS
 
     def canonical_order(self) -> list[int]:
-        """The vertices, in the order of their canonical labels."""
+        """Return the vertices, in the order of their canonical labels."""
         with nauty_lock:
             return pynauty.canon_label(self)[: self._order]
 
@@ -58,7 +58,7 @@ class NautyGraph(pynauty.Graph):
             return pynauty.certificate(self)
 
     def automorphisms(self) -> tuple[list[list[int]], int | float]:
-        """Generators of the group, and its order."""
+        """Return generators of the automorphism group, and its order."""
         with nauty_lock:
             generators, mantissa, exponent, _, _ = pynauty.autgrp(self)
         return generators, group_order(mantissa, exponent)
@@ -68,7 +68,7 @@ class NautyGraph(pynauty.Graph):
 
 
 def canonical(graph: Graph) -> Graph:
-    """The one labelling that all isomorphic graphs share, without weights and loops."""
+    """Return the graph in the one labelling that all isomorphic graphs share, without weights and loops."""
     rows = graph.without_weights().rows
     order = NautyGraph([list(members(row)) for row in rows], directed=graph.directed).canonical_order()
     bit = {vertex: 1 << position for position, vertex in enumerate(order)}
@@ -76,7 +76,7 @@ def canonical(graph: Graph) -> Graph:
 
 
 def canonical_graph6(graph: Graph) -> str:
-    """The name of a graph in every database and output. Very large graphs keep their own labelling."""
+    """Return the name of a graph in every database and output. Very large graphs keep their own labelling."""
     if graph.n > MAX_CANONICAL_ORDER:
         return graph6.encode_shortest(graph)
     return graph6.encode(canonical(graph))
@@ -84,7 +84,7 @@ def canonical_graph6(graph: Graph) -> str:
 
 @cache
 def labelling_fingerprint() -> str:
-    """Changes if another nauty labels these probe graphs differently."""
+    """Return a digest of how nauty labels some test graphs, which changes if another nauty labels differently."""
     digest = hashlib.sha256()
     for order in range(5, 13):
         for modulus in range(2, 8):

@@ -11,7 +11,7 @@ Weight = Fraction | int
 
 @dataclass(frozen=True)
 class TwinClasses:
-    """Any permutation inside a class is an automorphism, so a solver need only count mutants in each."""
+    """These are a graph's classes of twins. Twins can change places, so a solver need only count mutants in each."""
 
     vertices: list[list[int]]
     sizes: list[int]
@@ -20,11 +20,11 @@ class TwinClasses:
     loops: list[Weight]
 
     def places(self, index: int) -> dict[int, Weight]:
-        """Like `arcs[index]`, but the class itself comes first if its vertices are adjacent."""
+        """Return the weight from a vertex of this class to one of each class, its own first if twins are adjacent."""
         return {index: self.inner[index]} | self.arcs[index] if self.inner[index] else self.arcs[index]
 
     def of_vertices(self) -> list[int]:
-        """The class of each vertex."""
+        """Return the class of each vertex."""
         found = {vertex: index for index, group in enumerate(self.vertices) for vertex in group}
         return [found[vertex] for vertex in range(len(found))]
 
@@ -68,7 +68,7 @@ def _split_by_weights(graph: Graph, groups: list[list[int]]) -> list[list[int]]:
 
 
 def twin_groups(graph: Graph) -> list[list[int]]:
-    """The vertices of each class."""
+    """Return the vertices of each class of twins."""
     groups = _same_neighbours(graph)
     return groups if graph.weights is None or len(groups) == graph.n else _split_by_weights(graph, groups)
 

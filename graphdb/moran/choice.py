@@ -36,7 +36,7 @@ from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
 from graphdb.moran.simd import instruction_set as instruction_set
-from graphdb.moran.values import Table, Values
+from graphdb.moran.values import Values, ValueTable
 from graphdb.moran.verdicts import Verdicts
 
 # Past this order, a sign that floats leave open is worth any chain that the exact solver takes.
@@ -67,12 +67,12 @@ def pencil_takes(order: int, model: Model, is_simple: bool) -> bool:
     return has_bounds and is_simple and not model.mutants and pencil.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
-def unsolved(table: Table) -> NDArray[np.bool_]:
+def unsolved(table: ValueTable) -> NDArray[np.bool_]:
     return ~table.by_theorem | table.has_details
 
 
-def fill_lumped(table: Table, orbits: Orbits, runner: Runner) -> NDArray[np.bool_]:
-    """For a table of one graph. Returns the cells that are left for the exact solver."""
+def fill_lumped(table: ValueTable, orbits: Orbits, runner: Runner) -> NDArray[np.bool_]:
+    """Fill a table of one graph from its lumped chain, and return the cells that are left for the exact solver."""
     from graphdb.moran.pointwise.lumped.solver import fill_by_orbits  # SciPy is slow to import
 
     fill_by_orbits(table, 0, unsolved(table)[0], orbits, runner)
@@ -90,7 +90,7 @@ def _fill_by_elimination(values: Values, runner: Runner) -> None:
 
 
 def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> NDArray[np.bool_]:
-    """Steps 2 to 4. Returns the cells that are left for the exact solver. The pencil, if it runs, adds `verdicts`."""
+    """Fill the table with the float solvers, and return the cells in doubt. The pencil also adds to `verdicts`."""
     batch, wanted = values.batch, unsolved(values)
     if not all_states.MIN_ORDER <= batch.n <= all_states.MAX_ORDER:
         return np.ones(wanted.shape, bool)
@@ -112,7 +112,7 @@ def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Run
 
 @dataclass(frozen=True)
 class Request:
-    """What `solve` is asked for, apart from the graphs."""
+    """A Request holds all that `solve` is asked for, apart from the graphs."""
 
     grid: Grid
     model: Model
@@ -159,7 +159,7 @@ def orbits_for_floats(graph: Graph, model: Model, runner: Runner) -> Orbits | No
 
 
 def fallback_chain(graph: Graph, model: Model) -> Chain:
-    """Step 5, where it is affordable; otherwise TooLargeError."""
+    """Return the chain on which to settle what floats left in doubt. Raises TooLargeError if that is too costly."""
     return build_chain(graph, model, MAX_STATES if graph.n > LARGE_ORDER else _FALLBACK_CHAIN)
 
 

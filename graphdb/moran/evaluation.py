@@ -31,7 +31,7 @@ def _starts_exactly(order: int, model: Model, solver: str, directed: bool) -> bo
 
 
 def check_storable(graph: Graph, model: Model, solver: str) -> None:
-    """Raises TooLargeError if `evaluate` could not take the graph."""
+    """Raise TooLargeError if the graph is too large for a database with this solver."""
     if graph.n > (limit := LARGE_ORDER if solver == "float" else MAX_CANONICAL_ORDER):
         raise TooLargeError(f"with the {solver} solver a database takes graphs up to order {limit}")
     if 2**graph.n > MAX_STATES and _starts_exactly(graph.n, model, solver, graph.directed):
@@ -43,7 +43,7 @@ def proofs_per_chunk(order: int) -> int:
 
 
 def graphs_per_chunk(order: int, grid: Grid, model: Model, times: bool, solver: str, directed: bool = False) -> int:
-    """Enough for a fraction of a second of `evaluate`."""
+    """Return how many graphs of this order `evaluate` takes in about a second."""
     if _starts_exactly(order, model, solver, directed):
         return proofs_per_chunk(order)
     states, least_points = (2**23, 40) if pencil_takes(order, model, not directed) and not times else (2**19, 10)
@@ -57,7 +57,7 @@ class Evaluation(NamedTuple):
 
 
 def _mark_vanishing(values: Values) -> None:
-    """Δ can vanish for all r where no theorem says so. Such a graph counts as isothermal, as it does in a proof."""
+    """Mark as isothermal each graph whose Δ is 0 for all r although no theorem says so, as a proof would."""
     vanishes_on_grid = ~values.delta.any(axis=1) & ~values.by_theorem.all(axis=1)
     for index in np.flatnonzero(vanishes_on_grid).tolist():
         with suppress(TooLargeError):

@@ -24,7 +24,7 @@ from graphdb.moran.values import well_mixed_values
 
 
 class Recheck:
-    """Raises TooLargeError if the graph is past the exact solver's limits."""
+    """A Recheck solves one stored graph again exactly. Making one raises TooLargeError past the solver's limits."""
 
     def __init__(self, graph: Graph, model: Model, with_proof: bool) -> None:
         self.graph, self.model, self.chain = graph, model, build_chain(graph, model)
@@ -33,7 +33,7 @@ class Recheck:
         self.proof = prove_graph(graph, model) if with_proof and is_affordable else None
 
     def value_problems(self, grid: Grid, phi: Sequence[float], bound: float, times: Sequence[float]) -> Iterator[str]:
-        """`times` has three for each point, or none."""
+        """Yield what is wrong with the stored values. `times` has three for each point, or is empty."""
         rule, order = self.model.law, self.graph.n
         truth = exact_phi(self.chain, grid) if self.proof is None else map(self.proof.phi, grid)
         for r, value, value0, exact in zip(grid, phi, well_mixed_values(rule, order, grid), truth, strict=True):
@@ -68,7 +68,7 @@ class Recheck:
                 yield f"its crossing is not between {low!r} and {high!r}"
 
     def signs(self) -> dict[str, int | None]:
-        """Under weak and strong selection, by their columns. None where it cannot tell."""
+        """Return the exact signs under weak and strong selection by their columns' names, or None where unknown."""
         weak = None
         if self.proof is not None:
             weak = regime_signs(self.proof.regime)[0]

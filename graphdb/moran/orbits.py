@@ -48,12 +48,12 @@ class Orbits:
         return len(self.counts)
 
     def ways(self) -> Indices:
-        """How many vertices can make each move."""
+        """Return how many vertices can make each move."""
         mutants = self.counts[self.source, self.place]
         return self.copies * np.where(self.gains, np.array(self.classes.sizes)[self.place] - mutants, mutants)
 
     def pressures(self, parents: Sequence[dict[int, Any]], loops: Sequence[Any], dtype: type) -> NDArray[Any]:
-        """[2, move]: a and b of a step, from rates laid out as `Step.neutral_rates` gives them."""
+        """Return [2, move]: the summed rates into the changing vertex from mutants, and from residents."""
         found: NDArray[Any] = np.zeros((2, len(self.source)), dtype)
         sizes = np.array(self.classes.sizes)
         for place, (influences, loop) in enumerate(zip(parents, loops, strict=True)):
@@ -67,7 +67,7 @@ class Orbits:
 
 
 class _Numbering:
-    """Numbers the orbits of count vectors as they are met."""
+    """A _Numbering gives each orbit of states a number when it is first met."""
 
     def __init__(self, keys: OrbitKeys, sizes: Counts, max_states: int) -> None:
         self.keys, self.max_states = keys, max_states
@@ -104,7 +104,7 @@ class _Numbering:
 def find_orbits(
     graph: Graph, max_states: int, on_step: Callable[[], None] = lambda: None, start: Sequence[int] = ()
 ) -> Orbits:
-    """Raises TooLargeError, quickly and with only the reason, if there are more than `max_states`.
+    """Return the orbits of the states that the process can reach. Raises TooLargeError past `max_states`.
 
     `start` has the vertices of a starting set. Without it each vertex alone is a start.
     """

@@ -16,7 +16,7 @@ SOLVER_CHOICES = ("auto", "exact", "float")
 
 
 def check_float_mode() -> None:
-    """Every bound assumes IEEE 754's default mode, which any library can change at any time, for each thread."""
+    """Raise GraphdbError if some library has changed this thread's floating-point mode, as no bound would hold."""
     if not SMALLEST_DOUBLE + SMALLEST_DOUBLE > 0:  # the operands and the sum are subnormal
         raise GraphdbError(
             "this process flushes subnormal numbers to zero, so no error bound would hold; the usual cause is "

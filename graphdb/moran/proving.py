@@ -41,7 +41,7 @@ _SOLVES_IN_A_HURRY = 400
 
 
 class Proofs:
-    """What is proved of each graph of a batch. Each method adds to it."""
+    """This holds what is proved of each graph of a batch. Each method adds to it."""
 
     def __init__(self, batch: Batch, model: Model) -> None:
         self.batch, self.model = batch, model

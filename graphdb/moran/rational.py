@@ -14,7 +14,7 @@ def to_fraction(value: fmpq) -> Fraction:
 
 
 def fraction_text(value: Fraction) -> str:
-    """Always "p/q". Python's own str refuses integers of more than 4300 digits."""
+    """Return a fraction as "p/q". Python's own str would refuse integers of more than 4300 digits."""
     exact = to_fmpq(value)
     return f"{exact.p}/{exact.q}"
 

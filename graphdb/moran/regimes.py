@@ -17,7 +17,7 @@ SIGN_NAMES = {1: "positive", 0: "zero", -1: "negative"}
 
 @dataclass(frozen=True)
 class Root:
-    """A zero of Δ that lies between `low` and `high`, ends included."""
+    """A Root is a value of r at which Δ is 0. It lies between the fractions `low` and `high`, ends included."""
 
     low: Fraction
     high: Fraction
@@ -53,14 +53,15 @@ class Root:
 
 
 def regime_code(signs: Iterable[int]) -> int:
-    """The number of runs, negative if the first one suppresses. Zeros are no run."""
+    """Return the number of runs in these signs, negative if the first run is. Zeros are passed over."""
     runs = [sign for sign, _ in groupby(sign for sign in signs if sign)]
     return runs[0] * len(runs) if runs else 0
 
 
 @cache
 def regime_name(code: int) -> str:
-    """
+    """Return the name of the regime that has this `regime_code`.
+
     >>> regime_name(regime_code([-1, -1, 0, 1]))
     'suppressor-amplifier'
     """
@@ -78,7 +79,7 @@ def below_one_name(code: int) -> str:
 
 
 def regime_signs(name: str) -> list[int]:
-    """The sign of Δ in each run."""
+    """Return the sign of Δ in each run."""
     return [{AMPLIFIER: 1, SUPPRESSOR: -1, ISOTHERMAL: 0}[word] for word in name.split("-")]
 
 

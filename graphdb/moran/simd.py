@@ -8,7 +8,7 @@ from graphdb.moran.precision import check_float_mode
 
 
 def instruction_set() -> str:
-    """The widest one that this CPU runs, unless GRAPHDB_SIMD names another."""
+    """Return the widest instruction set that this CPU runs, unless GRAPHDB_SIMD names another."""
     check_float_mode()  # every call of a float kernel passes here
     available = _kernels.instruction_sets()
     chosen = os.environ.get("GRAPHDB_SIMD") or available[0]

@@ -14,7 +14,23 @@ from graphdb.moran.process.model import Model
 
 @dataclass(frozen=True)
 class Solution:
-    """Φ of one graph at one r. `error_bound` covers both `phi` and `delta`."""
+    """A Solution is the chance Φ that a mutant takes over one graph, at one fitness r.
+
+    Attributes:
+        graph6, n: the graph's canonical name without weights and loops, and its number of vertices.
+        name, model, r: what the input called the graph, the rule and the start, and the mutant's fitness.
+        phi, phi0, delta: Φ, its value Φ0 on the complete graph of the same order, and Δ = Φ - Φ0.
+        error_bound: a bound on the errors of both `phi` and `delta`.
+        sign: the true sign of Δ, or None if no solver could certify it.
+        solver, phi_exact: "float" or "exact", and in the second case Φ as a fraction.
+        by_vertex, by_vertex_exact: Φ from each starting vertex by its label, if `per_vertex` was asked for.
+        absorption_time: the mean number of steps until one type is gone. All times are None without `times`.
+        fixation_time: the mean number of steps of the runs that end in fixation.
+        fixation_time_unweighted: the same from each starting vertex, averaged by the start alone.
+        absorption_time_by_vertex, fixation_time_by_vertex: those times from each starting vertex, with `per_vertex`.
+        directed, weighted: whether the graph has directions, and weights or loops.
+        start: the labels of the starting set, if one was given.
+    """
 
     graph6: str
     n: int
@@ -25,7 +41,7 @@ class Solution:
     phi0: float
     delta: float
     error_bound: float
-    sign: int | None  # the true sign of Δ; None if no solver could certify it
+    sign: int | None
     solver: str
     phi_exact: Fraction | None = None
     by_vertex: dict[Hashable, float] | None = None
@@ -34,10 +50,10 @@ class Solution:
     fixation_time: float | None = None
     fixation_time_unweighted: float | None = None
     directed: bool = False
-    weighted: bool = False  # `graph6` names the graph without its weights and loops
+    weighted: bool = False
     absorption_time_by_vertex: dict[Hashable, float | None] | None = None
     fixation_time_by_vertex: dict[Hashable, float | None] | None = None
-    start: tuple[Hashable, ...] | None = None  # the labels of a starting set
+    start: tuple[Hashable, ...] | None = None
 
     def with_times(self, times: Iterable[float | Fraction]) -> Solution:
         absorption, weighted, unweighted = map(_time, times)
@@ -45,12 +61,12 @@ class Solution:
 
 
 def _time(value: float | Fraction) -> float | None:
-    """None for a time that floats did not find, or cannot hold."""
+    """Return a time as a double, or None if floats did not find it or cannot hold it."""
     return float(value) if value < sys.float_info.max else None
 
 
 def with_vertices(solution: Solution, graph: Graph, by_vertex: Sequence[Iterable[Any]], times: bool) -> Solution:
-    """`by_vertex` has Φ, and with `times` the absorption and the fixation time, of each starting vertex."""
+    """Return the solution with values by vertex. `by_vertex` has a row for Φ, and with `times` one for each time."""
 
     def labelled(row: int, convert: Callable[[Any], Any]) -> dict[Hashable, Any]:
         return {graph.label(vertex): convert(value) for vertex, value in enumerate(by_vertex[row])}

@@ -27,7 +27,7 @@ from graphdb.moran.process.model import Model, Start, starting_from
 from graphdb.moran.process.theorems import is_isothermal, is_regular
 from graphdb.moran.rational import sign
 from graphdb.moran.solution import Solution, with_vertices
-from graphdb.moran.values import Table, Values, in_float_range
+from graphdb.moran.values import Values, ValueTable, in_float_range
 
 
 def _solution(
@@ -90,9 +90,9 @@ def _settle(
 
 
 def _read_table(
-    table: Table, left: NDArray[np.bool_], graphs: list[Graph], names: list[str], request: Request
+    table: ValueTable, left: NDArray[np.bool_], graphs: list[Graph], names: list[str], request: Request
 ) -> Iterator[Solution]:
-    """`left` marks the cells that floats did not certify."""
+    """Yield the Solutions in a table. The cells that are marked `left` are first solved exactly, if they can be."""
     rows = np.stack(np.broadcast_arrays(table.phi, table.phi0, table.delta, table.error), axis=2).tolist()
     grid = list(map(Fitness, request.grid))
     for index, (graph, graph6) in enumerate(zip(graphs, names, strict=True)):
@@ -117,7 +117,7 @@ def _solve_batch(graphs: list[Graph], request: Request) -> Iterator[Solution]:
 def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[Solution]:
     isothermal = np.array([is_isothermal(graph, request.model.law)])
     fair = request.model.is_fair(graph.directed, is_regular(graph))
-    table = Table(graph.n, isothermal, request.grid, request.model, request.times, request.per_vertex, fair)
+    table = ValueTable(graph.n, isothermal, request.grid, request.model, request.times, request.per_vertex, fair)
     left = choice.fill_lumped(table, orbits, request.runner)
     return _read_table(table, left, [graph], [canonical_graph6(graph)], request)
 
@@ -131,7 +131,7 @@ def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
 
 
 def solve_graphs(graphs: Iterable[Graph], request: Request) -> Iterator[Solution]:
-    """Solutions in the order of the graphs, and for each in the order of the grid."""
+    """Yield a Solution for each graph, and within a graph for each point of the grid."""
     choice.check_solver(request.solver)
     size = min(512, 20_000 // len(request.grid))
     for batch in in_batches(graphs, lambda order: size if choice.solves_in_batches(order, request.solver) else 1):
@@ -140,7 +140,7 @@ def solve_graphs(graphs: Iterable[Graph], request: Request) -> Iterator[Solution
 
 
 def solve_from_set(graphs: Iterable[Graph], request: Request, start: Start) -> Iterator[Solution]:
-    """The labels may be those of other vertices in each graph, so each is solved alone."""
+    """Yield the Solutions from a starting set. Its labels name other vertices in each graph, so each goes alone."""
     for graph in graphs:
         with located(graph.name):
             model = starting_from(request.model, graph, start)

@@ -28,12 +28,12 @@ def in_float_range(grid: Grid) -> NDArray[np.bool_]:
 
 @lru_cache(maxsize=64)
 def well_mixed_values(rule: Rule, order: int, grid: Grid, mutants: int = 1) -> tuple[float, ...]:
-    """The nearest doubles, without the cost of reducing long fractions."""
+    """Return Φ0 at each point as the nearest double, without the cost of reducing long fractions."""
     return tuple(truediv(*rule.well_mixed_ratio(order, r.numerator, r.denominator, mutants)) for r in grid)
 
 
-class Table:
-    """Arrays [graph, point] that the solvers fill in. Until then a bound is infinite.
+class ValueTable:
+    """A ValueTable has Φ and its bound as arrays [graph, point], which the solvers fill in. Until then a bound is infinite.
 
     `fair` marks the graphs for which a theorem gives Δ(1) = 0 although the start is not uniform.
     """
@@ -66,7 +66,7 @@ class Table:
         self.apply_theorems()
 
     def apply_theorems(self) -> None:
-        """Δ is exactly 0 for isothermal graphs, and at r = 1 for fair ones."""
+        """Set Φ to Φ0 wherever a theorem gives Δ = 0: on isothermal graphs, and at r = 1 on those marked `fair`."""
         np.copyto(self.phi, self.phi0, where=self.by_theorem)
         np.copyto(self.bound, ROUNDOFF * self.phi0 + SMALLEST_DOUBLE, where=self.by_theorem)
 
@@ -86,7 +86,7 @@ class Table:
 
     @property
     def error(self) -> NDArray[np.float64]:
-        """Bounds the errors of both phi and delta: it adds the rounding of Φ0 and of the subtraction."""
+        """A bound on the errors of both `phi` and `delta`, which adds the rounding of Φ0 and of the subtraction."""
         return self.bound + 3 * ROUNDOFF * np.maximum(self.phi, self.phi0)
 
     @property
@@ -95,16 +95,16 @@ class Table:
         return self.times is not None or self.by_vertex is not None
 
     def inaccurate(self) -> NDArray[np.bool_]:
-        """Where the promised accuracy is not certified. Written so that NaN counts."""
+        """Return the cells where the promised accuracy is not certified. A NaN is never certified."""
         accurate = (self.error <= ABSOLUTE_ACCURACY) & (self.bound <= RELATIVE_ACCURACY * (self.phi - self.bound))
         return ~(self.by_theorem | self.by_exact_solver | accurate) | (self.unconverged & self.has_details)
 
     def doubtful(self) -> NDArray[np.bool_]:
-        """Where the accuracy or the sign of Δ is not certified."""
+        """Return the cells where the accuracy or the sign of Δ is not certified."""
         return self.inaccurate() | ~(self.by_theorem | self.by_exact_solver | (np.abs(self.delta) > self.error))
 
     def inside_graph_bound(self) -> NDArray[np.bool_]:
-        """Where a sign that decides the regime lies inside the one bound stored for its graph."""
+        """Return the cells above r = 1 whose |Δ| is within the one error bound that is stored for their graph."""
         inside = np.abs(self.delta) <= self.error.max(axis=1, keepdims=True)
         return inside & self.above_one & ~(self.by_theorem | self.by_exact_solver)
 
@@ -112,7 +112,7 @@ class Table:
         return grid_regime_codes(self.delta[:, self.above_one], self.isothermal)
 
 
-class Values(Table):
+class Values(ValueTable):
     """The table of a batch."""
 
     def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool, per_vertex: bool = False) -> None:
@@ -122,7 +122,7 @@ class Values(Table):
 
 
 def grid_regime_codes(delta: NDArray[np.float64], isothermal: NDArray[np.bool_]) -> list[int | None]:
-    """`regime_code` of each row of Δ at increasing r > 1. None if it has no sign and is not isothermal."""
+    """Return the `regime_code` of each row of Δ at increasing r > 1; None if it has no sign and is not isothermal."""
     by_point = np.ascontiguousarray(delta.T)
     signs = (by_point > 0).astype(np.int8) - (by_point < 0)
     latest, runs = np.zeros((2, len(delta)), np.int32)

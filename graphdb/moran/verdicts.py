@@ -9,7 +9,7 @@ from graphdb.moran.regimes import Root
 
 
 class Verdicts:
-    """What is proved of each graph on one side of r = 1, going away from 1. The provers fill it in."""
+    """This holds the proved runs of the sign of Δ for each graph, going away from r = 1 on one side."""
 
     def __init__(self, count: int) -> None:
         self.proved = np.zeros(count, bool)

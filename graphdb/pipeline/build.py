@@ -47,7 +47,7 @@ def _crc(names: list[str], digest: int) -> int:
 
 @dataclass(frozen=True)
 class Run:
-    """One call of `build`, with its file and its workers open."""
+    """A Run is one call of `build`, with its file and its workers open."""
 
     writer: Writer
     executor: Executor
@@ -61,7 +61,7 @@ class Run:
     def _unseen(
         self, enumerator: Enumerator, status: OrderStatus
     ) -> Generator[tuple[tuple[int, int], list[str]], None, None]:
-        """The chunks past the stored position, each tagged with the position and digest at its end."""
+        """Yield the chunks past the stored position, each tagged with the position and the digest at its end."""
         settings, done = self.writer.settings, status.enumerated or 0
         position = digest = 0
         with closing(
@@ -196,8 +196,8 @@ def _orders(max_order: int | None, order: int | None, settings: Settings) -> ran
     if not directed and settings.keep != "suppressors":
         last = MAX_UNSIEVED_ORDER
     if top not in range(2, last + 1):
-        hint = "; --keep suppressors goes to 12" * (last == MAX_UNSIEVED_ORDER)
-        raise InputError(f"the order{' of digraphs' * directed} must be from 2 to {last}, not {top}{hint}")
+        hint = "; --keep suppressors goes to 12" if last == MAX_UNSIEVED_ORDER else ""
+        raise InputError(f"the order{' of digraphs' if directed else ''} must be from 2 to {last}, not {top}{hint}")
     return range(order or 2, top + 1)
 
 
@@ -244,6 +244,10 @@ def build(
 
     Returns:
         The status of each order in the file.
+
+    Raises:
+        InputError: an argument cannot be used, or the file was built with other settings.
+        GraphdbError: geng is missing, the disk is full, or another graphdb is writing to the file.
     """
     if sum(choice is not None for choice in (max_order, order, source)) > 1:
         raise InputError("give only one of max_order, order and source")

@@ -35,7 +35,7 @@ def chunk_size(order: int, settings: Settings, solver: str) -> int:
 
 
 def describe(names: list[str]) -> tuple[Batch, dict[str, Collection[Any]]]:
-    """The graphs in canonical form, and the columns that depend on their structure alone."""
+    """Return the graphs in canonical form, and the columns that depend on their structure alone."""
     batch, groups = Batch.from_graph6(names).labelled()
     names_and_orders: dict[str, Collection[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
     return batch, names_and_orders | invariants(batch) | {"automorphisms": groups}
@@ -73,7 +73,7 @@ def _weak_signs(values: Values, verdicts: Verdicts) -> list[int | None]:
 
 
 def evaluate_chunk(settings: Settings, solver: str, names: list[str], with_proofs: bool = True) -> GraphRecords | None:
-    """The graphs must have one order, and may have any labelling. None if there is no graph."""
+    """Return the records to store for some graphs of one order, in any labelling; None if there is no graph."""
     if not names:
         return None
     given = len(names)

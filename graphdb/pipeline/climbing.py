@@ -90,7 +90,7 @@ class Climb:
         self._solve(_candidates(self._step(0, origin))[:CLIMBERS], InlineExecutor())
 
     def run(self, starts: list[str], steps: int, executor: Executor, advance: Callable[[int], None]) -> None:
-        """Climbers with no graph in `starts` begin at random."""
+        """Let the climbers take this many steps. Those with no graph in `starts` begin at a random one."""
         climbers = [_Climber(start, restarts=number) for number, start in zip_longest(range(CLIMBERS), starts)]
         record: tuple[float, str | None] = (math.inf, None)
         for done in range(0, steps, CLIMBERS):

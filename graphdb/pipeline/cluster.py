@@ -40,7 +40,7 @@ def _mismatch(what: str) -> GraphdbError:
 
 
 class DaskExecutor(Executor):
-    """Dask runs the chunks of a lost worker again. Each chunk checks its worker, so late joiners are checked too."""
+    """This runs chunks on Dask, which repeats those of a lost worker. Each chunk checks its worker's version."""
 
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._distributed, self._address, self._warn = import_extra("distributed", "cluster"), address, warn

@@ -26,13 +26,13 @@ def estimated_rows(settings: Settings, graphs: int) -> int:
 
 
 def _temporary_folder() -> Path:
-    """SQLite's own search, which is not Python's."""
+    """Return the folder for SQLite's temporary files, by SQLite's own search, which is not Python's."""
     names = (os.environ.get("SQLITE_TMPDIR"), os.environ.get("TMPDIR"), "/var/tmp", "/usr/tmp", "/tmp")
     return Path(next((name for name in names if name and os.path.isdir(name) and os.access(name, os.W_OK)), "."))
 
 
 def check_disk(path: Path, new_bytes: int, rows: int) -> None:
-    """`rows` is how many graphs the file will hold in the end."""
+    """Refuse the work if the disk lacks room for it. `rows` is how many graphs the file will hold in the end."""
     folder, scratch = path.resolve().parent, _temporary_folder()
     sorted_bytes = rows * _SORTED_BYTES_PER_ROW if rows * _SORTED_BYTES_PER_ROW > _CACHE_BYTES else 0
     shares_disk = folder.stat().st_dev == scratch.stat().st_dev

@@ -26,14 +26,14 @@ class Executor(ABC):
 
     @abstractmethod
     def capacity(self) -> int:
-        """How many chunks may be in flight."""
+        """Return how many chunks may be in flight at once."""
 
     @abstractmethod
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
         """Start a chunk, and return what waits for its result."""
 
     def map(self, function: Callable[[Any], Result], chunks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Result]]:
-        """Each chunk comes with a tag, which stays in this process."""
+        """Run a function on each chunk, and yield the results in order. Each chunk's tag stays in this process."""
         pending: deque[tuple[Tag, Callable[[], Result]]] = deque()
         for tag, chunk in chunks:
             pending.append((tag, self.submit(function, chunk)))

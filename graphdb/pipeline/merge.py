@@ -88,6 +88,9 @@ def merge(
 
     Returns:
         The status of each order in `db`.
+
+    Raises:
+        InputError: the shards are not one full set, or were built with different settings.
     """
     if isinstance(shards, str | os.PathLike):
         raise InputError("give the shards as a list, and then the database to merge them into")

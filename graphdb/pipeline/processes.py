@@ -47,7 +47,7 @@ def _start_worker(parent: int) -> None:
 
 
 def _start_trackers() -> None:
-    """The two processes that tidy up semaphores. They reset the signal mask, so they must not start inside submit."""
+    """Start the two processes that tidy up semaphores. They reset the signal mask, so `submit` must not start them."""
     from loky.backend import resource_tracker as loky_tracker
 
     # They would warn of each semaphore that a killed build leaves to them.
@@ -66,7 +66,7 @@ def _start_trackers() -> None:
 
 
 def _kills_for_memory() -> int:
-    """How many processes Linux has killed for lack of memory, a job's limit included. Elsewhere 0."""
+    """Return how many processes Linux has killed for lack of memory, a job's limit included, and elsewhere 0."""
     with suppress(OSError), open("/proc/vmstat") as counters:
         return sum(int(line.split()[1]) for line in counters if line.startswith("oom_kill "))
     return 0
@@ -87,7 +87,7 @@ def _describe_death(error: BrokenExecutor, memory_ran_out: bool) -> str:
 
 
 class ProcessExecutor(Executor):
-    """loky's pool: unlike multiprocessing's, it neither forks nor runs the user's script again."""
+    """This runs chunks in loky's pool, which unlike multiprocessing's neither forks nor reruns the user's script."""
 
     def __init__(self, workers: int) -> None:
         import loky

@@ -4,19 +4,19 @@ import warnings
 
 
 class Progress:
-    """Subclass it to watch `build`, `prove_database`, `verify`, `merge` or `simulate`."""
+    """A Progress is told how far a long call is, and ignores it. Subclass it to watch `build`, `verify` and others."""
 
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
-        """A stage begins. The total is an estimate for a shard, and None where it is unknown."""
+        """Note that a stage begins. The total is an estimate for a shard, and None where it is unknown."""
 
     def advance(self, count: int) -> None:
         """This many more items are done."""
 
     def note(self, text: str) -> None:
-        """What the stage has found so far."""
+        """Note what the stage has found so far."""
 
     def finish(self) -> None:
-        """The stage has ended."""
+        """Note that the stage has ended."""
 
     def warn(self, message: str) -> None:
         warnings.warn(message, stacklevel=2)

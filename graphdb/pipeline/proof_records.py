@@ -27,7 +27,7 @@ def _crossing_record(root: Root) -> CrossingRecord:
 
 
 def _inverted_record(low: float, high: float) -> CrossingRecord:
-    """From an interval of 1/r. There are many of these, and Fractions would be slow."""
+    """Return the record of a crossing from its interval of 1/r. There are many, and Fractions would be slow."""
     texts = ("{1}/{0}".format(*end.as_integer_ratio()) for end in (high, low))
     return CrossingRecord(
         (1 / high + 1 / low) / 2, math.nextafter(1 / high, 0), math.nextafter(1 / low, math.inf), *texts
@@ -50,7 +50,7 @@ def proof_record(proof: Proof) -> ProofRecord:
 
 
 def proof_records(proofs: Proofs, names: list[str], order: int, chosen: Iterable[int]) -> list[ProofRecord]:
-    """Of the proved graphs at these places in a batch."""
+    """Return the records of the proofs of the graphs at these places in a batch."""
     verdicts = proofs.above
 
     def by_enclosure(index: int) -> ProofRecord:

@@ -96,7 +96,7 @@ def prove_database(
     below_one: bool = False,
     **filters: Any,
 ) -> ProofRun:
-    """Fill `proofs` and `crossings`. The same call resumes.
+    """Prove the regimes of stored graphs, and store the proofs. The same call resumes a stopped run.
 
     Args:
         db: the database.
@@ -111,6 +111,9 @@ def prove_database(
 
     Returns:
         How many graphs were proved now, were proved before, and were too large.
+
+    Raises:
+        InputError: the file is no database of graphdb, or a filter or the method cannot be used.
     """
     if method not in (*PROOF_METHODS, None):
         raise InputError(f"the method must be {' or '.join(PROOF_METHODS)}, not {method!r}")

@@ -30,7 +30,7 @@ def _run_here(labelling: str, task: bytes) -> tuple[str, Any]:
 
 
 def run(version: str, labelling: str, task: bytes) -> tuple[str, Any]:
-    """Other versions of graphdb call this too, so its name and its arguments must stay."""
+    """Run a task on a cluster's worker. Other versions of graphdb call this too, so its signature must stay."""
     if graphdb.__version__ != version:
         return "mismatch", f"graphdb {graphdb.__version__}"
     if not hasattr(_thread, "executor"):

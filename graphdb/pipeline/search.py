@@ -32,23 +32,32 @@ _STEPS_BY_DELTA = {10: _STEPS, 11: 800, 12: 600, 13: 300, 14: 48, 15: 32, 16: 24
 
 @dataclass(frozen=True)
 class Found:
-    """One of the best graphs that a search met. Nothing says that none is better."""
+    """This is one of the best graphs that a search met. Nothing says that no graph is better.
+
+    Attributes:
+        graph6, n: the graph's canonical name, and its number of vertices.
+        model, aim, r, seed: what the search was asked for, and the seed that repeats it.
+        delta, slope_at_one: Δ(r) in a search at one r, or else Δ'(1). The other is None.
+        error_bound: a bound on the error of that value.
+        meets_aim: whether Δ certainly has the sign that the aim asks for, at r or else just above 1.
+        graphs_solved: how many graphs of this order the whole search solved.
+    """
 
     graph6: str
     n: int
     model: Model
     aim: str
     r: Fraction | None
-    delta: float | None  # Δ(r), in a search at one r
-    slope_at_one: float | None  # Δ'(1), in a search with no r
+    delta: float | None
+    slope_at_one: float | None
     error_bound: float
-    meets_aim: bool  # whether Δ certainly has the sign that the aim asks for, at r or else just above 1
+    meets_aim: bool
     seed: int
-    graphs_solved: int  # of this order, in the whole search
+    graphs_solved: int
 
 
 class SearchInterrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `found` holds its best graphs so far."""
+    """This is raised when Ctrl-C stops a search. `found` holds its best graphs so far."""
 
     def __init__(self, found: list[Found]) -> None:
         super().__init__()
@@ -83,7 +92,7 @@ class _Objective:
 
 
 def _plan(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
-    """The steps at each order. Δ is dear at large orders, so a search by Δ works its way up from smaller ones."""
+    """Return the steps for each order. Δ is dear at large orders, so a search by Δ works up from smaller ones."""
     if by_slope or order <= min(_STEPS_BY_DELTA):
         return {order: steps or min(_STEPS, 4 << order)}
     plan = {n: usual for n, usual in _STEPS_BY_DELTA.items() if n <= order}
@@ -137,7 +146,11 @@ def search(
         progress: is told how far the work is.
 
     Returns:
-        The best graphs found, best first. Ctrl-C raises SearchInterrupted, which holds those found so far.
+        The best graphs found, best first.
+
+    Raises:
+        InputError: an argument cannot be used.
+        SearchInterrupted: Ctrl-C was pressed. It holds the graphs that were found so far.
 
     >>> search(6, "suppressor", 10, seed=1, workers=1)[0].graph6
     'Et\\\\w'

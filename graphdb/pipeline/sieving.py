@@ -24,7 +24,7 @@ class OtherStreamError(Exception):
 
 
 class _Step(NamedTuple):
-    """Where the sieve stands once a chunk is stored, and how many graphs that adds which the sieve dropped."""
+    """A _Step says where the sieve stands once a chunk is stored, and how many dropped graphs that adds."""
 
     position: SievePosition
     dropped: int
@@ -32,7 +32,7 @@ class _Step(NamedTuple):
 
 @cache
 def split_fingerprint(enumerator: Enumerator, order: int) -> str:
-    """Even a whole order is split here."""
+    """Return the digest of how geng splits an order. The sieve splits even an order that is not sharded."""
     enumerator.require(order)
     return enumerator.split_fingerprint(order, Shard(0, 2))
 
@@ -53,7 +53,7 @@ def _chunks(
     parts: Iterator[tuple[int, tuple[int, list[str]]]], start: SievePosition, size: int
 ) -> Iterator[tuple[_Step, list[str]]]:
     for part, (dropped, names) in parts:
-        done, digest = start.survivors * (part == start.part), _digest(names)
+        done, digest = start.survivors if part == start.part else 0, _digest(names)
         if done and digest != start.digest:
             raise OtherStreamError
         for end in range(done + size, len(names), size):
@@ -63,7 +63,7 @@ def _chunks(
 
 
 def sieve_order(writer: Writer, executor: Executor, solver: str, progress: Progress, order: int) -> None:
-    """The parts' survivors go out again in chunks, so that no result is large."""
+    """Sieve one order into the database. The survivors of each part go out in chunks, so that no result is large."""
     settings, status, shard = writer.settings, writer.orders()[order], writer.settings.shard
     share = CONNECTED_GRAPHS[order] // shard.parts
     count = max(1, share // (GRAPHS_PER_PART if order < 12 else GRAPHS_PER_LARGE_PART))

@@ -41,11 +41,20 @@ Columns = dict[str, Floats]
 
 @dataclass
 class Verification:
+    """A Verification says what `verify` found wrong with a database, and how much it checked.
+
+    Attributes:
+        problems: a sentence for each fault. The list is empty if all is well.
+        graphs, proofs: how many graphs had their flags, and how many their proofs, checked against the stored values.
+        sampled: how many graphs were solved again exactly.
+        too_large: how many were drawn for that sample, but are past the exact solver's limits.
+    """
+
     problems: list[str]
-    graphs: int = 0  # whose flags were checked against their values
-    proofs: int = 0  # checked against the signs on the grid
-    sampled: int = 0  # solved, and proved if they have a proof, again exactly
-    too_large: int = 0  # drawn for the sample, but past the exact solver's limits
+    graphs: int = 0
+    proofs: int = 0
+    sampled: int = 0
+    too_large: int = 0
 
     @property
     def ok(self) -> bool:
@@ -66,14 +75,14 @@ def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, ph
 
 
 def _wrong_ends(settings: Settings, flags: Columns, first: Floats, last: Floats) -> NDArray[np.bool_]:
-    """Against the signs of a regime's first and last runs. NaN stands for NULL."""
+    """Return the graphs whose stored signs contradict their regime's first or last run. NaN stands for NULL."""
     strong, slope = flags["strong_selection_sign"], flags["slope_at_one"]
     wrong = (flags["weak_selection_sign"] != first) | (strong != last) & ~np.isnan(strong) | np.isnan(slope)
     return wrong | (slope * first < 0) & settings.model.starts_uniformly
 
 
 def _value_problems(database: Database, result: Verification, progress: Progress) -> Iterator[str]:
-    """Flags, and the proofs with no crossing, against the values."""
+    """Yield each flag, and each proof with no crossing, that disagrees with the stored values."""
     settings = database.settings
     if audit.stored_grid(database) != list(map(float, settings.grid)):
         yield "the values of r differ from the grid"
@@ -101,7 +110,7 @@ def _value_problems(database: Database, result: Verification, progress: Progress
 
 
 def _crossing_problems(database: Database, result: Verification) -> Iterator[str]:
-    """The proofs with crossings, against the values."""
+    """Yield each proof with crossings that disagrees with the stored values."""
     settings = database.settings
     points = [(point, float(r)) for point, r in enumerate(settings.grid) if r > 1]
     for name, regime, weak, strong, slope, crossings, deltas in audit.proofs_with_crossings(database):
@@ -119,7 +128,7 @@ def _crossing_problems(database: Database, result: Verification) -> Iterator[str
 
 
 def _solve_again(settings: Settings, stored: audit.StoredRecord) -> list[str] | None:
-    """What is wrong with one stored graph; None if it is too large to tell."""
+    """Return what an exact solve finds wrong with one stored graph, or None if it is too large to tell."""
     row, model = stored.row, settings.model
     try:
         graph = graph6.decode(row["graph6"])
@@ -156,7 +165,7 @@ def _sample_problems(
 
 
 def _absence_problems(database: Database, ids: list[int]) -> Iterator[str]:
-    """A suppressor that was wrongly ruled out is likeliest one edge away from another."""
+    """Yield suppressors that were wrongly ruled out. They are sought one edge away from stored ones."""
     orders = database.orders()
     for name in filter(None, (audit.graph6_of(database, graph_id) for graph_id in ids)):
         if (status := orders[graph6.order_of(name)]).complete and status.ruled_out:

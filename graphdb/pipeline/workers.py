@@ -10,7 +10,7 @@ from graphdb.pipeline.progress import SILENT, Progress
 
 
 def worker_count(workers: int | None) -> int:
-    """By default, the cores that this process may use; in a pool of the user's, which shares them out already, one."""
+    """Return how many workers to use: by default all the cores allowed, but one inside a pool of the user's."""
     if workers is None:
         import loky
 

@@ -120,6 +120,10 @@ def plot(
 
     Returns:
         The matplotlib Figure.
+
+    Raises:
+        InputError: a graph or an argument cannot be used.
+        GraphdbError: the `plot` extra is not installed.
     """
     path, most = _checked_path(output), MAX_OVERLAID if overlay else MAX_PANELS
     rules, inits = (given if isinstance(given, list | tuple) else [given] for given in (rule, init))

@@ -91,7 +91,7 @@ FLAGS = {
 
 
 def flags_and_values(database: Database, order: int) -> Iterator[list[Any]]:
-    """Batches of the FLAGS, followed by Φ at each point."""
+    """Yield batches of rows for one order, each with the FLAGS and then Φ at each point."""
     phi0 = stored_phi0(database, order)
     columns = ", ".join([*FLAGS.values(), *(f"coalesce(phi_{point}, ?)" for point in range(len(phi0)))])
     statement = f"SELECT {columns} FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id WHERE n = ?"
@@ -99,7 +99,7 @@ def flags_and_values(database: Database, order: int) -> Iterator[list[Any]]:
 
 
 def proofs_with_crossings(database: Database) -> Iterator[tuple[Any, ...]]:
-    """graph6, regime, the weak and the strong sign, the slope, (r_low, r, r_high) of each crossing, and each Δ."""
+    """Yield graph6, regime, weak and strong sign, slope, each crossing's (r_low, r, r_high), and each Δ."""
     statement = (
         "SELECT graph6, regime, weak_selection_sign, strong_selection_sign, slope_at_one, r_low, r, r_high, n,"
         " phi_rows.* FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id"
@@ -133,7 +133,7 @@ class StoredRecord(NamedTuple):
 
 
 def stored_record(database: Database, graph_id: int) -> StoredRecord | None:
-    """None if a part is missing."""
+    """Return all that is stored of one graph, or None if a part is missing."""
     found = database.stream(f"SELECT *, {PROVED_REGIME} AS regime FROM graph_rows WHERE id = ?", [graph_id])
     rows, values = list(found), database.fetch("SELECT * FROM phi_rows WHERE id = ?", [graph_id])
     times = database.fetch("SELECT * FROM time_rows WHERE id = ?", [graph_id]) if database.settings.times else [()]

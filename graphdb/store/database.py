@@ -352,5 +352,8 @@ def open(path: str | os.PathLike[str] = DEFAULT_PATH) -> Database:
 
     Returns:
         The Database. Close it, or use it in a ``with`` block.
+
+    Raises:
+        InputError: there is no such file, or it is no database that this version can read.
     """
     return Database(path)

@@ -27,7 +27,7 @@ def attached(writer: Writer, path: Path) -> Iterator[None]:
 
 
 def tally_of(shard: Database, status: OrderStatus) -> Tally:
-    """The proofs of format 1 are left out, since they are counted as `copy_proofs_and_runs` brings them."""
+    """Return a shard's counts for one order. Proofs of format 1 are left for `copy_proofs_and_runs` to count."""
     by_grid = shard.fetch("SELECT regime_id, graphs, kept FROM census_rows WHERE n = ?", [status.n])
     by_proof = shard.fetch("SELECT regime, graphs, kept FROM proved_census_rows WHERE n = ?", [status.n])
     by_proof = by_proof if shard.format_version > 1 else []
@@ -35,7 +35,7 @@ def tally_of(shard: Database, status: OrderStatus) -> Tally:
 
 
 def _columns_after_id(writer: Writer, table: str) -> list[str]:
-    """The shard's, which in format 1 are the first of ours."""
+    """Return the columns after `id` that the shard's table has. In an older format they are the first of ours."""
     ours, theirs = (writer.fetch(f"PRAGMA {file}.table_info({table})") for file in ("main", "shard"))
     return [column[1] for column in ours[1 : len(theirs)]]
 

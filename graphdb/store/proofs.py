@@ -10,7 +10,7 @@ from graphdb.store.views import PROVED_REGIME
 
 
 def count_proofs(connection: sqlite3.Connection, rows: Iterable[tuple[int, str, int, int]]) -> None:
-    """A row is an order, a regime, and the changes in the number of its graphs and of those that are kept."""
+    """Add to the census of proofs. A row is an order, a regime, and the changes in its graphs and in those kept."""
     connection.executemany(
         "INSERT INTO proved_census_rows VALUES (?, ?, ?, ?) ON CONFLICT (n, regime)"
         " DO UPDATE SET graphs = graphs + excluded.graphs, kept = kept + excluded.kept",
@@ -19,7 +19,7 @@ def count_proofs(connection: sqlite3.Connection, rows: Iterable[tuple[int, str, 
 
 
 def add_details(connection: sqlite3.Connection, proofs: list[ProofRecord]) -> None:
-    """What a graph's own row has no room for."""
+    """Store the parts of these proofs that a graph's own row has no room for: exact functions and crossings."""
     exact = [(proof.graph6, *proof.exact) for proof in proofs if proof.exact]
     connection.executemany("INSERT INTO exact_proofs VALUES (?, ?, ?, ?, ?, ?)", exact)
     crossings = [(proof.graph6, *root) for proof in proofs for root in proof.crossings]
@@ -27,14 +27,15 @@ def add_details(connection: sqlite3.Connection, proofs: list[ProofRecord]) -> No
 
 
 def set_proofs(connection: sqlite3.Connection, proofs: dict[int, ProofRecord]) -> list[str]:
-    """By row id, for graphs with no exact proof yet. Returns those whose enclosure had another regime."""
+    """Store proofs by row id, for graphs with no exact proof yet. Return those that had another regime before."""
     changes: Counter[tuple[int, str]] = Counter()
     contradicted = []
     for row_id, proof in proofs.items():
         (old,) = connection.execute(f"SELECT {PROVED_REGIME} FROM graph_rows WHERE id = ?", [row_id]).fetchone()
         if old is not None:
             changes[proof.n, old] -= 1
-            contradicted += [proof.graph6] * (old != proof.regime)
+            if old != proof.regime:
+                contradicted.append(proof.graph6)
             if "-" in old:
                 connection.execute("DELETE FROM crossings WHERE graph6 = ?", [proof.graph6])
         changes[proof.n, proof.regime] += 1
@@ -51,7 +52,7 @@ def set_proofs(connection: sqlite3.Connection, proofs: dict[int, ProofRecord]) -
 
 
 def exact_proofs_of(connection: sqlite3.Connection, source: str) -> dict[int, ProofRecord]:
-    """The exact proofs in the schema `source`, of any format, that `main` lacks; by their row ids in `main`."""
+    """Return the exact proofs in the schema `source`, of any format, that `main` lacks, by their ids in `main`."""
     wanted = "orbits IS NOT NULL AND graph6 NOT IN (SELECT graph6 FROM main.exact_proofs)"
     rows = connection.execute(
         f"SELECT id, graph6, found.n, regime, found.slope_at_one, found.{', found.'.join(ExactRecord._fields)}"

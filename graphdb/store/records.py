@@ -26,7 +26,7 @@ def regime_row(regime_id: int, grid_passes_one: bool) -> tuple[int, str | None, 
 
 
 def pack_regime(regime: str | None) -> int | str | None:
-    """Nearly every regime is one word, which is stored as its sign."""
+    """Return a regime as it is stored: one word, as nearly all are, as its sign, and several as their text."""
     return regime if regime is None or "-" in regime else regime_signs(regime)[0]
 
 
@@ -44,7 +44,7 @@ class CrossingRecord(NamedTuple):
 
 
 class ExactRecord(NamedTuple):
-    """What only the exact prover knows."""
+    """An ExactRecord holds what only the exact prover knows of a graph."""
 
     below_one: str
     orbits: int
@@ -64,7 +64,7 @@ class ProofRecord(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What some graphs of one order add to the counts. A row is a regime, its graphs, and how many are kept."""
+    """A Tally is what some graphs of one order add to the counts. A row is a regime, its graphs, and those kept."""
 
     by_grid: list[tuple[int, int, int]]
     by_proof: list[tuple[str, int, int]]
@@ -88,7 +88,7 @@ class SievePosition(NamedTuple):
 
 @dataclass
 class GraphRecords:
-    """Evaluated graphs of one order."""
+    """These are evaluated graphs of one order, ready to be stored."""
 
     order: int
     phi0: tuple[float, ...]
@@ -101,17 +101,28 @@ class GraphRecords:
 
 @dataclass(frozen=True)
 class OrderStatus:
-    """A row of `orders`."""
+    """An OrderStatus says how far a database is with the graphs of one order. It is a row of `orders`.
+
+    Attributes:
+        n, expected: the order, and how many connected graphs or strongly connected digraphs it has, if that is known.
+        graphs, complete: how many are evaluated so far, whether kept or not, and whether that is all of them.
+        enumerated, stream_ended: the position in geng's output, or None if geng was not asked, and whether it ended.
+        stream_digest, split_fingerprint: checksums by which a resumed build knows that it has the same geng.
+        imported: how many graphs came from the user's files.
+        exact_fallbacks: how many graphs the floats left to exact arithmetic.
+        max_error_bound: the greatest error bound of any value.
+        ruled_out: how many of `graphs` were only shown to be no suppressors.
+    """
 
     n: int
-    expected: int | None  # (strongly) connected graphs of this order, where that is known
-    graphs: int  # evaluated so far, whether kept or not
+    expected: int | None
+    graphs: int
     complete: bool
-    enumerated: int | None  # the position in geng's stream; None if no enumeration was asked for
-    stream_digest: int  # CRC-32 of the stream up to there
+    enumerated: int | None
+    stream_digest: int
     stream_ended: bool
     split_fingerprint: str
-    imported: int  # graphs that came from the user's files
+    imported: int
     exact_fallbacks: int
     max_error_bound: float
-    ruled_out: int = 0  # of `graphs`, those that were only shown to be no suppressors
+    ruled_out: int = 0

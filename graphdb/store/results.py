@@ -35,7 +35,22 @@ class NamedRows(starmap):
 
 
 class GraphRow(NamedTuple):
-    """This is a row of `graphs`. Its `regime` is the proved regime, if there is one."""
+    """A GraphRow is what a database knows of one graph. The page on the schema defines each column in full.
+
+    Attributes:
+        graph6, n, edges: the graph's canonical name, and its numbers of vertices and edges.
+        regime: the regime that is proved for all r > 1, or None if there is no proof.
+        grid_regime: the regime that the stored values of r suggest, which is only a candidate.
+        suppressor_candidate, amplifier_candidate: 1 if `grid_regime` is that one word.
+        isothermal: 1 if Δ is 0 for every r.
+        solver, error_bound: how the values were computed, and a bound on the error of each.
+        min_delta, max_delta: the extremes of Δ over the stored values of r above 1.
+        weak_selection_sign, strong_selection_sign: the sign of Δ just above r = 1, and for all large r.
+        degree_sequence, min_degree, max_degree, degree_variance: the degrees of the vertices, and their summaries.
+        temperature_variance: how unevenly the vertices are replaced.
+        triangles, diameter, bipartite, automorphisms: the usual invariants; the last counts the graph's symmetries.
+        rule, init: the model.
+    """
 
     graph6: str
     n: int
@@ -90,6 +105,13 @@ def column_type(column: str) -> type:
 
 
 class FixationRow(NamedTuple):
+    """A FixationRow has the stored values of one graph at one fitness.
+
+    Attributes:
+        r, phi, phi0, delta: the fitness, Φ, its value Φ0 on the complete graph, and Δ = Φ - Φ0 with its true sign.
+        absorption_time, fixation_time, fixation_time_unweighted: the times of a Solution, if the file has them.
+    """
+
     r: float
     phi: float
     phi0: float
@@ -108,9 +130,18 @@ class GraphRowAtPoint(namedtuple("GraphRowAtPoint", GraphRow._fields + FixationR
 
 @dataclass(frozen=True)
 class StoredGraph:
+    """A StoredGraph is everything that a database holds of one graph.
+
+    Attributes:
+        row, fixation: its columns, and its values at each stored r.
+        method, slope_at_one: how its regime was proved, and Δ'(1). Both are None if there is no proof.
+        crossings, crossing_intervals: each r > 1 at which Δ changes sign, and an interval that certainly holds it.
+            Both are also empty if there is no proof.
+    """
+
     row: GraphRow
     fixation: list[FixationRow]
-    crossings: list[float]  # empty unless `row.regime` is proved
-    method: str | None = None  # of the proof
+    crossings: list[float]
+    method: str | None = None
     slope_at_one: float | None = None
     crossing_intervals: Sequence[Root] = ()

@@ -23,9 +23,15 @@ def point_columns(settings: Settings) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Selection:
-    """These filters choose graphs. `regime` is the grid's, `proved_regime` the proof's, and `where` is read-only SQL.
+    """A Selection chooses graphs from a database. A graph must pass every filter that is given.
 
-    `r`, a point of the grid, adds `phi`, `phi0`, `delta` and any times as columns, also for `where` and `sort`.
+    Attributes:
+        order: the number of vertices.
+        proved_regime: the regime that is proved for all r > 1.
+        regime, suppressors, amplifiers: the regime that the grid suggests, which is only a candidate.
+        where: a condition in SQL. There the column `regime` is the proved one.
+        sort, descending, limit: the column to sort by, its direction, and the greatest number of rows.
+        r: a point of the grid. It adds `phi`, `phi0`, `delta` and any times as columns, also for `where` and `sort`.
     """
 
     order: int | None = None

@@ -8,7 +8,7 @@ from graphdb.store.writer import Writer
 
 
 class ToProve:
-    """It is kept in a temporary table, in the order of the rows, so that memory stays flat and writes stay local."""
+    """This list of graphs is kept in a temporary table, by row, so that memory stays flat and writes stay local."""
 
     def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...], below_one: bool) -> None:
         """Leave out each graph with a proof by one of the methods `done_by`, unless it lacks a wanted `below_one`."""
@@ -23,7 +23,7 @@ class ToProve:
         self.counts: dict[int, int] = dict(writer.fetch("SELECT n, count(*) FROM to_prove GROUP BY n"))
 
     def chunks(self, order: int, size: int) -> Iterator[tuple[list[int], list[str]]]:
-        """Row ids, and the names of their graphs."""
+        """Yield the row ids of one order's graphs, `size` at a time, with their names."""
         statement = (
             "SELECT id, graph6 FROM to_prove CROSS JOIN main.graph_rows USING (id)"
             " WHERE to_prove.n = ? AND id > ? ORDER BY id LIMIT ?"

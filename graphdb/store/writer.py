@@ -39,7 +39,7 @@ class Writer(Database):
         self.warn = warn
 
     def prepare_to_write(self) -> None:
-        """Until this is called, the file is as it was."""
+        """Turn on the write-ahead log, and migrate an older format. Until this is called, the file is as it was."""
         if self._in_wal_mode:
             return
         # WAL lets people read during a build, and with it a crash can lose only whole transactions.
@@ -49,7 +49,7 @@ class Writer(Database):
         self._in_wal_mode = True
         if (old := self.format_version) < FORMAT_VERSION:
             by_grid = self.settings.keep == "notable" and not self.settings.keeps_by_proof
-            rule = "; it goes on keeping graphs by their grid regime alone" * by_grid
+            rule = "; it goes on keeping graphs by their grid regime alone" if by_grid else ""
             self.warn(
                 f"migrating {self.path} from format {old} to {FORMAT_VERSION}, which graphdb 0.{old} cannot read{rule}"
             )
@@ -67,7 +67,7 @@ class Writer(Database):
         self.connection.executemany(f"{verb} INTO {target} VALUES ({','.join('?' * width)})", rows)
 
     def _insert_array(self, target: str, rows: NDArray[Any]) -> None:
-        """Many rows to a statement. OR FAIL spares each statement a journal; the transaction rolls back anyway."""
+        """Insert many rows to a statement. OR FAIL spares each a journal, and the transaction rolls back anyway."""
         width = rows.shape[1]
         count, row = max(1, _VARIABLES // width), f"({','.join('?' * width)})"
         for first in range(0, len(rows), count):
@@ -81,7 +81,7 @@ class Writer(Database):
             self._insert("runs", 6, [(None, started, f"graphdb {__version__}", enumerator, solver, instruction_set)])
 
     def add_order(self, order: int) -> None:
-        """Inside a transaction."""
+        """Give an order its row in `orders` if it has none. The caller holds a transaction."""
         self._insert(
             "orders (n, expected)", 2, [(order, known_counts(self.settings.directed).get(order))], "INSERT OR IGNORE"
         )
@@ -100,7 +100,7 @@ class Writer(Database):
         return self.fetch("SELECT coalesce(max(id), 0) + 1 FROM graph_rows")[0][0]
 
     def count(self, order: int, tally: Tally) -> None:
-        """Inside a transaction."""
+        """Add a tally to the censuses and the order's counts. The caller holds a transaction."""
         passes_one = self.settings.grid[-1] > 1
         self._insert("regimes", 5, [regime_row(row[0], passes_one) for row in tally.by_grid], "INSERT OR IGNORE")
         self.connection.executemany(
@@ -172,7 +172,7 @@ class Writer(Database):
                 self.fetch(f"DROP INDEX IF EXISTS {name}")
 
     def restore_graph6_indexes(self) -> None:
-        """One is unique, so this also shows that no graph is stored twice."""
+        """Make the indexes on graph6 if they are missing. One is unique, which shows that no graph is stored twice."""
         for name in schema.GRAPH6_INDEXES:
             if not self.fetch("SELECT 1 FROM sqlite_master WHERE name = ?", [name]):
                 with self.transaction():
@@ -197,7 +197,7 @@ class Writer(Database):
 
 
 def _create(path: Path, settings: Settings) -> None:
-    """The file appears whole or not at all."""
+    """Make an empty database, which appears whole or not at all."""
     draft = sidecar(path, "new")
     # A log left beside a deleted database would be replayed into this one.
     for suffix in ("new", "wal", "shm", "journal"):
@@ -220,7 +220,7 @@ def _check(database: Database, settings: Settings | None) -> None:
 
 @contextmanager
 def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], None]) -> Iterator[Writer]:
-    """Given settings, this makes the file, or checks that it has the same ones."""
+    """Lock a database and open it for writing. Given settings, make the file, or check that it has the same ones."""
     require_sqlite(0 if settings is None else 1 + len(settings.grid) * (3 if settings.times else 1))
     with writer_lock(path):
         if settings is not None and (not path.exists() or (path.is_file() and path.stat().st_size == 0)):

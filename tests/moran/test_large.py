@@ -13,7 +13,7 @@ from graphdb.moran.orbits import find_orbits
 from graphdb.moran.pointwise import all_states, threads
 from graphdb.moran.pointwise.lumped import refinement, solver as lumped_solver
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
-from graphdb.moran.values import Table
+from graphdb.moran.values import ValueTable
 from tests.helpers import random_graphs
 from tests.moran.test_solvers import instruction_set, star_closed_form, times_of  # noqa: F401
 from tests.moran.weighted import random_networks, symmetric_networks
@@ -23,7 +23,7 @@ GRID = parse_values("0.01,0.8,1,1.25,5")
 
 
 def lumped_table(graph, model):
-    table = Table(graph.n, np.zeros(1, bool), GRID, model, times=True, per_vertex=True)
+    table = ValueTable(graph.n, np.zeros(1, bool), GRID, model, times=True, per_vertex=True)
     choice.fill_lumped(table, find_orbits(graph, 1000), threads.ONE_THREAD)
     return table
 

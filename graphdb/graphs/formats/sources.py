@@ -146,6 +146,9 @@ def read_graphs(
     Returns:
         The Graphs, which are read as they are asked for.
 
+    Raises:
+        InputError: a source cannot be read, could be read in several ways, or holds a disconnected graph.
+
     >>> [graph.n for graph in read_graphs(["ell:2,3", "Bw"])]
     [7, 3]
     """

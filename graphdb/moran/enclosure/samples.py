@@ -34,7 +34,7 @@ class Samples(NamedTuple):
 
 
 class Sampler:
-    """Solves the graphs of a batch on all their states, or one graph on its orbits."""
+    """A Sampler solves the graphs of a batch on all their states, or one graph on its orbits."""
 
     def __init__(self, batch: Batch, model: Model, orbits: Orbits | None = None, runner: Runner = ONE_THREAD) -> None:
         self.batch, self.model, self.runner, self.levels = batch, model, runner, None

@@ -20,7 +20,7 @@ _TOO_MANY_DIGITS = "its weights have too many digits for its number of states"
 
 
 class Move(NamedTuple):
-    """`ways` vertices can change type and so lead to `target`. The pressures are a and b of the step."""
+    """A Move leads to `target`, and `ways` vertices can make it. Its pressures are the sums a and b of a `Step`."""
 
     target: int
     gains: bool
@@ -39,7 +39,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """Its states are the `Orbits`."""
+    """A Chain is the process on the `Orbits` of a graph's states, with its rates in whole numbers."""
 
     model: Model
     order: int
@@ -81,7 +81,7 @@ def _part(orbits: Orbits, step: Step) -> Part:
 
 
 def _bits(part: Part) -> int:
-    """Estimates what it adds to the length of the determinant, from each row with its denominators cleared."""
+    """Estimate how many bits these moves add to the chain's determinant, once each row's denominators are cleared."""
     if not part.step.parents_compete:
         return sum(max(a + b for *_, a, b in row).bit_length() for row in part.moves)
     return sum(((a + b) // gcd(a, b)).bit_length() for row in part.moves for *_, a, b in row)

@@ -30,7 +30,7 @@ class ExactValue:
 
 
 def solve_directly(chain: Chain, fitness: Fraction, times: bool = False) -> ExactValue:
-    """One dense linear solve, and a second for the times."""
+    """Return the exact values at one fitness, by one dense linear solve and a second for the times."""
     rule, r, size = chain.model.law, to_fmpq(fitness), len(chain)
     if times:
         rule.require(Fact.STANDARD_STEPS, "counting steps")

@@ -58,7 +58,7 @@ class _Sweeper:
         self.probe = np.array([recurrence.alone, recurrence.all_but], np.int64)
 
     def image(self, prime: int) -> _Image | None:
-        """None if the series cannot be reduced modulo this prime."""
+        """Return Φ modulo a prime, or None if its series cannot be reduced modulo that prime."""
         recurrence = self.recurrence
         divisor, weight = (self.divisor % prime).astype(np.uint64), (self.weight % prime).astype(np.uint64)
         if not divisor.all() or recurrence.constant % prime == 0:
@@ -80,7 +80,7 @@ class _Sweeper:
 
 
 def _lift(images: list[_Image], constant: int, modulus: int) -> list[fmpz]:
-    """Chinese remaindering of `constant` times the images, into the range ±modulus / 2."""
+    """Return the whole numbers within ±modulus/2 that equal `constant` times each image modulo its prime."""
     parts = []
     for image in images:
         prime = image.prime
@@ -94,7 +94,7 @@ def _lift(images: list[_Image], constant: int, modulus: int) -> list[fmpz]:
 
 
 def fixation_function(recurrence: Recurrence, primes: Iterator[int] | None = None) -> RationalFunction:
-    """Φ(r), proved by a bound on the coefficients and not by primes that happen to agree."""
+    """Return Φ as a function of r. It is proved by a bound on the coefficients, not by primes that agree."""
     if recurrence.degree > MAX_DEGREE:
         raise TooLargeError(
             f"the graph is too large to prove: under this rule Φ can have degree {recurrence.degree:,}, "

@@ -23,29 +23,42 @@ _MAX_ROOT = 10**300  # every output gives a root as a double
 
 @dataclass(frozen=True)
 class Proof:
-    """What the exact function says of a graph."""
+    """A Proof holds Φ as an exact function of r, and the sign of Δ = Φ - Φ0 for every r > 0.
+
+    Attributes:
+        graph6, n: the graph's canonical name without weights and loops, and its number of vertices.
+        name, model: what the input called the graph, and the rule and the start.
+        orbits: how many states the process can reach, up to symmetry and with the two in which it ends.
+        phi, delta: Φ and Δ as functions, which can be called.
+        regime: the runs of the sign of Δ for r > 1, such as "suppressor-amplifier".
+        crossings, crossings_below_one: the values of r above 1, and below it, at which Δ changes sign.
+        touches: the values of r other than 1 at which Δ is 0 without changing sign.
+        below_one: the runs of the sign of Δ from r = 0 up to 1, such as "negative-positive".
+        slope_at_one: Δ'(1).
+        directed, weighted: whether the graph has directions, and weights or loops.
+    """
 
     graph6: str
     n: int
     model: Model
-    orbits: int  # those that the process can reach, with the two absorbing states
+    orbits: int
     phi: RationalFunction
     delta: RationalFunction
     regime: str
-    crossings: tuple[Root, ...]  # where Δ changes sign, for r > 1
-    touches: tuple[Root, ...]  # where Δ is zero without changing sign, for r > 0 other than 1
-    below_one: str  # the runs of the sign of Δ from r = 0 up to 1, such as "negative-positive"
+    crossings: tuple[Root, ...]
+    touches: tuple[Root, ...]
+    below_one: str
     crossings_below_one: tuple[Root, ...]
     slope_at_one: Fraction
     directed: bool = False
-    weighted: bool = False  # `graph6` names the graph without its weights and loops
-    name: str | None = field(default=None, compare=False)  # of the input
+    weighted: bool = False
+    name: str | None = field(default=None, compare=False)
 
     def _repr_html_(self) -> str:
         return proof_html(self.name, self.graph6, self.model, self.regime, self.crossings)
 
     def largest_deviation(self) -> tuple[float, float]:
-        """The r >= 1 where |Δ| is greatest, which may be infinity, and Δ there.
+        """Return the r >= 1 where |Δ| is greatest, which may be infinity, and Δ there.
 
         The candidates are the ends and the turning points, each of which is isolated exactly.
         """

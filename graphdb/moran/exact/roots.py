@@ -30,7 +30,7 @@ class SignPattern:
 
 
 def reverse(polynomial: fmpz_poly) -> fmpz_poly:
-    """x^degree p(1/x)."""
+    """Return the polynomial with its coefficients reversed, whose roots are the reciprocals of this one's."""
     return fmpz_poly(polynomial.coeffs()[::-1])
 
 
@@ -43,7 +43,7 @@ def _variations(signs: list[int]) -> int:
 
 
 def _middle(low: Fraction, high: Fraction | None) -> Fraction:
-    """The unbounded intervals start at 1, 2, 4, 8, ..."""
+    """Return the point at which to split an interval. An unbounded one is split at twice its start."""
     return 2 * low if high is None else (low + high) / 2
 
 
@@ -58,7 +58,7 @@ def _narrow(polynomial: fmpz_poly, low: Fraction, high: Fraction | None, sign_ab
 
 
 def _isolate(polynomial: fmpz_poly, shifted: fmpz_poly) -> Iterator[Interval]:
-    """The roots above 1, which must be simple. `shifted` is the polynomial at 1 + x.
+    """Yield an interval for each root above 1, which must be simple. `shifted` is the polynomial at 1 + x.
 
     Each interval carries a polynomial whose positive roots stand for the roots inside it, with x = 1 at
     the middle.
@@ -80,7 +80,8 @@ def _isolate(polynomial: fmpz_poly, shifted: fmpz_poly) -> Iterator[Interval]:
 
 
 def sign_pattern(polynomial: fmpz_poly) -> SignPattern:
-    """
+    """Return the sign of a polynomial just above 1, and all its roots above 1.
+
     >>> sign_pattern(fmpz_poly([-3, 1]) * fmpz_poly([-2, 1]) ** 2).crossings
     [(Fraction(3, 1), Fraction(3, 1))]
     """

@@ -26,7 +26,7 @@ MAX_BLOCK = 520
 
 
 class Row(NamedTuple):
-    """entry[target] = Σ weight * entry[source] / divisor."""
+    """A Row is one step of a sweep, which sets entry[target] to Σ weight * entry[source] / divisor."""
 
     target: int
     divisor: int
@@ -58,7 +58,7 @@ class Recurrence:
         return self.entries - 1
 
     def coefficients(self) -> Iterator[fmpq]:
-        """The exact series of Φ."""
+        """Yield the exact coefficients of the series of Φ in 1/r, without end."""
         entry = [fmpq(index == self.impulse) for index in range(self.entries)]
         while True:
             for target, divisor, sources, weights in self.rows:
@@ -124,12 +124,12 @@ def _bound_row(recurrence: Recurrence, steady: Terms, transient: dict[Pole, Term
 
 
 def degree_bound(chain: Chain) -> int:
-    """The `degree` of the recurrence, without the cost of making it."""
+    """Return the `degree` of the recurrence, without the cost of making it."""
     return sum(len(_split_rates(chain, state)[1]) for state in range(len(chain)))
 
 
 def _blocks(needs: dict[int, list[int]]) -> list[list[int]]:
-    """The strongly connected parts, each after those that it needs."""
+    """Return the strongly connected groups of states, each after the groups that it needs."""
     try:
         return [[state] for state in TopologicalSorter(needs).static_order()]
     except CycleError:
@@ -146,7 +146,7 @@ def _blocks(needs: dict[int, list[int]]) -> list[list[int]]:
 
 
 def _block_rows(recurrence: Recurrence, equations: dict[int, tuple[fmpq, Terms]]) -> list[Row]:
-    """Rows that solve diagonal * entry[state] = Σ terms, for all the states of a block."""
+    """Return the rows that solve diagonal * entry[state] = Σ terms, for all the states of a block at once."""
     if len(equations) == 1:
         return [_row(state, *equation) for state, equation in equations.items()]
     place = {state: index for index, state in enumerate(equations)}

@@ -55,13 +55,13 @@ def _attempt(order: int, plan: _Plan, residual: float) -> Attempt:
 
 
 def _difficulty(batch: Batch) -> NDArray[np.float64]:
-    """Uneven degrees widen the spectrum, and so do low ones."""
+    """Return a score of how slowly each graph's series converges. Uneven degrees slow it, and so do low ones."""
     logarithms = np.log(batch.degrees)
     return logarithms.std(axis=1) - 0.14 * logarithms.mean(axis=1)
 
 
 def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
-    """Splits the graphs into groups, each with the attempt that suits it."""
+    """Split the graphs into groups, and yield each group with the attempt that suits it."""
     difficulty = _difficulty(batch)
     # Graphs that share a vector all wait for the slowest, so like is put with like.
     by_difficulty = np.argsort(difficulty)
@@ -72,10 +72,10 @@ def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
 
 
 def second_attempt(order: int) -> Attempt:
-    """For the graphs on which the first fell short."""
+    """Return the attempt for the graphs on which the first fell short."""
     return _attempt(order, _SECOND_PLAN, residual=1e-15)
 
 
 def later_attempts(order: int) -> list[Attempt]:
-    """For the few enclosures that are still too wide to decide."""
+    """Return the attempts for the few graphs whose enclosures are still too wide to decide."""
     return [_attempt(order, plan, residual=1e-15) for plan in _LATER_PLANS]

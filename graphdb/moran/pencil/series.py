@@ -21,7 +21,7 @@ TOLERANCE = 0.99 * ABSOLUTE_ACCURACY  # the rest is for the rounding of Φ0 and 
 
 @lru_cache(maxsize=64)
 def _grid_tables(grid: Grid, stretch: float, shift: float, steps: int) -> tuple[Floats, Floats, Floats]:
-    """r, |r - 1|, and a[k, r] with 1 / (r + 1/r + z) = Σ a_k T_k((stretch z - shift) / 2), each rounded once."""
+    """Return r, |r - 1|, and a[k, r] with 1/(r + 1/r + z) = Σ a_k T_k((stretch z - shift)/2), each rounded once."""
     table = np.empty((steps + 1, len(grid)))
     with localcontext(prec=50):
         for point, r in enumerate(grid):
@@ -47,7 +47,7 @@ class Series(NamedTuple):
 
 
 def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclose: bool) -> Series:
-    """The grid must not hold r = 1, and may be empty."""
+    """Run the pencil's kernel once, for Φ on a grid and for the enclosures. The grid must not hold r = 1."""
     left, right, sweeps, steps, residual = attempt
     assert -1.99 < left < right, "the bounds need a positive stretch, and no branch point on [0, 1]"
     stretch, shift = 4 / (right - left), 2 * (right + left) / (right - left)
@@ -74,6 +74,6 @@ def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclos
 
 
 def neutral_values(batch: Batch, start: Floats) -> tuple[Floats, Floats]:
-    """Φ(1) and its error bound. A neutral mutant fixes in proportion to 1/degree."""
+    """Return Φ(1) and its error bound. A neutral mutant fixes in proportion to 1/degree."""
     phi = (start / batch.degrees).sum(axis=1) / (1 / batch.degrees).sum(axis=1)
     return phi, (3 * batch.n + 8) * ROUNDOFF * phi

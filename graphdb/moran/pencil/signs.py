@@ -10,7 +10,7 @@ from graphdb.moran.verdicts import Verdicts
 
 
 def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
-    """Δ'(1) and a bound on its error."""
+    """Return Δ'(1) of each graph from its last piece's enclosure, and a bound on the error."""
     terms = enclosures[:, -1, : TERMS + 1] * np.arange(TERMS + 1)
     error = enclosures[:, -1, TERMS + 2] + (TERMS + 3) * ROUNDOFF * np.abs(terms).sum(axis=1)
     half_width = (EDGES[-1] - EDGES[-2]) / 2
@@ -20,7 +20,7 @@ def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
 def decide(
     enclosures: Floats, starts_uniformly: bool, graphs: NDArray[np.intp], verdicts: Verdicts, accuracy: float
 ) -> None:
-    """Adds the verdicts that the enclosures [graph, piece, `enclosure`] of these graphs prove."""
+    """Add to `verdicts` the regimes that the enclosures [graph, piece] of these graphs prove."""
     codes, intervals = walk(enclosures, EDGES, zeros=(2, 1) if starts_uniformly else (1, 0))
     slopes, slope_errors = slopes_at_one(enclosures)
     has_slope = slope_errors < np.minimum(SLOPE_ACCURACY, np.abs(slopes))

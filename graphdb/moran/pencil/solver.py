@@ -16,7 +16,7 @@ from graphdb.moran.verdicts import Verdicts
 
 
 def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | None) -> tuple[Floats, Floats]:
-    """Φ and its bound from the first attempts, and from the second where those fall short."""
+    """Return Φ and its bound from the first attempts, and from the second where those fall short."""
     batch = values.batch
 
     def attempt_on(graphs: NDArray[np.intp], attempt: attempts.Attempt) -> tuple[Floats, Floats]:
@@ -37,7 +37,7 @@ def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | N
 
 
 def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
-    """One series serves the grid and the enclosure, so a verdict costs little more."""
+    """Fill in the values by the pencil, and add the verdicts that the same series proves at little cost."""
     batch, start = values.batch, start_chances(values.batch, values.model)
     is_neutral = np.array([r == 1 for r in values.grid], bool)
     points = np.flatnonzero(in_float_range(values.grid) & ~is_neutral)
@@ -50,7 +50,7 @@ def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
 
 
 def enclose_again(batch: Batch, model: Model, verdicts: Verdicts) -> None:
-    """Tries wider foci and more steps on the graphs that have no verdict yet."""
+    """Try to prove the graphs that have no verdict yet, with wider foci and more steps."""
     for attempt in attempts.later_attempts(batch.n):
         if len(graphs := np.flatnonzero(~verdicts.proved)):
             left = batch.select(graphs)

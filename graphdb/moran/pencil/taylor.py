@@ -31,7 +31,7 @@ _context_lock = threading.Lock()
 
 @contextmanager
 def _ball_arithmetic() -> Iterator[None]:
-    """FLINT keeps its precision, and the length of a series, in globals."""
+    """Set FLINT's precision and its length of a series, which are global, for the time of a block."""
     with _context_lock:
         saved, (ctx.prec, ctx.cap) = (ctx.prec, ctx.cap), (128, TERMS)
         try:
@@ -41,7 +41,7 @@ def _ball_arithmetic() -> Iterator[None]:
 
 
 def _rounded(series: list[arb_series]) -> tuple[Floats, Floats]:
-    """The midpoints and the radii of the coefficients, as [function, power]."""
+    """Return the midpoints and the radii of the series' coefficients, as doubles [function, power]."""
     middles, radii = np.zeros((2, len(series), TERMS))
     one = arb(1)
     for row, function in enumerate(series):
@@ -54,7 +54,7 @@ def _rounded(series: list[arb_series]) -> tuple[Floats, Floats]:
 def _models(
     series: list[arb_series], distances: list[float], majorants: Callable[[float], Floats], roundings: Floats
 ) -> Floats:
-    """Rows of `taylor_model`. With coefficients p_i, `majorants(x)` bounds Σ |p_i| x^i for each function."""
+    """Return a `taylor_model` for each series. `majorants(x)` bounds Σ |p_i| x^i over its coefficients p_i."""
     taylor, radii = _rounded(series)
     taylor[np.abs(taylor) < _NEGLIGIBLE] = 0
     # From 1.2 on, i³ / x^i falls with i past the last term.
@@ -66,7 +66,7 @@ def _models(
 
 
 def _product_majorant(x: float, distances: list[float], power: float) -> float:
-    """Of the product of (1 - t / root)^-power over roots at these distances."""
+    """Return a bound on Σ |p_i| x^i for the product of (1 - t/root)^-power, over roots at these distances."""
     return math.prod(1 - x / distance for distance in distances) ** -power
 
 
@@ -104,7 +104,7 @@ def _well_mixed_model(order: int, centre: float, half_width: float) -> Floats:
 
 @lru_cache(maxsize=32)
 def taylor_models(order: int, stretch: float, shift: float, steps: int) -> Floats:
-    """[piece, function, `taylor_model`], for c_0 to c_steps and then Φ0."""
+    """Return the kernel's `taylor_model` of c_0 to c_steps and then of Φ0, as [piece, function, number]."""
     pieces = [((low + high) / 2, (high - low) / 2) for low, high in pairwise(EDGES.tolist())]
     with _ball_arithmetic(), np.errstate(under="ignore"):
         alpha, mu = arb(stretch), arb(shift)

@@ -34,7 +34,7 @@ def call_kernel(
 
 
 def starting_sets(order: int, model: Model) -> NDArray[np.bool_]:
-    """[start, vertex]: whether the vertex is a mutant."""
+    """Return [start, vertex], which says whether the vertex is a mutant in each starting state."""
     return np.isin(np.arange(order), model.mutants)[None] if model.mutants else np.eye(order, dtype=bool)
 
 
@@ -63,7 +63,7 @@ def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, g
 
 
 def fill_iteratively(values: Values, wanted: NDArray[np.bool_], runner: Runner = ONE_THREAD) -> None:
-    """Cells that are out of the range of floats stay as they are."""
+    """Solve the wanted cells on all 2^N states, one r at a time. Those out of the range of floats are left."""
     if not wanted.any():
         return
     chosen = np.flatnonzero(wanted.any(axis=1))

@@ -35,7 +35,7 @@ _CELLS_PER_CALL = 20_000  # so that a long grid takes little memory
 
 
 def _continued_points(grid: Grid, model: Model, has_details: bool) -> Indices:
-    """They depend on no graph, so that a result does not depend on its batch."""
+    """Return the points of the grid to solve along. They depend on no graph, so no result depends on its batch."""
     needs_one = has_details or not model.starts_uniformly
     return np.flatnonzero([_MIN_FITNESS <= r <= 1 / _MIN_FITNESS and (r != 1 or needs_one) for r in grid])
 

@@ -25,7 +25,7 @@ _CGROUP_FILES = {"": ("memory.max", "memory.current"), "memory": ("memory.limit_
 
 
 class Watcher(Protocol):
-    """What is used here of a `graphdb.Progress`."""
+    """A Watcher is the part of a `graphdb.Progress` that a long solve reports to."""
 
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None: ...
     def advance(self, count: int) -> None: ...
@@ -37,14 +37,14 @@ def new_control() -> Control:
 
 
 def count_step(control: Control) -> None:
-    """For a task in Python."""
+    """Count one step of a task in Python, and raise CancelledError if the task was told to stop."""
     if control[STOP]:
         raise CancelledError
     control[STEPS] += 1
 
 
 def _cgroup_room(membership: Path, root: Path) -> list[int]:
-    """What each control group above this process still allows. A container or a job scheduler sets these."""
+    """Return the bytes that each control group above this process still allows, as containers and jobs set them."""
     rooms = []
     for line in membership.read_text().splitlines() if membership.exists() else ():
         _, controller, name = line.split(":", 2)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from graphdb.moran.fitness import Grid
 from graphdb.moran.orbits import Indices
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, USABLE_ACCURACY
-from graphdb.moran.values import Table
+from graphdb.moran.values import ValueTable
 
 Floats = NDArray[np.float64]
 
@@ -21,7 +21,7 @@ LEAST_CHANCE = 1e-200
 
 
 class Goal(IntEnum):
-    """What a solve finds besides the chances to fix, as in kernels.h."""
+    """A Goal says what a solve finds besides the chances to fix. kernels.h has the same list."""
 
     VALUES_ALONE = 0
     TIMES = 1
@@ -29,18 +29,18 @@ class Goal(IntEnum):
     CEILINGS = 3  # HIGH is then a ceiling, wherever BOUND is at most 0
 
 
-def goal_of(table: Table) -> Goal:
+def goal_of(table: ValueTable) -> Goal:
     return Goal.VALUES_ALONE if table.times is None else Goal.TIMES
 
 
 def weaker_fitness(grid: Grid) -> tuple[Floats, NDArray[np.intp]]:
-    """r and 1/r are one chain with the types swapped. The values to solve for, and which serves each point."""
+    """Return the distinct values of min(r, 1/r), and which serves each point, since one solve gives r and 1/r."""
     return np.unique([float(min(r, 1 / r)) for r in grid], return_inverse=True)
 
 
 @dataclass(frozen=True)
 class VertexValues:
-    """Arrays [task, starting vertex]. The times are zero unless they were asked for."""
+    """These are a solver's results as arrays [task, starting vertex]. The times are 0 unless they were asked for."""
 
     phi: Floats
     bound: Floats
@@ -53,12 +53,12 @@ class VertexValues:
 
     @property
     def fixation_time(self) -> Floats:
-        """NaN where the chance to fix is not known well enough to divide by."""
+        """The conditional fixation time, or NaN where the chance to fix is not known well enough to divide by."""
         return self.weighted_time / np.where(self.accurate, self.phi, np.nan)
 
 
 def read_solves(outputs: Floats, solves: NDArray[np.intp], mutant_is_stronger: NDArray[np.bool_]) -> VertexValues:
-    """Task k is read from `outputs[solves[k]]`."""
+    """Turn solves for the weaker type into the mutant's values. Task k is read from `outputs[solves[k]]`."""
     found = np.moveaxis(outputs[solves, :, mutant_is_stronger.astype(np.intp)], 1, 0)
     stronger = mutant_is_stronger[:, None]
     phi = np.where(stronger, 1 - found[HIGH] - found[LOW], found[HIGH])
@@ -71,8 +71,10 @@ def read_solves(outputs: Floats, solves: NDArray[np.intp], mutant_is_stronger: N
 
 
 @np.errstate(all="ignore")
-def record(table: Table, cells: tuple[Indices, Indices], found: VertexValues, start: Floats, columns: Indices) -> None:
-    """`found` and `start` have a row for each cell. `columns` says which of their columns each vertex has."""
+def record(
+    table: ValueTable, cells: tuple[Indices, Indices], found: VertexValues, start: Floats, columns: Indices
+) -> None:
+    """Store the means over the start in these cells of the table. `columns` gives each vertex's column of `found`."""
 
     def mean(by_vertex: Floats) -> Floats:
         return (start * by_vertex).sum(axis=1)

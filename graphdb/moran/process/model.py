@@ -18,7 +18,11 @@ INITS = tuple(_START_ENDS)
 
 @dataclass(frozen=True)
 class Model:
-    """A rule and an initialisation, by name. Each rule has one name.
+    """A Model names the process: how vertices change type, and where the first mutant appears.
+
+    Attributes:
+        rule: "Bd", "dB" or "mixed:D". It is kept in its one standard spelling.
+        init: "uniform", "temperature" or "parent".
 
     >>> Model("mixed:0.50").rule, Model("mixed:1").rule
     ('mixed:1/2', 'dB')
@@ -37,7 +41,7 @@ class Model:
 
     @property
     def law(self) -> Rule:
-        """The rule itself."""
+        """The Rule that `rule` names."""
         return parse_rule(self.rule)
 
     @property
@@ -52,7 +56,7 @@ class Model:
 
     @property
     def start_end(self) -> int | None:
-        """The end of a neutral replacement at which the mutant starts; None if that is any vertex alike."""
+        """The end of an arc, PARENT or PLACE, at which the mutant starts; None if every vertex is as likely."""
         end = _START_ENDS.get(self.init)
         return None if all(step.drawn_first == end for step in self.law.parts) else end
 
@@ -62,11 +66,11 @@ class Model:
         return self.start_end is None and not self.mutants
 
     def is_fair(self, directed: bool, regular: Any) -> Any:
-        """Whether a theorem gives Δ(1) = 0. `regular` says whether the graph is simple and regular."""
+        """Return whether a theorem gives Δ(1) = 0. `regular` says whether the graph is simple and regular."""
         return regular | (self.starts_uniformly or self.law.is_symmetric(directed))
 
     def start_chances(self, classes: TwinClasses) -> list[Fraction]:
-        """The chance that the mutant starts in each class of twins; or the one chance of a starting set."""
+        """Return the chance that the mutant starts in each class of twins, or [1] for a starting set."""
         if self.mutants:
             return [Fraction(1)]
         order = sum(classes.sizes)
@@ -93,7 +97,7 @@ Start = Hashable | Iterable[Hashable]
 
 
 def _named_vertices(graph: Graph, start: Start) -> set[int]:
-    """A label is itself or its text. Text that is no label is split at commas, and a collection into its items."""
+    """Return the numbers of the vertices that `start` names, by one label, a collection, or text with commas."""
     numbers: dict[Any, int] = {str(graph.label(vertex)): vertex for vertex in range(graph.n)}
     numbers |= {graph.label(vertex): vertex for vertex in range(graph.n)}
 
@@ -107,14 +111,15 @@ def _named_vertices(graph: Graph, start: Start) -> set[int]:
             return set().union(*map(named, item))
         elif str(item) in numbers:
             return {numbers[str(item)]}
-        some = ", ".join(repr(graph.label(vertex)) for vertex in range(min(graph.n, 6))) + ", ..." * (graph.n > 6)
+        some = ", ".join(repr(graph.label(vertex)) for vertex in range(min(graph.n, 6)))
+        some += ", ..." if graph.n > 6 else ""
         raise InputError(f"the starting set names {item!r}, which is no vertex; the vertices are {some}")
 
     return named(start)
 
 
 def starting_from(model: Model, graph: Graph, start: Start | None) -> Model:
-    """The model in which the vertices with these labels start as mutants; without any, the model as it is."""
+    """Return the model in which the vertices with these labels start as mutants, or for None the model itself."""
     if start is None:
         return model
     if model.init != "uniform":

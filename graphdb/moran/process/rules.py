@@ -16,7 +16,7 @@ _MAX_DENOMINATOR = 10**30
 
 
 class Fact(Enum):
-    """Something that a method relies on, and that does not follow from a rule's steps by computation alone."""
+    """A Fact is something that a method relies on, and that someone must have proved of a rule."""
 
     STANDARD_STEPS = "each step is one of Birth-death or of death-Birth"
     BIRTH_DEATH_THEOREMS = "the theorems of Birth-death hold"

@@ -28,7 +28,7 @@ class Rates(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """One way in which vertices change type.
+    """A Step is one way in which vertices change type.
 
     Let a and b sum the neutral rates of the arcs into a vertex from mutants and from residents, its loop included.
     The vertex turns mutant at rate r a and resident at rate b. If its parents compete, both are divided by r a + b.

@@ -18,7 +18,7 @@ _MAX_PASSES = 3
 
 
 def by_elimination(laplacian: Array, fixation: Array) -> Solver:
-    """One unknown for each pair: N⁶ operations, and the least harmed by uneven weights."""
+    """Return a solver with an unknown for each pair. It takes N⁶ operations, and minds uneven weights least."""
     count, n = fixation.shape
     i, j = np.triu_indices(n, 1)
     pairs = np.arange(len(i))
@@ -38,7 +38,7 @@ def by_elimination(laplacian: Array, fixation: Array) -> Solver:
 
 
 def by_eigenvectors(laplacian: Array, fixation: Array) -> Solver:
-    """For a reversible walk, where scaling by √π makes L symmetric: N⁴ operations.
+    """Return a solver for a reversible walk, where scaling by √π makes L symmetric. It takes N⁴ operations.
 
     The unknowns are the diagonal of b, and the constant that L does not see.
     """
@@ -67,7 +67,7 @@ def by_eigenvectors(laplacian: Array, fixation: Array) -> Solver:
 
 
 def _sylvester(left: Array, right: Array, source: Array) -> Array:
-    """y with left y + y rightᵀ = source, for Schur forms. LAPACK's own solver has no blocks, and is far slower."""
+    """Solve left y + y rightᵀ = source for Schur forms, by blocks. LAPACK's own solver is far slower."""
     from scipy.linalg.lapack import dtrsyl
 
     if max(source.shape) <= _SYLVESTER_BLOCK:
@@ -82,7 +82,7 @@ def _sylvester(left: Array, right: Array, source: Array) -> Array:
 
 
 def _rough_response(laplacian: Array, fixation: Array) -> Array:
-    """How the diagonal of x answers that of b, up to a constant: ∫ exp(-tL)² dt by entries, on doubling times."""
+    """Estimate how the diagonal of x answers that of b, as ∫ exp(-tL)² dt by entries, on doubling times."""
     flows = fixation[:, None] * laplacian
     is_reversible = np.allclose(flows, flows.T, atol=0)
     time, identity = 2.0**-10 / laplacian.max(), np.eye(len(laplacian))
@@ -106,7 +106,7 @@ def _rough_response(laplacian: Array, fixation: Array) -> Array:
 
 
 def by_schur_form(laplacian: Array, fixation: Array) -> Solver:
-    """For one graph of any kind: N³ operations for each step of GMRES, whose unknown is the diagonal of b."""
+    """Return a solver for one graph of any kind. It runs GMRES on the diagonal of b, at N³ operations a step."""
     from scipy import linalg
     from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -121,7 +121,7 @@ def by_schur_form(laplacian: Array, fixation: Array) -> Solver:
     preconditioner = linalg.lu_factor(rough + balance * chances**2)
 
     def unconstrained(spectrum: Array) -> Array:
-        """x times the basis, for a b that is given in the basis, diagonal and all."""
+        """Return x times the basis, for a b that is given in the basis, with its diagonal."""
         found = np.zeros((n, n))
         found[1:, 1:] = _sylvester(form, form, spectrum[1:, 1:])
         edge = spectrum[0, 1:] - coupling @ found[1:, 1:]

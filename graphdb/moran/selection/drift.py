@@ -25,7 +25,7 @@ def _strengths(batch: Batch) -> Array:
 
 
 class Drift:
-    """`rates[graph, i, j]` is the rate at which j takes the type of i. Each has been rounded at most `roundings` times.
+    """This is the process at r = 1. j takes the type of i at `rates[graph, i, j]`, rounded at most `roundings` times.
 
     Raises FloatingPointError if the weights of any graph are too far apart for that.
     """
@@ -42,11 +42,11 @@ class Drift:
         self.start = start_chances(batch, model)
 
     def laplacian(self) -> Array:
-        """L, the negated generator of the walk that follows a vertex's ancestors."""
+        """Return L, the negated generator of the walk that follows a vertex's ancestors."""
         return self.inflow[:, :, None] * np.eye(self.n) - self.moves.mT
 
     def fixation(self) -> tuple[Array, Array]:
-        """π [graph, vertex], and for each graph a bound on its relative error. Raises FloatingPointError."""
+        """Return the chances to fix [graph, vertex], and their relative error bound. May raise FloatingPointError."""
         rule, roundings = self.model.law, np.zeros(len(self.rates))
         with np.errstate(all="raise"):
             if rule.is_symmetric(self.batch.directed):
@@ -60,7 +60,7 @@ class Drift:
 
 
 def _stationary(walk: Array) -> tuple[Array, Array]:
-    """The elimination of Grassmann, Taksar and Heyman, which never subtracts, and how many roundings it suffers."""
+    """Return a walk's unscaled stationary chances by the method of Grassmann, Taksar and Heyman, and its roundings."""
     n, roundings = walk.shape[1], np.zeros(len(walk))
     for last in range(n - 1, 0, -1):
         into, out = walk[:, :last, last], walk[:, last, :last]

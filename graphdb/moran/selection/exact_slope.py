@@ -36,7 +36,7 @@ def _step_rates(graph: Graph, step: Step) -> Rates:
 
 
 def _rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, Rates]]:
-    """In all, and by kind of step. Raises TooLargeError, quickly, if a system of this size would take many seconds."""
+    """Return the neutral rates in all, and by kind of step. Raises TooLargeError if the solve would take long."""
     _check_work(unknowns, 1)
     by_step = {step: _step_rates(graph, step) for step in rule.parts}
     rates: Rates = [defaultdict(fmpq) for _ in range(graph.n)]
@@ -49,7 +49,7 @@ def _rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, R
 
 
 def _fixation(rates: Rates) -> list[fmpq]:
-    """π. Its first equation follows from the others, so Σπ = 1 is added to it."""
+    """Return each vertex's neutral chance to fix. The first equation is redundant, so Σπ = 1 is added to it."""
     n = len(rates)
     matrix = fmpq_mat(n, n)
     for place, parents in enumerate(rates):
@@ -61,7 +61,7 @@ def _fixation(rates: Rates) -> list[fmpq]:
 
 
 def _accumulated(rates: Rates, size: int, source: Callable[[Vertices], fmpq], smaller: Times) -> Times:
-    """For each set of this size, what `source` sums to as their ancestors are followed until two meet.
+    """Return, for each set of this size, the mean sum of `source` while its ancestors are followed until two meet.
 
     From then on `smaller` counts, which the result includes.
     """
@@ -83,7 +83,7 @@ def _singletons(order: int) -> Times:
 
 
 def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
-    """Φ(1) and Δ'(1). Raises TooLargeError."""
+    """Return Φ(1) and Δ'(1) exactly. Raises TooLargeError if that would take more than a few seconds."""
     n, (rates, by_step) = graph.n, _rates(graph, model.law, comb(graph.n, 2))
     start, fixation = list(map(to_fmpq, model.start_chances(single_vertices(graph)))), _fixation(rates)
     times = _accumulated(rates, 2, lambda pair: sum(start[vertex] for vertex in pair), _singletons(n))
@@ -102,14 +102,14 @@ def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
 
 
 def regular_curvature(graph: Graph, rule: Rule = DEATH_BIRTH) -> Fraction:
-    """Δ''(1) of a regular simple graph, where Δ'(1) is always 0. Raises TooLargeError."""
+    """Return Δ''(1) of a regular simple graph, where Δ'(1) is always 0. Raises TooLargeError if it is too large."""
     n, (rates, _) = graph.n, _rates(graph, DEATH_BIRTH, comb(graph.n, 3))
     merged, deaths = _singletons(n), to_fmpq(rule.death_first)
     for size in (2, 3):
         merged = _accumulated(rates, size, lambda _: fmpq(1), merged)
 
     def delay(place: int, third: int) -> fmpq:
-        """How much longer two parents of the place take to be one with a third vertex than with each other."""
+        """Return how much longer two parents of the place take to coalesce with a third vertex than with each other."""
         pairs = product(rates[place].items(), repeat=2)
         return sum(a * b * (merged[frozenset([third, i, k])] - merged[frozenset([i, k])]) for (i, a), (k, b) in pairs)
 

@@ -24,7 +24,7 @@ Method = Callable[[Array, Array], Solver]
 
 
 class Slopes(NamedTuple):
-    """For each graph. `bound` covers the other two; where it is infinite they mean nothing."""
+    """These are Φ(1) and Δ'(1) of each graph. `bound` covers both, and where it is infinite they mean nothing."""
 
     phi: Array
     slope: Array
@@ -41,11 +41,11 @@ class _Pairs:
         self.rounding = 1.01 * ROUNDOFF * (np.count_nonzero(drift.moves, axis=1)[:, :, None] + drift.roundings + 4)
 
     def admissible(self, times: Array) -> Array:
-        """Exactly symmetric, nonnegative and zero on the diagonal, as `residual` needs."""
+        """Return the times made exactly symmetric, nonnegative and zero on the diagonal, as `residual` needs."""
         return np.abs(times + times.mT) * (self.apart / 2)
 
     def residual(self, times: Array, source: Array) -> tuple[Array, Array]:
-        """source - A times, and a bound on the error of that."""
+        """Return source - A times, and a bound on the rounding of that."""
         leaving, arriving = self.drift.inflow[:, :, None] * times, self.drift.moves.mT @ times
         half, error = leaving - arriving, self.rounding * (leaving + arriving)
         own_error = 1.01 * (self.drift.n + self.drift.roundings + 4) * ROUNDOFF * source
@@ -55,7 +55,7 @@ class _Pairs:
         return 1.01 * (part / (whole + np.eye(self.drift.n))).max(axis=(1, 2))
 
     def solve(self, solver: Solver, source: Array, refinements: int, enough: float = 0) -> tuple[Array, Array]:
-        """The solution, and a bound on its residual. Refines while that helps, down to `enough` of the source."""
+        """Return the solution and a bound on its residual, refined while it helps, to `enough` of the source."""
         times = self.admissible(solver(source))
         residual, error = self.residual(times, source)
         before = np.inf
@@ -69,7 +69,7 @@ class _Pairs:
         return times, np.abs(residual) + error
 
     def gain(self, fixation: Array, times: Array) -> tuple[Array, Array]:
-        """Φ'(1), and the same sum with every coefficient made positive, which grows with each of the times."""
+        """Return Φ'(1), and the same sum with every coefficient made positive, which grows with each of the times."""
         rule = self.drift.model.law
         added, removed = np.zeros((2, len(times)))
         for step, rates in self.drift.by_step.items():
@@ -83,7 +83,7 @@ class _Pairs:
 
 
 def _inflation(share: Array) -> Array:
-    """A solution whose residual is at most this share of the source is at least the true one over this factor."""
+    """Return how many times larger the true solution can be, if the residual is at most this share of the source."""
     return np.where(share < 0.9, 1 / (1 - share), np.inf)
 
 
@@ -105,7 +105,7 @@ def _solve(batch: Batch, model: Model, method: Method, careful: bool) -> Slopes:
 
 
 def _methods(batch: Batch, rule: Rule) -> Iterator[Method]:
-    """The fastest first."""
+    """Yield the solvers that suit these graphs, the fastest first."""
     is_reversible = not rule.is_mixed or rule.is_symmetric(batch.directed)
     if batch.is_simple and is_reversible and 10 < batch.n <= 100:
         yield by_eigenvectors
@@ -116,7 +116,7 @@ def _methods(batch: Batch, rule: Rule) -> Iterator[Method]:
 
 
 def _graphs_at_once(batch: Batch, method: Method) -> int:
-    """Weighted graphs go alone, since one that is out of range would spoil the others."""
+    """Return how many graphs to solve together. A weighted one goes alone, as it could spoil the others."""
     if batch.weighted or method is by_schur_form:
         return 1
     return max(1, _CACHED_DOUBLES // (batch.n**3 // 2 if method is by_eigenvectors else batch.n**4 // 4))

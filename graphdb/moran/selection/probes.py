@@ -22,7 +22,7 @@ _NEARLY_ZERO = -2e-5
 
 
 def fails_a_probe(batch: Batch) -> NDArray[np.bool_]:
-    """The graphs whose Δ is certified to be positive at one of a few r > 1 or at an end, or is 0 by a theorem."""
+    """Return which graphs are certainly no suppressors, by Δ at a few r > 1, at either end, or by a theorem."""
     values = Values(batch, _PROBES, model := Model(), times=False)
     if not pencil_takes(batch.n, model, batch.is_simple):
         return values.isothermal

@@ -32,23 +32,32 @@ from graphdb.moran.selection.strong import strong_selection_signs
 
 @dataclass(frozen=True)
 class Screening:
-    """What weak and strong selection do on one graph. None stands for what could not be certified."""
+    """A Screening says what weak and strong selection do on one graph. None is what could not be certified.
+
+    Attributes:
+        graph6, n: the graph's canonical name without weights and loops, and its number of vertices.
+        name, model: what the input called the graph, and the rule and the start.
+        phi_at_one, slope_at_one, error_bound: Φ(1), Δ'(1), and a bound on the errors of both.
+        weak_selection_sign: the sign of Δ just above r = 1. It is 0 if Δ is 0 for all r.
+        strong_selection_sign: the sign of Δ for all large enough r.
+        directed, weighted: whether the graph has directions, and weights or loops.
+    """
 
     graph6: str
     n: int
     name: str | None
     model: Model
     phi_at_one: float | None
-    slope_at_one: float | None  # Δ'(1)
-    error_bound: float | None  # covers both
-    weak_selection_sign: int | None  # of Δ just above r = 1; 0 if Δ is 0 for all r
-    strong_selection_sign: int | None  # of Δ for all large enough r
+    slope_at_one: float | None
+    error_bound: float | None
+    weak_selection_sign: int | None
+    strong_selection_sign: int | None
     directed: bool
-    weighted: bool  # `graph6` names the graph without its weights and loops
+    weighted: bool
 
 
 def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
-    """For a graph with Δ(1) = Δ'(1) = 0."""
+    """Return the sign of Δ just above r = 1 on a graph with Δ(1) = Δ'(1) = 0, or None if that is too costly."""
     if is_regular(graph):
         with suppress(TooLargeError):
             if curvature := regular_curvature(graph, model.law):
@@ -61,7 +70,7 @@ def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
 
 
 def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> tuple[Slopes, list[int | None]]:
-    """Φ(1) and Δ'(1) with their bound, and the sign of Δ just above r = 1."""
+    """Return Φ(1) and Δ'(1) with their bound, and the sign of Δ just above r = 1."""
     check_float_mode()
     model.law.require(Fact.STANDARD_STEPS, "the slope at r = 1")
     found = Slopes(np.full(len(batch), 1 / batch.n), np.zeros(len(batch)), np.full(len(batch), ROUNDOFF / batch.n))
@@ -88,12 +97,12 @@ def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) 
 
 
 def _starts_behind(model: Model) -> bool:
-    """Under Birth-death with a temperature start, Φ(1) is below 1/N unless all temperatures are 1."""
+    """Return whether Φ(1) < 1/N unless the graph is isothermal, as under Birth-death with a temperature start."""
     return model.law.states(Fact.BIRTH_DEATH_THEOREMS) and not model.starts_uniformly
 
 
 def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> list[int | None]:
-    """The sign of Δ just above r = 1. It is 0 if Δ is 0 for all r, and None if it is too costly to settle."""
+    """Return each graph's sign of Δ just above r = 1: 0 if Δ is 0 for all r, and None if it is too costly."""
     if _starts_behind(model):
         return np.where(isothermal, 0, -1).tolist()
     return certified_slopes(batch, model, isothermal)[1]

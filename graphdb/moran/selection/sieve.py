@@ -10,7 +10,7 @@ MAX_ORDER = 12
 
 
 def sieve(order: int, lines: bytes) -> tuple[int, list[str]] | None:
-    """How many of these lines of graph6 certainly amplify strong selection, and the others. None if malformed."""
+    """Return how many lines of graph6 certainly amplify strong selection, and the other lines; None if malformed."""
     left = bytearray(len(lines))
     if (length := _kernels.sieve(order, lines, left)) > len(lines):
         return None
@@ -19,7 +19,7 @@ def sieve(order: int, lines: bytes) -> tuple[int, list[str]] | None:
 
 
 def survivors(batch: Batch) -> NDArray[np.intp]:
-    """The graphs that the sieve does not drop; all, if it does not take them."""
+    """Return the places of the graphs that the sieve does not drop, or of all if it does not take them."""
     if not batch.is_simple or batch.n > MAX_ORDER:
         return np.arange(len(batch))
     names = batch.graph6()

@@ -22,7 +22,7 @@ from graphdb.moran.selection.sieve import survivors
 
 
 def sign_from_series(graph: Graph, model: Model) -> int:
-    """The sign of the first nonzero term of Δ's series in 1/r. Raises TooLargeError."""
+    """Return the sign of the first nonzero term of Δ's series in 1/r. Raises TooLargeError."""
     recurrence = series_recurrence(build_chain(graph, model))
     well_mixed = well_mixed_function(model.law, graph.n)
     # The numerator of Δ has at most this degree, so if these terms vanish, Δ does.
@@ -33,13 +33,13 @@ def sign_from_series(graph: Graph, model: Model) -> int:
 
 
 def _compare(larger: Array, smaller: Array, order: int) -> Array:
-    """The sign of the difference, or 0 if in doubt. Neither side is rounded more than 6N + 22 times."""
+    """Return the sign of the difference, or 0 if in doubt. Neither side may be rounded over 6N + 22 times."""
     difference = larger - smaller
     return np.sign(difference) * (np.abs(difference) > 10 * (order + 10) * ROUNDOFF * (larger + smaller))
 
 
 def _birth_death_signs(batch: Batch, model: Model) -> Array:
-    """By the first term of Δ that does not vanish for all graphs; 0 where that does not decide."""
+    """Return the sign of the first term of Δ in 1/r that is not 0 on all graphs, or 0 where that does not decide."""
     drift, n = Drift(batch, model), batch.n
     moves, others = drift.moves, 1 - np.eye(n)
     outflow = moves @ np.ones(n)
@@ -54,7 +54,7 @@ def _birth_death_signs(batch: Batch, model: Model) -> Array:
 
 
 def _sign_of_limit(graph: Graph, model: Model) -> int | None:
-    """For a rule with death-Birth steps, by bounds on the limit of Φ; None where they do not decide."""
+    """Return the sign of Δ for large r under a rule with death-Birth steps, or None if simple bounds do not decide."""
     n, looped = graph.n, sum(row & 1 << vertex for vertex, row in enumerate(graph.rows))
     if not looped:
         if min(graph.degrees) < n - 1:
@@ -98,7 +98,7 @@ def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
 
 
 def strong_selection_signs(batch: Batch, model: Model, isothermal: np.ndarray) -> list[int | None]:
-    """None only where the first terms do not decide and the graph is too large for the exact series."""
+    """Return each graph's sign of Δ for all large r, or None if only an exact series that is too costly would tell."""
     check_float_mode()
     model.law.require(Fact.STANDARD_STEPS, "the sign for large r")
     signs = _signs_without_series(batch, model)

@@ -37,9 +37,21 @@ _MAX_WEIGHTED_MOVES = 10**9
 
 @dataclass(frozen=True)
 class Estimate:
-    """This is a Monte Carlo estimate. `phi` is the share of trials that fixed, inside a 95% Wilson interval.
+    """An Estimate is what many simulated runs of the process show of one graph at one r.
 
-    The times have approximate 95% intervals. They are None unless they were asked for and enough trials fixed.
+    Attributes:
+        graph6, n: the graph's canonical name without weights and loops, and its number of vertices.
+        name, model, r: what the input called the graph, the rule and the start, and the mutant's fitness.
+        seed, trials, fixations: the seed that repeats the runs, their number, and how many of them the mutants won.
+        phi, ci_low, ci_high: the share of runs that the mutants won, and the ends of its 95% Wilson interval.
+        phi0: the exact chance on the complete graph of the same order.
+        delta, delta_ci_low, delta_ci_high: those three minus `phi0`. The sign is settled if the interval leaves out 0.
+        absorption_time, fixation_time, fixation_time_unweighted: the mean times, as in a Solution. They are None
+            unless they were asked for and enough runs fixed. Each has a `_ci_low` and a `_ci_high`, the ends of an
+            approximate 95% interval.
+        directed, weighted: whether the graph has directions, and weights or loops.
+        start: the labels of the starting set, if one was given.
+        vertex_estimates: an Estimate from each starting vertex by its label, if `per_vertex` was asked for.
     """
 
     graph6: str
@@ -54,7 +66,7 @@ class Estimate:
     ci_high: float
     phi0: float
     directed: bool = False
-    weighted: bool = False  # `graph6` names the graph without its weights and loops
+    weighted: bool = False
     absorption_time: float | None = None
     absorption_time_ci_low: float | None = None
     absorption_time_ci_high: float | None = None
@@ -64,12 +76,12 @@ class Estimate:
     fixation_time_unweighted: float | None = None
     fixation_time_unweighted_ci_low: float | None = None
     fixation_time_unweighted_ci_high: float | None = None
-    delta: float | None = None  # `phi` - `phi0`; its sign is settled only where its interval leaves out 0
+    delta: float | None = None
     delta_ci_low: float | None = None
     delta_ci_high: float | None = None
-    name: str | None = field(default=None, compare=False)  # of the input
-    start: tuple[Hashable, ...] | None = None  # the labels of a starting set
-    vertex_estimates: dict[Hashable, Estimate] | None = field(default=None, hash=False)  # by the starting vertex
+    name: str | None = field(default=None, compare=False)
+    start: tuple[Hashable, ...] | None = None
+    vertex_estimates: dict[Hashable, Estimate] | None = field(default=None, hash=False)
 
     @property
     def by_vertex(self) -> dict[Hashable, float] | None:

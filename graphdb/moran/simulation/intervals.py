@@ -12,7 +12,8 @@ _Z_POWER = NormalDist().inv_cdf(0.8)
 
 
 def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    """
+    """Return the ends of Wilson's 95% interval for the chance of a success.
+
     >>> [round(end, 4) for end in wilson_interval(81, 263)]
     [0.2553, 0.3662]
     """
@@ -23,7 +24,7 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
 
 
 def trials_needed(share: float, null: float) -> float:
-    """With this many trials at the true `share`, about four Wilson intervals in five leave out `null`.
+    """Return how many trials make about four Wilson intervals in five leave out `null`, if `share` is the truth.
 
     >>> round(trials_needed(0.6, 0.5))
     194
@@ -36,7 +37,7 @@ def trials_needed(share: float, null: float) -> float:
 
 @np.errstate(all="ignore")
 def mean_interval(moments: NDArray[np.float64], shares: NDArray[np.float64]) -> tuple[float | None, ...]:
-    """A weighted sum of the means of some samples, and the ends of its Student's t interval.
+    """Return a weighted sum of the means of some samples, and the ends of its Student's t interval.
 
     `moments` has for each sample its size, its sum and its sum of squares.
 
@@ -53,7 +54,7 @@ def mean_interval(moments: NDArray[np.float64], shares: NDArray[np.float64]) -> 
 
 
 def time_estimates(moments: NDArray[np.float64], start: NDArray[np.float64]) -> dict[str, Any]:
-    """The fields of an Estimate, from the moments [starting class, lost or fixed] of the trials' lengths."""
+    """Return the fields of an Estimate, from the moments [starting class, lost or fixed] of the trials' lengths."""
     fixed, whole = moments[:, 1], np.ones(1)
     intervals = {
         "absorption_time": mean_interval(moments.sum(axis=(0, 1))[None], whole),

@@ -14,7 +14,7 @@ from graphdb.moran.process.rules import Rule
 
 
 class Levels:
-    """What is the same for every r. States are sorted by level, so the first and the last are absorbing."""
+    """Levels holds what is the same for every r. States are sorted by level, so the first and last are absorbing."""
 
     def __init__(self, orbits: Orbits, rule: Rule) -> None:
         self.rule, self.order = rule, sum(orbits.classes.sizes)
@@ -61,7 +61,7 @@ class JumpChain:
         return csr_array((self.chances, (self.levels.source, self.levels.target)), shape=(len(self.levels),) * 2)
 
     def drift(self, high: Floats, low: Floats) -> tuple[Floats, Floats]:
-        """Σ P (x_T - x_S) for x = high + low, and its variation: the same with magnitudes."""
+        """Return Σ P (x_T - x_S) in each state for x = high + low, and the same sum of magnitudes."""
         levels = self.levels
         coarse, fine = (part[levels.target] - part[levels.source] for part in (high, low))
         variation = levels.sum_by_state(self.chances * (np.abs(coarse) + np.abs(fine)))

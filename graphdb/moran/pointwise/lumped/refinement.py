@@ -46,7 +46,7 @@ class _Refined(NamedTuple):
 
 
 def _refine(chain: JumpChain, solver: Solver, source: Floats, allow: Callable[[Floats, Floats], Floats]) -> _Refined:
-    """Solves x = source + P x as the sum of two doubles, until the defect is within `allow(x, variation)`."""
+    """Solve x = source + P x as the sum of two doubles, until the defect is within `allow(x, variation)`."""
     high, low = solver.guess(source), np.zeros(len(source))
     for _ in range(_MAX_ROUNDS):
         drift, variation = chain.drift(high, low)
@@ -62,7 +62,7 @@ def _refine(chain: JumpChain, solver: Solver, source: Floats, allow: Callable[[F
 
 
 def _error_bound(chain: JumpChain, solver: Solver, fixation: _Refined) -> Floats:
-    """If b bounds the residual and (I - P) e >= b / f, then f e bounds the error."""
+    """Return a bound on each state's error. If b bounds the residual and (I - P) e >= b/f, that is f e."""
     rounding = chain.levels.rounding
     b = np.abs(fixation.defect) + rounding * fixation.variation + fixation.allowed / 8
     source = np.concatenate([[0], b[1:-1], [0]])
@@ -104,7 +104,7 @@ def _solve(chain: JumpChain, solver: Solver, goal: Goal, output: Floats) -> None
 
 
 def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], goal: Goal, runner: Runner) -> Floats:
-    """The outputs [fitness, output, side, class of twins]. They are NaN where a solve broke down."""
+    """Solve at each fitness, and return [fitness, output, side, class of twins], with NaN for a breakdown."""
     outputs = np.full((len(fitness), len(OUTPUTS), *levels.starts.shape), np.nan)
 
     def solve_task(task: int, control: Control) -> None:

@@ -12,7 +12,7 @@ _MAX_STEPS = 2000
 
 
 class Elimination:
-    """Dense elimination from the top level down. It minds neither a deep chain nor rare moves."""
+    """This solver eliminates dense blocks from the top level down. It minds neither a deep chain nor rare moves."""
 
     @staticmethod
     def memory(levels: Levels) -> int:
@@ -54,7 +54,7 @@ class Elimination:
 
 
 class Iteration:
-    """BiCGStab, preconditioned by a Gauss-Seidel sweep. It suits a chain that is wide and shallow."""
+    """This solver is BiCGStab, preconditioned by a Gauss-Seidel sweep. It suits a chain that is wide and shallow."""
 
     @staticmethod
     def memory(levels: Levels) -> int:
@@ -71,7 +71,7 @@ class Iteration:
         return x
 
     def guess(self, source: Floats) -> Floats:
-        """Sweeps from zero never subtract, so they give each state the right order of magnitude."""
+        """Return a first solution by sweeps from zero, which never subtract and so get each state's magnitude right."""
         x = np.zeros(len(source))
         for _ in range(_MAX_SWEEPS):
             before = x.copy()
@@ -80,7 +80,7 @@ class Iteration:
         return x
 
     def correct(self, defect: Floats, allowed: Floats) -> Floats:
-        """In units of the residual that each state is `allowed`, so that the accuracy is relative."""
+        """Return a correction for this defect. It is solved in units of `allowed`, so that its accuracy is relative."""
         operator = LinearOperator(
             (len(defect),) * 2, lambda y: y - self._sweep(None, y * allowed) / allowed, dtype=float
         )

@@ -9,7 +9,7 @@ from graphdb.moran.pointwise.lumped.refinement import Solver, solve_levels
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
 from graphdb.moran.pointwise.threads import Runner
 from graphdb.moran.pointwise.vertex_values import goal_of, read_solves, record, weaker_fitness
-from graphdb.moran.values import Table, in_float_range
+from graphdb.moran.values import ValueTable, in_float_range
 
 # Up to this many operations for each move, elimination is the quicker.
 _QUICK_ELIMINATION = 100_000
@@ -26,9 +26,9 @@ def rough_solvers_for(levels: Levels, may_iterate: bool) -> list[type[Solver]]:
 
 
 def fill_by_orbits(
-    table: Table, graph: int, wanted: NDArray[np.bool_], orbits: Orbits, runner: Runner, may_iterate: bool = True
+    table: ValueTable, graph: int, wanted: NDArray[np.bool_], orbits: Orbits, runner: Runner, may_iterate: bool = True
 ) -> None:
-    """`wanted` marks points of the grid. Those that are out of the range of floats stay as they are."""
+    """Solve one graph at the wanted points on its lumped chain. Those out of the range of floats are left."""
     levels, columns = Levels(orbits, table.model.law), np.array(orbits.classes.of_vertices())
     start = np.array([table.model.start_chances(orbits.classes)], float)
     points = np.flatnonzero(wanted & in_float_range(table.grid))
