@@ -4,8 +4,6 @@ The automorphism group is taken apart once. Blocks that can change places freely
 sorted. What is left of the group is tried element by element.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass

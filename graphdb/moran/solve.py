@@ -1,7 +1,5 @@
 """Solves the graphs that a user brings, with no database."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

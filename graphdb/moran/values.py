@@ -1,7 +1,5 @@
 """Φ for a batch of graphs on a grid, as doubles with error bounds."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 from functools import lru_cache
@@ -33,7 +31,7 @@ def well_mixed_values(rule: Rule, order: int, grid: Grid, mutants: int = 1) -> t
 
 
 class ValueTable:
-    """A ValueTable has Φ and its bound as arrays [graph, point], which the solvers fill in. Until then a bound is infinite.
+    """This has Φ and its bound as arrays [graph, point], which the solvers fill in. Until then a bound is infinite.
 
     `fair` marks the graphs for which a theorem gives Δ(1) = 0 although the start is not uniform.
     """

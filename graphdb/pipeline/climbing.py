@@ -4,8 +4,6 @@ The climbers move in lockstep. Each step has its own random stream, and new grap
 do not depend on the workers; so neither does the result.
 """
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The executor that sends chunks to a dask.distributed cluster."""
 
-from __future__ import annotations
-
 import logging
 import pickle
 import sys

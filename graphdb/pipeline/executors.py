@@ -1,7 +1,5 @@
 """Where chunks of work run. Results come back in order, with few in flight, so memory stays flat."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

@@ -1,7 +1,5 @@
 """Brings a database to the current format on request. Any other write does that too."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

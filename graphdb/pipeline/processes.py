@@ -1,7 +1,5 @@
 """The executor that runs chunks in processes of this machine."""
 
-from __future__ import annotations
-
 import gc
 import multiprocessing
 import os

@@ -1,7 +1,5 @@
 """This module lays out each graph beside its own curve, or all the curves on one axis."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Φ(r) as an exact rational function, from its series modulo many primes. See docs/derivations/exact.md."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
