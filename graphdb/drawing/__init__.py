@@ -1,1 +1,1 @@
-"""Pictures of graphs: where the vertices go, the strokes that join them, and SVG."""
+"""This package draws graphs: it places the vertices, joins them by strokes, and writes SVG."""

@@ -1,4 +1,4 @@
-"""Where the vertices of a graph go in a picture.
+"""This module decides where the vertices of a graph go in a picture.
 
 Many pictures are improved at once by stress majorisation, some of them held to a mirror or a rotation, and the
 cleanest wins. Inside this file a point is a complex number, and an array of pictures is [picture, vertex].
@@ -21,12 +21,12 @@ _TINY = 1e-12
 
 
 def clearance(order: int) -> float:
-    """An edge that passes a vertex nearer than this seems to end there."""
+    """Return the distance within which an edge that passes a vertex seems to end there."""
     return 0.06 * min(1, 12 / order)
 
 
 def seen_from_edges(points: Pictures, edges: NDArray[np.intp]) -> tuple[Floats, Floats, Pictures]:
-    """[..., edge, vertex] the share of the way along the edge, and the distance to its left; and each direction."""
+    """Return each vertex's share of the way along each edge, its distance to the left, and the edges' directions."""
     start = points[..., edges[:, 0], None]
     along = points[..., edges[:, 1], None] - start
     length = np.abs(along) + _TINY
@@ -40,7 +40,7 @@ def is_beside(share: Floats) -> NDArray[np.bool_]:
 
 
 def _distances(graph: Graph) -> Floats:
-    """Whatever the directions and weights."""
+    """Return the distance between every two vertices, whatever the directions and weights."""
     distances, (a, b) = np.full((graph.n, graph.n), np.inf), np.array(graph.edges()).T
     distances[a, b] = distances[b, a] = 1
     np.fill_diagonal(distances, 0)
@@ -50,7 +50,7 @@ def _distances(graph: Graph) -> Floats:
 
 
 class _Stress:
-    """The sum over pairs of (distance in the picture / distance in the graph - 1)²."""
+    """A picture's stress is the sum over pairs of (distance in the picture / distance in the graph - 1)²."""
 
     def __init__(self, graph: Graph) -> None:
         self.order, self.distances = graph.n, _distances(graph)
@@ -60,21 +60,21 @@ class _Stress:
         self.inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / graph.n)
 
     def classical_start(self) -> Pictures:
-        """The two main axes of the distances, shaken so that twins part."""
+        """Return a picture along the two main axes of the distances, shaken so that twins part."""
         squares = self.distances**2 - (self.distances**2).mean(axis=0)
         values, axes = np.linalg.eigh(squares.mean(axis=1, keepdims=True) - squares)
         x, y = (axes * np.sqrt(np.abs(values))).T[[-1, -2]]
         return x + 1j * y + 0.02 * _scattered(1, self.order)
 
     def lowered(self, pictures: Pictures, steps: int = 1) -> Pictures:
-        """Guttman's transform, which never raises the stress."""
+        """Return the pictures after some steps of Guttman's transform, which never raises the stress."""
         for _ in range(steps):
             pulls = self.nearness / (np.abs(pictures[:, :, None] - pictures[:, None]) + 1e-9)
             pictures = (pulls.sum(axis=2) * pictures - (pulls @ pictures[..., None])[..., 0]) @ self.inverse
         return pictures
 
     def pushes(self, pictures: Pictures) -> Pictures:
-        """Moves that take each vertex off the edges that pass it, and those edges off the vertex."""
+        """Return the moves that take each vertex off the edges that pass it, and those edges off the vertex."""
         share, left, direction = seen_from_edges(pictures, self.edges)
         wanted = 3 * clearance(self.order) * np.abs(pictures).max(axis=1)[:, None, None]
         lack = np.copysign(np.maximum(wanted - np.abs(left), 0), left) * is_beside(share)
@@ -86,7 +86,7 @@ class _Stress:
         return moves * min(0.5, 1.2 * self.order / len(self.edges) * min(1, 10 / self.order))
 
     def flaws(self, pictures: Pictures, hiding: float) -> Floats:
-        """Uneven distances, crossings, crowded vertices, and with the weight `hiding`, vertices on edges."""
+        """Return a penalty for uneven distances, crossings, crowding and, weighed by `hiding`, vertices on edges."""
         pictures = pictures / (np.abs(pictures).max(axis=1, keepdims=True) + _TINY)
         a, b = np.triu_indices(self.order, 1)
         gaps, room = np.abs(pictures[:, a] - pictures[:, b]), clearance(self.order)
@@ -112,13 +112,13 @@ def _made_symmetric(pictures: Pictures, averaging: Pictures) -> Pictures:
 
 
 def _facing_the_mirror(pictures: Pictures, averaging: Pictures) -> Pictures:
-    """Each turned so that it is as near as can be to its reflection."""
+    """Return the pictures, each turned so that it is as near as can be to its reflection."""
     reflected = (averaging[:, 1] @ pictures.conj()[..., None])[..., 0]
     return pictures * np.exp(0.5j * np.angle((reflected * pictures.conj()).sum(axis=1, keepdims=True).round(9)))
 
 
 def _merit(symmetry: PlaneSymmetry) -> float:
-    """How many flaws it makes up for. The eye sees a mirror at once, and hardly sees half a turn."""
+    """Return how many flaws a symmetry makes up for. The eye sees a mirror at once, and hardly sees half a turn."""
     of_rotation = 0.1 if symmetry.turns == 2 else 0.4 - 0.4 / symmetry.turns
     if symmetry.mirror is None:
         return of_rotation
@@ -127,7 +127,7 @@ def _merit(symmetry: PlaneSymmetry) -> float:
 
 
 def _finalists(flaws: Floats, kinds: NDArray[np.intp]) -> NDArray[np.intp]:
-    """So that they differ, a picture waits behind the better ones of its symmetry. One is free of any."""
+    """Return the indices of the best pictures, with a preference for different symmetries, and one that has none."""
     ranks = np.argsort(np.argsort(flaws, kind="stable"))
     waiting = ((kinds[:, None] == kinds) & (ranks[:, None] > ranks)).sum(axis=1)
     return np.union1d(np.argsort(flaws + 0.05 * waiting, kind="stable")[:_FINALISTS], flaws[kinds == 0].argmin())
@@ -155,7 +155,7 @@ def _cleanest(graph: Graph, stress: _Stress, seek_symmetry: bool) -> Pictures:
 
 
 def _mirrors_upright(points: Pictures, distances: Floats) -> list[Pictures]:
-    """The picture, turned in each way that makes it its own reflection from left to right."""
+    """Return the picture, turned in each way that makes it its own reflection from left to right."""
     outermost = points[np.abs(points).round(6).argmax()]
     axes = (np.angle(outermost) + np.angle(points)) / 2  # a mirror takes that vertex to one of the others
     turned = points * np.exp(1j * (np.pi / 2 - axes))[:, None]
@@ -166,7 +166,7 @@ def _mirrors_upright(points: Pictures, distances: Floats) -> list[Pictures]:
 
 
 def _framed(points: Pictures, distances: Floats | None = None) -> Points:
-    """With a mirror upright, or else the longest axis level; inside [-1, 1]."""
+    """Return the picture inside [-1, 1], with a mirror upright, or else with its longest axis level."""
     points = points - points.mean()
     if mirrored := [] if distances is None else _mirrors_upright(points, distances):
         points = min(mirrored, key=lambda at: (round(np.ptp(at.real) * np.ptp(at.imag), 3), round(np.ptp(at.imag), 3)))
@@ -179,7 +179,7 @@ def _framed(points: Pictures, distances: Floats | None = None) -> Points:
 
 
 def positions(graph: Graph) -> Points:
-    """[vertex, 2] in [-1, 1]. Distances follow those in the graph, so a dense core stays together.
+    """Return each vertex's x and y, in [-1, 1]. Distances follow those in the graph, so a dense core stays together.
 
     A graph always gets the same picture, and a small one gets it however its vertices are numbered.
     """

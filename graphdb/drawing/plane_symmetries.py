@@ -1,4 +1,4 @@
-"""The automorphisms that a picture can show: as a mirror, as a rotation about its centre, or as both."""
+"""This module finds the automorphisms that a picture can show as a mirror, a rotation about its centre, or both."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -24,7 +24,7 @@ class PlaneSymmetry(NamedTuple):
     mirror: Permutations | None = None
 
     def averaging(self, order: int) -> NDArray[np.complex128]:
-        """A and B such that A z + B conj(z) is the nearest picture to z that has this symmetry."""
+        """Return A and B such that A z + B conj(z) is the nearest picture to z that has this symmetry."""
         mean = np.eye(order, dtype=complex) / self.turns
         power = mean
         for _ in range(self.turns - 1):
@@ -36,7 +36,7 @@ class PlaneSymmetry(NamedTuple):
 
 
 def _for_nauty(graph: Graph, rotation: Permutations | None = None) -> NautyGraph:
-    """nauty knows no weights. So an arc becomes a path through two new vertices, whose colours tell its weight.
+    """Return the graph for nauty, with each weighted arc as a path through two vertices whose colours tell its weight.
 
     A `rotation` adds a new vertex between each vertex and its image, so that its cycles must be kept too.
     """
@@ -55,7 +55,7 @@ def _for_nauty(graph: Graph, rotation: Permutations | None = None) -> NautyGraph
 
 
 def canonically_numbered(graph: Graph) -> tuple[Graph, Permutations]:
-    """The numbering that isomorphic graphs share, weights included, and the new number of each vertex."""
+    """Return the graph in the numbering that isomorphic graphs share, weights included, and each new number."""
     number = np.argsort(_for_nauty(graph).canonical_order()[: graph.n])
     new = number.tolist()
     arcs = {(new[a], new[b]): weight for a, b, weight in graph.arcs()}
@@ -63,7 +63,7 @@ def canonically_numbered(graph: Graph) -> tuple[Graph, Permutations]:
 
 
 def _sample_group(generators: Permutations) -> Permutations:
-    """By product replacement, since the group can be far too large to list."""
+    """Return random elements of a group, made by product replacement, since it can be far too large to list."""
     random = np.random.default_rng(0)
     with_identity = np.vstack([generators, np.arange(generators.shape[1])])
     sample, rows = with_identity[np.arange(_SAMPLES) % len(with_identity)], np.arange(_SAMPLES)[:, None]
@@ -73,7 +73,7 @@ def _sample_group(generators: Permutations) -> Permutations:
 
 
 def _mirror_of(rotation: Permutations, graph: Graph, distances: NDArray[np.float64]) -> Permutations | None:
-    """One in which the rotation runs backwards, so that a picture can have both."""
+    """Return a mirror in which the rotation runs backwards, so that a picture can have both, or else None."""
     sample = _sample_group(np.array(_for_nauty(graph, rotation).automorphisms()[0])[:, : graph.n])
     vertices = np.arange(graph.n)
     fits = (rotation[sample[:, rotation]] == sample) & (np.take_along_axis(sample, sample, axis=1) == vertices)
@@ -83,7 +83,7 @@ def _mirror_of(rotation: Permutations, graph: Graph, distances: NDArray[np.float
 
 
 def plane_symmetries(graph: Graph, distances: NDArray[np.float64]) -> list[PlaneSymmetry]:
-    """A few that are unlike each other: mirrors with few vertices on the axis, and rotations of many turns."""
+    """Return a few unlike symmetries: mirrors with few vertices on the axis, and rotations of many turns."""
     generators = _for_nauty(graph).automorphisms()[0]
     if not generators:
         return []

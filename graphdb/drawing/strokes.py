@@ -1,4 +1,4 @@
-"""The lines and labels of a graph's picture, the same for SVG, TikZ and matplotlib. A point is a complex number."""
+"""This module makes a picture's lines and labels for SVG, TikZ and matplotlib. A point is a complex number."""
 
 import math
 import unicodedata
@@ -16,7 +16,7 @@ _MAX_BENT_EDGES = 1500
 
 
 class Stroke(NamedTuple):
-    """An edge or a loop, as a cubic Bézier curve. An arc stops short of the dot that it points at."""
+    """A Stroke is an edge or a loop, as a cubic Bézier curve. An arc stops short of the dot that it points at."""
 
     ends: tuple[int, int]
     curve: tuple[complex, complex, complex, complex]
@@ -26,7 +26,7 @@ class Stroke(NamedTuple):
 
     @property
     def weight_place(self) -> complex:
-        """Beyond a loop, and off the middle of an edge, where others cross."""
+        """Return where the weight is written: beyond a loop, and off the middle of an edge, where others cross."""
         if self.ends[0] == self.ends[1]:
             return (self.curve[1] + self.curve[2]) / 2
         t = 0.42
@@ -41,24 +41,24 @@ class Label(NamedTuple):
 
     @property
     def alignment(self) -> tuple[int, int]:
-        """Whether the text runs right (1), left (-1) or both ways (0) from its place; and the same for up."""
+        """Return whether the text runs right (1), left (-1) or both ways (0) from its place, and the same for up."""
         return round(1.3 * self.side.real), round(1.3 * self.side.imag)
 
 
 def printable(text: object, limit: int | None = None) -> str:
-    """Without the characters that XML forbids, or that cannot be encoded."""
+    """Return the text, cut to `limit`, with ? for each character that XML forbids or that cannot be encoded."""
     kept = "".join("?" if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in str(text))
     return kept if limit is None or len(kept) <= limit else kept[: limit - 1] + "…"
 
 
 def own_names(graph: Graph) -> Sequence[object]:
-    """What the input called the vertices; nothing if it only numbered them, or they are too many to write."""
+    """Return what the input called the vertices, or nothing if it only numbered them or they are too many."""
     is_numbered = graph.labels is None or graph.labels == tuple(range(graph.n))
     return () if is_numbered or graph.n > MAX_LABELLED_ORDER else graph.labels or ()
 
 
 def _widths(weights: list[Fraction], scale: float) -> list[float]:
-    """By the logarithm, since weights can span many orders of magnitude."""
+    """Return a line's width for each weight, by its logarithm, since weights can span many orders of magnitude."""
     logarithms = np.log(np.array(weights, float))
     if np.ptp(logarithms) == 0:
         return [max(0.2, 1.1 * scale)] * len(weights)
@@ -91,7 +91,7 @@ class Strokes:
         self.reach = 1.5 if any(a == b for a, b in pairs) else 1.12
 
     def _bends(self, pairs: list[tuple[int, int]]) -> list[float]:
-        """To the right, as a share of the length: enough to part two opposite arcs, or to miss a vertex."""
+        """Return each edge's bend to the right, as a share of its length, to part opposite arcs or miss a vertex."""
         graph, bends = self.graph, np.zeros(len(pairs))
         if len(pairs) <= _MAX_BENT_EDGES:
             dots, edges, room = np.array(self.dots), np.array(pairs), layout.clearance(graph.n)
@@ -105,7 +105,7 @@ class Strokes:
         return bends.tolist()
 
     def _widest_gap(self, vertex: int, taken: Sequence[complex] = ()) -> complex:
-        """The direction from a vertex that is furthest from its edges, and from those `taken`; outwards if in doubt."""
+        """Return the direction from a vertex that is furthest from its edges and those `taken`, outwards if tied."""
         joined = self.graph.rows[vertex] | self.graph.columns[vertex]
         here = self.dots[vertex]
         others = [dot - here for other, dot in enumerate(self.dots) if other != vertex and joined >> other & 1]
@@ -127,13 +127,13 @@ class Strokes:
         return start, first, second, end
 
     def arrowhead(self, stroke: Stroke) -> tuple[complex, complex, complex]:
-        """The corners of the triangle at the end of an arc."""
+        """Return the corners of the triangle at the end of an arc."""
         *_, before, tip = stroke.curve
         back = _unit(before - tip) * (1.6 * self.radius + 0.015 * stroke.width)
         return tip, tip + back * (1 + 0.36j), tip + back * (1 - 0.36j)
 
     def labels(self, texts: Sequence[object]) -> list[Label]:
-        """A text for each vertex, beside it where no edge leaves."""
+        """Return a label with each vertex's text, placed beside it where no edge leaves."""
         found = []
         for vertex, text in enumerate(texts):
             has_loop = self.graph.rows[vertex] >> vertex & 1

@@ -1,4 +1,4 @@
-"""A graph as SVG, for notebooks and web pages. It needs no plotting library."""
+"""This module writes a graph as SVG, for notebooks and web pages. It needs no plotting library."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -43,8 +43,8 @@ def _label(label: Label) -> str:
     return f'<text x="{x}" y="{y}" dy="{0.35 - 0.4 * up:.2f}em" text-anchor="{anchor}">{_text(label.text)}</text>'
 
 
-def _reach(strokes: Strokes, labels: list[Label]) -> float:
-    """Half the side of a square that holds everything."""
+def half_side(strokes: Strokes, labels: list[Label]) -> float:
+    """Return half the side of a square that holds the graph and its labels, in the units of the viewBox."""
     reaches = [strokes.reach]
     for label in labels:
         width = len(label.text) * _LETTER_WIDTH * _FONT_SIZE / _UNIT
@@ -62,14 +62,14 @@ def graph_svg(
     tooltips: Sequence[object] | None = None,
     title: str | None = None,
 ) -> str:
-    """One <svg> element, `size` pixels square, which can stand alone or inside HTML.
+    """Return one <svg> element, `size` pixels square, which can stand alone or inside HTML.
 
     `colours`, `labels` and `tooltips` have an entry for each vertex; ``labels=True`` writes the graph's own.
     `title` is for screen readers. All of them stay text.
     """
     strokes = Strokes(graph)
     written = strokes.labels([graph.label(v) for v in range(graph.n)] if labels is True else labels or ())
-    reach = _reach(strokes, written)
+    reach = half_side(strokes, written)
     corner, side = f"{-reach:.0f}", f"{2 * reach:.0f}"
     description = _text(title or graph.name or f"a graph of order {graph.n}")
     parts = [
@@ -95,7 +95,7 @@ def graph_svg(
 
 
 def notebook_svg(graph: Graph) -> str | None:
-    """None for a graph whose picture would be slow to make, and a blot."""
+    """Return a graph's picture for a notebook, or None if it would be slow to make and too dense to read."""
     if graph.n > MAX_STRESS_ORDER or sum(graph.degrees) > _MAX_NOTEBOOK_ARCS:
         return None
     return graph_svg(graph, size=260 if graph.n <= 20 else 400, labels=graph.n <= MAX_LABELLED_ORDER)
