@@ -1,4 +1,4 @@
-"""The errors that graphdb raises on purpose. Each message is one line meant for the user."""
+"""This module defines the errors that graphdb raises on purpose. Each message is one line meant for the user."""
 
 import importlib
 import operator
@@ -17,7 +17,11 @@ ILLEGAL_INSTRUCTION = (
 
 
 class GraphdbError(Exception):
-    """Something failed that was not the input's fault."""
+    """Something failed. The message is the `cause`, and then any `advice`, which may name a command or an option."""
+
+    def __init__(self, cause: object = "", *, advice: str = "") -> None:
+        super().__init__(f"{cause}; {advice}" if advice else cause)
+        self.cause, self.advice = str(cause), advice
 
 
 class InputError(GraphdbError, ValueError):
@@ -34,17 +38,17 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def located(place: str | None) -> Iterator[None]:
-    """Puts a file and line, or the name of a graph, before the message of an InputError."""
+    """Put a file and line, or the name of a graph, before the message of an InputError."""
     try:
         yield
     except InputError as error:
         if place is None:
             raise
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error.cause}", advice=error.advice) from None
 
 
 def whole_number(value: Any, what: str) -> int:
-    """A Python int, also from NumPy's, which overflow in shifts and which SQLite would bind as bytes."""
+    """Return a Python int, also for NumPy's, which overflow in shifts and which SQLite would bind as bytes."""
     try:
         return operator.index(value)
     except TypeError:
@@ -62,15 +66,16 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 
 def counted(count: int, noun: str = "graph") -> str:
-    """
+    """Return the count with its noun, in the singular or the plural.
+
     >>> counted(1), counted(1200, "row")
     ('1 graph', '1,200 rows')
     """
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def warn_caller(messages: Iterable[str]) -> None:
-    """Blames the user's own line, since Python shows a warning only once for each line."""
+    """Warn at the user's own line, since Python shows a warning only once for each line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("graphdb."):
         frame, level = frame.f_back, level + 1

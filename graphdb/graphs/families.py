@@ -306,7 +306,7 @@ WITHOUT_COLON = re.compile(r"([A-Za-z]+)[-_ (]?([0-9][0-9,]*)\)?")
 
 def from_notation(name: str, sizes: str) -> Graph:
     if name.lower() not in FAMILIES:
-        raise InputError(f"there is no family {name!r}; the families are {', '.join(FAMILIES)}")
+        raise InputError(f"there is no family {name!r}", advice=f"the families are {', '.join(FAMILIES)}")
     family, examples = FAMILIES[name.lower()]
     given = sizes.split(",")
     counts, weights = (given[:1], given[1:]) if family is fan else (given, [])

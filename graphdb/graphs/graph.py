@@ -37,8 +37,8 @@ def members(mask: int) -> Iterator[int]:
 
 def _not_strongly_connected(start: Hashable, end: Hashable) -> InputError:
     return InputError(
-        f"the directed graph is not strongly connected: no path leads from {start!r} to {end!r}; "
-        "--largest-component keeps its largest part, and --undirected forgets directions"
+        f"the directed graph is not strongly connected: no path leads from {start!r} to {end!r}",
+        advice="--largest-component keeps its largest part, and --undirected forgets directions",
     )
 
 
@@ -77,8 +77,8 @@ class Graph:
             if self.directed:
                 raise _not_strongly_connected(first, self.label(stranded))
             raise InputError(
-                f"the graph is disconnected: no path joins {first!r} to {self.label(stranded)!r}; "
-                "--largest-component keeps its largest part"
+                f"the graph is disconnected: no path joins {first!r} to {self.label(stranded)!r}",
+                advice="--largest-component keeps its largest part",
             )
         if self.directed and (stranded := self._unreached(self.columns)) is not None:
             raise _not_strongly_connected(self.label(stranded), first)

@@ -338,7 +338,7 @@ class Database:
         if not rows:
             was_imported = bool(self.fetch("SELECT 1 FROM unkept_imports WHERE graph6 = ?", [name]))
             reason = caveats.why_absent(self.path, self.settings, self.orders(), wanted.n, was_imported)
-            raise NotStoredError(f"{wanted.name or name} {reason}; `graphdb solve` needs no database")
+            raise NotStoredError(f"{wanted.name or name} {reason}", advice="`graphdb solve` needs no database")
         *row, method, slope = rows[0]
         intervals = self.crossing_intervals(name)
         return StoredGraph(GraphRow(*row), self.fixation(name), self.crossings(name), method, slope, intervals)

@@ -20,7 +20,8 @@ class Bins:
 
     @classmethod
     def covering(cls, column: str, low: float, high: float, most: int) -> "Bins":
-        """
+        """Return bins of a round width, of which at most about `most` cover the values from `low` to `high`.
+
         >>> Bins.covering("delta", -0.01, 0.1, 60).edge(3)
         0.006
         """

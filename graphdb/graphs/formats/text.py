@@ -35,7 +35,8 @@ def reading(source: str) -> Iterator[None]:
         yield
     except InputError as error:
         place = f"{source}, line {line}: " if (line := getattr(error, "line", 0)) else f"{source}: "
-        raise (TooLargeError if isinstance(error, TooLargeError) else InputError)(f"{place}{error}") from None
+        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
+        raise kind(f"{place}{error.cause}", advice=error.advice) from None
 
 
 @contextmanager

@@ -88,7 +88,8 @@ def finish(draft: Draft, options: Options, source: str | None) -> Interpretation
         try:
             graph = Graph.from_arcs(labels, arcs, directed)
         except InputError as error:  # a graph often falls apart because of how it was read
-            raise InputError("; ".join([f"{error}{draft.hint}", *draft.guesses, *draft.notes])) from None
+            advice = "; ".join([f"{error.advice}{draft.hint}", *draft.guesses, *draft.notes])
+            raise InputError(error.cause, advice=advice) from None
     notes = [f"{place(line)}: {note}" if source else note for note, line in draft.notes.items()]
     details = {role: text for role, text in draft.details.items() if text}
     return Interpretation(graph if name is None else graph.named(name), draft.form, details, draft.guesses, notes)
