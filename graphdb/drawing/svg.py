@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import combinations
 
-from graphdb.drawing.layout import MAX_STRESS_ORDER
+from graphdb.drawing.layout import MAX_STRESS_ORDER, Points
 from graphdb.drawing.strokes import MAX_LABELLED_ORDER, Label, Stroke, Strokes, printable
 from graphdb.graphs.graph import Graph
 
@@ -31,6 +32,12 @@ def _edge(stroke: Stroke) -> str:
     return f'<path d="M{_points([start])}{course}" stroke-width="{1.3 * stroke.width:.2f}"/>'
 
 
+def _editable_edge(stroke: Stroke) -> str:
+    """Return an edge that names its ends, with a second copy that a page's style can make wide enough to click."""
+    (a, b), line = stroke.ends, _edge(stroke)
+    return f'<g class="edge" data-a="{a}" data-b="{b}"><g class="grip">{line}</g>{line}</g>'
+
+
 def _weight(stroke: Stroke) -> str:
     x, y = _place(stroke.weight_place)
     halo = 'stroke="white" stroke-width="3" paint-order="stroke"'
@@ -43,7 +50,7 @@ def _label(label: Label) -> str:
     return f'<text x="{x}" y="{y}" dy="{0.35 - 0.4 * up:.2f}em" text-anchor="{anchor}">{_text(label.text)}</text>'
 
 
-def half_side(strokes: Strokes, labels: list[Label]) -> float:
+def _reach(strokes: Strokes, labels: list[Label]) -> float:
     """Return half the side of a square that holds the graph and its labels, in the units of the viewBox."""
     reaches = [strokes.reach]
     for label in labels:
@@ -61,15 +68,17 @@ def graph_svg(
     labels: bool | Sequence[object] = False,
     tooltips: Sequence[object] | None = None,
     title: str | None = None,
+    at: Points | None = None,
+    is_editable: bool = False,
 ) -> str:
     """Return one <svg> element, `size` pixels square, which can stand alone or inside HTML.
 
     `colours`, `labels` and `tooltips` have an entry for each vertex; ``labels=True`` writes the graph's own.
-    `title` is for screen readers. All of them stay text.
+    `title` is for screen readers. All of them stay text. `at` replaces the usual positions.
     """
-    strokes = Strokes(graph)
+    strokes = Strokes(graph, at)
     written = strokes.labels([graph.label(v) for v in range(graph.n)] if labels is True else labels or ())
-    reach = half_side(strokes, written)
+    reach = _reach(strokes, written)
     corner, side = f"{-reach:.0f}", f"{2 * reach:.0f}"
     description = _text(title or graph.name or f"a graph of order {graph.n}")
     parts = [
@@ -79,18 +88,21 @@ def graph_svg(
         # A dark page would hide black dots.
         f'<rect x="{corner}" y="{corner}" width="{side}" height="{side}" rx="6" fill="white"/>',
         f'<g fill="none" stroke="{_GREY}">',
-        *map(_edge, strokes.edges),
+        *map(_editable_edge if is_editable else _edge, strokes.edges),
         "</g>",
     ]
     if graph.directed:
         parts += (f'<polygon points="{_points(strokes.arrowhead(arc))}" fill="{_GREY}"/>' for arc in strokes.edges)
     parts += (_weight(stroke) for stroke in strokes.edges if stroke.weight)
     radius = _UNIT * strokes.radius * (1 if colours is None else 1.4)
+    if colours is not None and graph.n <= MAX_LABELLED_ORDER:  # large dots must leave an edge to see
+        radius = min(radius, max(4, 0.3 * _UNIT * min(abs(a - b) for a, b in combinations(strokes.dots, 2))))
     for vertex, dot in enumerate(strokes.dots):
         (x, y), fill = _place(dot), "black" if colours is None else _text(colours[vertex])
         tooltip = "" if tooltips is None else f"<title>{_text(tooltips[vertex])}</title>"
         paint = f'fill="{fill}" stroke="black" stroke-width="{radius / 10:.2f}"'
-        parts.append(f'<circle cx="{x}" cy="{y}" r="{radius:.1f}" {paint}>{tooltip}</circle>')
+        mark = f' class="vertex" data-vertex="{vertex}"' if is_editable else ""
+        parts.append(f'<circle{mark} cx="{x}" cy="{y}" r="{radius:.1f}" {paint}>{tooltip}</circle>')
     return "".join([*parts, *map(_label, written), "</svg>"])
 
 

@@ -122,3 +122,9 @@ def test_svg_keeps_the_users_text_as_text():
 
 def test_a_huge_graph_is_not_drawn_unasked():
     assert notebook_svg(graphdb.star(5000)) is None and notebook_svg(graphdb.complete(200)) is None
+
+
+def test_coloured_dots_leave_the_edges_of_a_long_path_to_be_seen():
+    circles = ElementTree.fromstring(graph_svg(graphdb.as_graph("path:16"), colours=["red"] * 16)).iter(f"{SVG}circle")
+    dots = [(complex(float(dot.get("cx")), float(dot.get("cy"))), float(dot.get("r"))) for dot in circles]
+    assert min(abs(a - b) - 2 * radius for (a, radius), (b, _) in combinations(dots, 2)) > 5
