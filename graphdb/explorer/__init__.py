@@ -1,1 +1,1 @@
-"""A database in the browser: requests in, pages out."""
+"""This package shows a database in the browser: it takes requests, and answers with pages."""

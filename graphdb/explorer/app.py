@@ -1,4 +1,4 @@
-"""The addresses, what guards them, and how a failure becomes a page."""
+"""This module routes the addresses, guards them, and turns a failure into a page."""
 
 import re
 from functools import partial
@@ -8,15 +8,18 @@ from flask import Flask, Response, render_template, request
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import Forbidden, HTTPException
 
+from graphdb.drawing.svg import graph_svg
 from graphdb.errors import GraphdbError, InputError, counted
-from graphdb.explorer import addresses, wording
+from graphdb.explorer import addresses, charts, graph_text, wording
 from graphdb.explorer.census_page import census_page
 from graphdb.explorer.graph_page import graph_page
 from graphdb.explorer.list_page import list_page
 from graphdb.explorer.map_page import example, map_page
 from graphdb.explorer.site import CacheNotReadyError, Site
 from graphdb.explorer.solvers import MAX_SOLVED_ORDER, SOLVE_SECONDS
+from graphdb.graphs.families import FAMILIES
 from graphdb.moran.precision import SLOPE_ACCURACY
+from graphdb.moran.process.model import INITS
 from graphdb.moran.regimes import regime_signs
 from graphdb.store.bounds import MEASURES
 
@@ -30,8 +33,14 @@ _HEADERS = {
 }
 
 
+class _Page(Response):
+    def set_data(self, value: bytes | str) -> None:
+        """Set the body, with ? for each byte of a file's name that is not UTF-8."""
+        super().set_data(value.encode(errors="replace") if isinstance(value, str) else value)
+
+
 def _refuse_strangers() -> Response | None:
-    """Another site could point its own name at this machine, or set the solvers to work from its pages."""
+    """Refuse other sites, which could point their own names at this machine, or set the solvers to work."""
     if not _OWN_HOST.fullmatch(request.headers.get("Host", "")):
         return Response("the explorer answers only to the Host 127.0.0.1 or localhost\n", 403, mimetype="text/plain")
     is_foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
@@ -48,18 +57,20 @@ def _with_headers(response: Response) -> Response:
 def _problem(error: Exception) -> Response:
     waits = isinstance(error, CacheNotReadyError)
     if isinstance(error, HTTPException):
-        status, message = error.code or 500, error.description
+        status, error = error.code or 500, GraphdbError(error.description)
     elif waits:
-        status, message = 503, "this needs the cache, which is being made"
+        status, error = 503, GraphdbError("this needs the cache, which is being made")
     else:
-        status, message = 400 if isinstance(error, InputError) else 500, str(error)
+        status = 400 if isinstance(error, InputError) else 500
     if "format" in request.args:
-        return Response(f"{message}\n", status, mimetype="text/plain")
-    return Response(render_template("problem.html", message=message, waits=waits), 202 if waits else status)
+        return _Page(f"{error}\n", status, mimetype="text/plain")
+    template = "entry.html" if request.path == "/graph" else "problem.html"
+    return _Page(render_template(template, error=error, waits=waits), 202 if waits else status)
 
 
 def make_app(site: Site) -> Flask:
     app = Flask(__name__)
+    app.response_class = _Page
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.before_request(_refuse_strangers)
     app.after_request(_with_headers)
@@ -69,7 +80,7 @@ def make_app(site: Site) -> Flask:
         app.add_url_rule(path, page.__name__, partial(page, site))
 
     def current_settings() -> Any:
-        """For each page, since the file may be replaced by one of another model."""
+        """Return the database's settings anew for each page, since a file of another model may replace it."""
         try:
             with site.database() as database:
                 return database.settings
@@ -79,7 +90,11 @@ def make_app(site: Site) -> Flask:
     app.context_processor(lambda: {"settings": current_settings(), "site": site})
     helpers = (addresses.link, addresses.pins, counted, regime_signs, wording.number, wording.signed, wording.title)
     app.jinja_env.globals.update(
-        {helper.__name__: helper for helper in (*helpers, wording.runs)},
+        {helper.__name__: helper for helper in (*helpers, wording.runs, wording.crossing, graph_svg)},
+        charts=charts,
+        graph_text=graph_text,
+        FAMILIES=FAMILIES,
+        INITS=INITS,
         MEASURES=MEASURES,
         MAX_PINS=addresses.MAX_PINS,
         MAX_SOLVED_ORDER=MAX_SOLVED_ORDER,

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -14,6 +15,7 @@ from graphdb.pipeline.processes import ProcessExecutor
 from graphdb.pipeline.progress import Progress
 from graphdb.pipeline.workers import worker_count
 from graphdb.store import cache_file
+from graphdb.store.cache_folder import caches_of
 from graphdb.store.database import Database
 from graphdb.store.lock import LockedError
 
@@ -30,6 +32,7 @@ class CacheKeeper:
     def __init__(self, path: Path, progress: Progress) -> None:
         self.path, self._progress = path, progress
         self.share_made: float | None = None  # None unless it is at work
+        self.forecast: tuple[int, int] | None = None  # the whole size in MB, and the seconds that are left
         self._failed: Path | None = None
         self._executor: ProcessExecutor | None = None
         self._stopping = threading.Event()
@@ -69,13 +72,16 @@ class CacheKeeper:
             with suppress(ChangedError, LockedError):  # the next poll tries again
                 make_cache(self.path, target, self._progress, self._read_parts)
         finally:
-            self.share_made = None
+            self.share_made = self.forecast = None
 
     def _read_parts(self, starts: range) -> Iterator[Any]:
         self.share_made, self._executor = 0, ProcessExecutor(min(worker_count(None), _MAX_WORKERS, len(starts)))
+        started = time.monotonic()
         with self._executor as executor:
             for done, part in executor.map(partial(_read_gently, self.path), enumerate(starts, 1)):
                 if self._stopping.is_set():
                     raise GraphdbError("the explorer is stopping")
-                self.share_made = done / len(starts)
                 yield part
+                self.share_made = share = done / len(starts)
+                written = sum(draft.stat().st_size for draft in caches_of(self.path))
+                self.forecast = round(written / share / 1e6), round((time.monotonic() - started) * (1 / share - 1))

@@ -1,4 +1,4 @@
-"""Orders against regimes."""
+"""This module serves the census, which counts the graphs of each order by regime."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Count(NamedTuple):
 def _table(
     database: Database, rows: list[tuple[int, str | None, int, int]], parameter: str
 ) -> dict[str, dict[int, Count]]:
-    """A count is final once every graph of its order has a regime, or is known not to have this one."""
+    """Return the counts by regime and order. One is final once no other graph of its order can have that regime."""
     counts = {(n, regime): (graphs, kept) for n, regime, graphs, kept in rows if regime}
     statuses = database.orders()
     table: dict[str, dict[int, Count]] = {}
@@ -29,7 +29,8 @@ def _table(
         table[regime] = {}
         for n, status in statuses.items():
             settled = sum(graphs for (order, _), (graphs, _) in counts.items() if order == n)
-            settled += status.ruled_out * (parameter == "proved_regime" and regime == SUPPRESSOR)
+            if parameter == "proved_regime" and regime == SUPPRESSOR:
+                settled += status.ruled_out
             address = link("/graphs", {"order": str(n), parameter: regime})
             is_final = status.complete and settled == status.graphs
             table[regime][n] = Count(*counts.get((n, regime), (0, 0)), address, is_final)

@@ -1,4 +1,4 @@
-"""The filters that the list and the map share, as their form shows them."""
+"""This module describes the filters that the list and the map share, as their form shows them."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -14,13 +14,13 @@ _RELATIONS = {">=": "≥", "<=": "≤", "<": "<"}
 
 
 def in_order(regimes: Iterable[str | None]) -> list[str]:
-    """The plainest first."""
+    """Return the distinct regimes, those with the fewest changes of sign first."""
     codes = {regime: regime_code(regime_signs(regime)) for regime in regimes if regime}
     return sorted(codes, key=lambda regime: (abs(codes[regime]) or 1.5, codes[regime]))
 
 
 def usual_r(database: Database) -> str:
-    """Where Δ is shown until the user chooses: the point of the grid that is nearest to 2, and above 1 if any is."""
+    """Return the r at which Δ is first shown: the point of the grid that is nearest to 2, and above 1 if any is."""
     return number_text(min(database.settings.grid, key=lambda r: (r <= 1, abs(r - 2))))
 
 
@@ -34,7 +34,7 @@ def _in_words(name: str, given: Parameters) -> str:
 
 
 def form(database: Database, given: Parameters, selection: BoundedSelection) -> dict[str, Any]:
-    """What the templates need. The caveats say why graphs that pass the filters may be missing."""
+    """Return what the filters' form needs, with notes that say why graphs that pass them may be missing."""
     return {
         "given": given,
         "filters": {name: given[name] for name in SHARED if name in given},

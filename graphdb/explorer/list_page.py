@@ -1,6 +1,7 @@
-"""A selection as drawings, or as a download."""
+"""This module serves a selection of graphs, as drawings or as a download."""
 
 import io
+import os
 import shlex
 import tempfile
 from dataclasses import replace
@@ -34,6 +35,12 @@ def thumbnail(name: str) -> Markup:
     return Markup(graph_svg(graph6.decode(name), size=150, title=name))
 
 
+def _quoted(word: str) -> str:
+    """Return a word for the shell. One that a page cannot show, such as a name that is not UTF-8, becomes escapes."""
+    escapes = "".join(f"\\x{byte:02x}" for byte in os.fsencode(word))
+    return shlex.quote(word) if word.isprintable() else f"$'{escapes}'"
+
+
 def query_command(path: Path, selection: BoundedSelection) -> str:
     options = {
         "--db": path,
@@ -45,12 +52,12 @@ def query_command(path: Path, selection: BoundedSelection) -> str:
         "--limit": selection.limit,
         "--sort": selection.sort,
     }
-    words = [str(word) for option in options.items() if option[1] is not None for word in option]
-    return shlex.join(["graphdb", "query", *words, *["--desc"] * selection.descending])
+    words = [_quoted(str(word)) for option in options.items() if option[1] is not None for word in option]
+    return " ".join(["graphdb query", *words, *(["--desc"] if selection.descending else [])])
 
 
 def _counts(selection: BoundedSelection, database: CachedDatabase) -> tuple[int, int]:
-    """How many graphs pass the filters, and how many of those are within the limit."""
+    """Return how many graphs pass the filters, and how many of those are within the limit."""
     passing = database.count(selection)
     return passing, passing if selection.limit is None else min(passing, selection.limit)
 
@@ -70,7 +77,7 @@ def _download(site: Site, selection: BoundedSelection, kind: str) -> Response:
         text = io.TextIOWrapper(tempfile.SpooledTemporaryFile(2**24), encoding="utf-8", newline="")  # noqa: SIM115
         TEXT_WRITERS[kind](database.select(limited, ["graph6"] if kind == "graph6" else columns), text)
         text.seek(0)
-        name = f"graphs{'-partial' * bool(database.caveats(selection))}.{DOWNLOADS[kind][0]}"
+        name = f"{'graphs-partial' if database.caveats(selection) else 'graphs'}.{DOWNLOADS[kind][0]}"
         return send_file(text.detach(), DOWNLOADS[kind][1], as_attachment=True, download_name=name)
 
     return site.ask(write, is_slow=count > 5000)

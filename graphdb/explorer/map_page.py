@@ -1,4 +1,4 @@
-"""A whole selection as a density in two columns."""
+"""This module serves the map, which counts a whole selection in the cells of a plane."""
 
 import math
 from typing import Any
@@ -7,13 +7,14 @@ from flask import render_template
 
 from graphdb.errors import InputError, counted
 from graphdb.explorer import addresses, filters
-from graphdb.explorer.charts import SPARSE_TO_DENSE, Scale, colour
+from graphdb.explorer.charts import FEW_TO_ALL, NO_SHARE, SPARSE_TO_DENSE, UNKNOWN_SHARE, Scale, colour
 from graphdb.explorer.list_page import thumbnail
 from graphdb.explorer.site import Site
 from graphdb.explorer.wording import number, title
+from graphdb.moran.regimes import check_regime
 from graphdb.store.bounds import MEASURES, Bound
 from graphdb.store.cached_database import CachedDatabase
-from graphdb.store.density import Bins, density
+from graphdb.store.density import Bins, Cell, density
 
 _MOST_BINS = (110, 90)
 _ACROSS, _UP = (96, 790), (470, 12)  # in pixels
@@ -33,13 +34,21 @@ class _Axis:
             self.filters[index] = [low, high]
 
     def _edge(self, index: int) -> float:
-        return self.bins.edge(index) - 0.5 * self.bins.is_single_valued  # a whole number sits amid its bin
+        return self.bins.edge(index) - (0.5 if self.bins.is_single_valued else 0)  # a whole number sits amid its bin
 
 
 def _tightest(bounds: list[Bound]) -> addresses.Parameters:
-    """A cell can reach past the selection's own bounds, which must still hold."""
+    """Return the tightest bound of each kind as parameters, since a cell can reach past the selection's own."""
     loosest_first = sorted(bounds, key=lambda bound: bound.value if bound.relation == ">=" else -bound.value)
     return {f"{bound.column}_{addresses.SUFFIXES[bound.relation]}": bound.literal for bound in loosest_first}
+
+
+def _share(cell: Cell, regime: str) -> tuple[str, str]:
+    """Return a cell's colour and words for the share of a regime. A graph with no proof may have that regime too."""
+    words = f"{cell.of_regime:,} proved {regime} ({number(100 * cell.of_regime / cell.graphs, 3)}%)"
+    if cell.unproved:
+        return UNKNOWN_SHARE, f"{words}, and {cell.unproved:,} with no proof"
+    return colour(FEW_TO_ALL, cell.of_regime / cell.graphs) if cell.of_regime else NO_SHARE, words
 
 
 def map_page(site: Site) -> str:
@@ -47,12 +56,14 @@ def map_page(site: Site) -> str:
     x, y = given["x"], given["y"]
     if not {x, y} <= set(MEASURES):
         raise InputError(f"x and y must be among {', '.join(MEASURES)}")
+    if regime := given.get("colour"):
+        check_regime(regime)
     if "delta" in (x, y) and "r" not in given:
         given["r"] = site.ask(filters.usual_r)
     selection = addresses.selection(given)
 
     def ask(database: CachedDatabase) -> tuple[Any, int, dict[str, Any]]:
-        found = density(database, selection, x, y, _MOST_BINS)
+        found = density(database, selection, x, y, _MOST_BINS, regime)
         return found, database.count(selection), filters.form(database, given, selection)
 
     found, count, form = site.ask(ask)
@@ -69,6 +80,9 @@ def map_page(site: Site) -> str:
         address = base + "".join(f"&{name}={text.replace('+', '')}" for name, text in bounds.items())
         words = f"{counted(cell.graphs)}\n{across.words[cell.across]}\n{up.words[cell.up]}"
         fill = colour(SPARSE_TO_DENSE, math.log(cell.graphs, most))
+        if regime:
+            fill, share = _share(cell, regime)
+            words += f"\n{share}"
         cells.append((address, words, cell.example, *across.spans[cell.across], *up.spans[cell.up], fill))
     return render_template(
         "map.html",
@@ -79,12 +93,11 @@ def map_page(site: Site) -> str:
         up=up,
         cells=cells,
         legend=[(10 + 280 * math.log(10**power, most), power) for power in range(len(str(most)))],
-        stops=SPARSE_TO_DENSE,
     )
 
 
 def example(site: Site) -> str:
-    """The drawing of one of a cell's graphs."""
+    """Return the drawing and the regime of one of a cell's graphs."""
     row_id = addresses.whole(addresses.parameters(["row"]), "row") or 0
     columns = ["graph6", "regime", "grid_regime"]
     if not (rows := site.ask(lambda database: list(database.rows_by_id([row_id], columns)))):

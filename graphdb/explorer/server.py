@@ -1,4 +1,4 @@
-"""Serves the explorer on the loopback address."""
+"""This module serves the explorer on the loopback address."""
 
 import errno
 import logging
@@ -11,9 +11,11 @@ import waitress
 from graphdb.errors import GraphdbError, InputError
 from graphdb.explorer.app import make_app
 from graphdb.explorer.site import open_site
+from graphdb.graphs.formats.recognise import LOG
 from graphdb.pipeline.progress import Progress
 
 _THREADS = 12  # a browser asks for six things at a time, and a few slow ones may be running
+_SIZES = {"max_request_body_size": 1, "max_request_header_size": 2**21}  # an address can hold seven pasted graphs
 
 
 def listen(port: int) -> socket.socket:
@@ -27,10 +29,11 @@ def listen(port: int) -> socket.socket:
 
 
 def serve(path: Path, port: int, progress: Progress, announce: Callable[[str], None]) -> None:
-    """Until it is interrupted. `announce` gets the address once requests are accepted."""
+    """Serve the database until an interrupt. `announce` gets the address once requests are accepted."""
     logging.getLogger("waitress").setLevel(logging.ERROR)
+    LOG.setLevel(logging.ERROR)  # the page says how a graph was read
     with listen(port) as listener, open_site(path, progress) as site:
-        server = waitress.create_server(make_app(site), sockets=[listener], threads=_THREADS, max_request_body_size=1)
+        server = waitress.create_server(make_app(site), sockets=[listener], threads=_THREADS, **_SIZES)
         announce(f"http://127.0.0.1:{listener.getsockname()[1]}/")
         server.run()
     raise KeyboardInterrupt  # waitress swallows the one that ends it

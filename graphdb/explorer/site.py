@@ -1,4 +1,4 @@
-"""What all requests share: the database, its cache and the solvers."""
+"""This module holds what all requests share: the database, its cache and the solvers."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -33,12 +33,12 @@ class Site:
 
     @contextmanager
     def database(self) -> Iterator[CachedDatabase]:
-        """Opened for each request, so that a page shows the file as it is now, and no lock outlasts it."""
+        """Open the database for one request, so that a page shows the file as it is now, and no lock outlasts it."""
         with CachedDatabase(self.path) as database, database.snapshot():
             yield database
 
     def ask(self, question: Callable[[CachedDatabase], Answer], is_slow: bool = False) -> Answer:
-        """Only a few slow questions run at once, so that threads are left for the other pages."""
+        """Return the answer to a question. Only a few slow ones run at once, so that threads are left for others."""
         if not is_slow:
             try:
                 with self.database() as database, database.time_limit(QUICK_SECONDS):

@@ -1,4 +1,4 @@
-"""Solves and proves in other processes, which can be stopped, so that one hard graph holds up no other page."""
+"""This module solves and proves in other processes, which can be stopped, so that no graph holds up other pages."""
 
 import queue
 import threading
@@ -14,9 +14,7 @@ from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
 from graphdb.errors import GraphdbError, TooLargeError
 from graphdb.graphs import families
 from graphdb.graphs.graph import Graph
-from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.fitness import Grid
-from graphdb.moran.pointwise.all_states import SPREAD_ORDER
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.theorems import is_isothermal
 from graphdb.moran.regime_proof import any_proof, quick_proof
@@ -26,37 +24,26 @@ from graphdb.moran.solve import Request, solve_graphs
 from graphdb.pipeline.processes import ProcessExecutor, WorkerDiedError
 
 MAX_SOLVED_ORDER = 16
-PROOF_SECONDS, SOLVE_SECONDS = 3, 20
-_INSTANT_ORBITS = 256  # an exact proof of this size takes a fraction of a second
+PROOF_SECONDS, SOLVE_SECONDS = 5, 20
 _PROCESSES, _PATIENCE_SECONDS = 2, 2
 
 
-class Verdict(NamedTuple):
-    """A proof's result, without its function."""
+class ProvedRegime(NamedTuple):
+    """This is what a page needs of a proof, which leaves out any rational function."""
 
     regime: str
     crossings: tuple[Root, ...]
     method: str
 
 
-def _is_instant(graph: Graph, model: Model) -> bool:
-    if graph.n < SPREAD_ORDER:
-        return True
-    try:
-        build_chain(graph, model, _INSTANT_ORBITS)
-    except TooLargeError:
-        return False
-    return True
-
-
-def _prove(model: Model, insist: bool, graph: Graph) -> Verdict | None:
+def _prove(model: Model, insist: bool, graph: Graph) -> ProvedRegime | None:
     if is_isothermal(graph, model.law):
-        return Verdict(ISOTHERMAL, (), "exact")
-    proof = quick_proof(graph, model) if _is_instant(graph, model) else None
+        return ProvedRegime(ISOTHERMAL, (), "theorem")
+    proof = quick_proof(graph, model)
     if proof is None and insist:
         with suppress(TooLargeError):
             proof = any_proof(graph, model)
-    return None if proof is None else Verdict(proof.regime, proof.crossings, getattr(proof, "method", "exact"))
+    return None if proof is None else ProvedRegime(proof.regime, proof.crossings, getattr(proof, "method", "exact"))
 
 
 def _solve(model: Model, grid: Grid, graph: Graph) -> list[Solution]:
@@ -80,7 +67,7 @@ class _Process(ProcessExecutor):
         super().close()
 
     def run(self, job: Callable[[Graph], Any], graph: Graph, seconds: float) -> Any:
-        """Raises TimeoutError, and is then closed."""
+        """Return the job's result. If it takes too long, close the process and raise TimeoutError."""
         timer = threading.Timer(seconds, self.close)
         try:
             self._wait_until_ready()
@@ -115,7 +102,7 @@ class Solvers:
             process.close()
 
     def _run(self, job: Callable[[Graph], Any], graph: Graph, seconds: float) -> Any:
-        """Raises TimeoutError."""
+        """Return the job's result from an idle process, or raise TimeoutError if it takes too long."""
         try:
             place = self._idle.get(timeout=_PATIENCE_SECONDS)
         except queue.Empty:
@@ -127,8 +114,8 @@ class Solvers:
                 self._processes[place] = _Process()
             self._idle.put(place)
 
-    def _proved(self, graph: Graph, model: Model, insist: bool = False) -> Verdict | None:
-        """None unless a proof is instant, or with `insist`, done in time. One process is always left for the rest."""
+    def _proved(self, graph: Graph, model: Model, insist: bool = False) -> ProvedRegime | None:
+        """Return a proof that is found in time, or None. Only one request may `insist`, so that a process is left."""
         if insist and not self._insisting.acquire(blocking=False):
             raise TooManyRequests("another proof is under way; try again in a moment")
         try:

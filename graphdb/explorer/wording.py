@@ -1,4 +1,4 @@
-"""Numbers and columns in the words that the pages use."""
+"""This module puts numbers and columns into the words that the pages use."""
 
 import math
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ TITLES = {
     "bipartite": "bipartite (0 or 1)",
     "automorphisms": "automorphisms",
     "slope_at_one": "slope of Δ at 1",
-    "min_delta": "least Δ on the grid",
-    "max_delta": "greatest Δ on the grid",
+    "min_delta": "least Δ on the grid for r > 1",
+    "max_delta": "greatest Δ on the grid for r > 1",
     "delta": "Δ at r",
 }
 
@@ -29,14 +29,14 @@ def title(column: str, r: str | None = None) -> str:
 
 
 def number(value: object, digits: int = 6) -> str:
-    """With a true minus sign, which is harder to overlook than a hyphen."""
+    """Return a value as text, with a true minus sign, which is harder to overlook than a hyphen."""
     if isinstance(value, float):
         return f"{value:z.{digits}g}".replace("-", "−")
     return f"{value:,}".replace("-", "−") if isinstance(value, int) else "unknown" if value is None else str(value)
 
 
 def signed(value: float | None, bound: float, digits: int = 6) -> str:
-    """A value of certified sign, to no more digits than its error bound supports.
+    """Return a value of certified sign as text, with no more digits than its error bound supports.
 
     >>> signed(0.00123456789, 1e-12), signed(-5.3123e-11, 1e-12), signed(1e-17, 1e-12), signed(0.0, 1e-12)
     ('+0.00123457', '−5e−11', 'just above 0', '0')
@@ -45,16 +45,17 @@ def signed(value: float | None, bound: float, digits: int = 6) -> str:
         return number(value)
     if abs(value) <= 2 * bound:
         return f"just {'above' if value > 0 else 'below'} 0"
-    return "+" * (value > 0) + number(value, max(1, min(digits, math.floor(math.log10(abs(value) / bound)))))
+    text = number(value, max(1, min(digits, math.floor(math.log10(abs(value) / bound)))))
+    return f"+{text}" if value > 0 else text
 
 
 def crossing(root: Root) -> str:
-    """To six significant digits past 1 at most, and fewer if the proof gives fewer."""
+    """Return a crossing as text, with at most six significant digits past 1, and fewer if the proof gives fewer."""
     return f"{root.rounded:.{6 + max(0, math.floor(-math.log10(root.r - 1 or 1e-9)))}g}"
 
 
 def runs(regime: str, crossings: Sequence[Root]) -> list[tuple[int, str]]:
-    """Each run's sign, and what it says."""
+    """Return the sign of each run of a regime, with a phrase that says where it holds."""
     ends, said = ["1", *map(crossing, crossings)], []
     for place, sign in enumerate(regime_signs(regime)):
         span = f"{ends[place]} < r < {ends[place + 1]}" if place + 1 < len(ends) else f"all r > {ends[place]}"

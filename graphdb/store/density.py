@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from graphdb.store.bounds import Bound
@@ -66,7 +67,9 @@ class Cell(NamedTuple):
     across: int
     up: int
     graphs: int
-    example: int  # the id of one of them
+    example: int  # the id of one of them, which has the regime if any has
+    of_regime: int  # these two are counted only if a regime is asked for
+    unproved: int
 
 
 class Density(NamedTuple):
@@ -75,7 +78,9 @@ class Density(NamedTuple):
     cells: list[Cell]
 
 
-def density(database: CachedDatabase, selection: Selection, x: str, y: str, most: tuple[int, int]) -> Density:
+def density(
+    database: CachedDatabase, selection: Selection, x: str, y: str, most: tuple[int, int], regime: str | None = None
+) -> Density:
     """Count the graphs on a plane of at most about `most` bins each way. Those that lack either value are left out."""
     columns = list(dict.fromkeys(["row_id", x, y]))
     # The order of a group can be infinite as a double.
@@ -85,5 +90,12 @@ def density(database: CachedDatabase, selection: Selection, x: str, y: str, most
         return Density(Bins(x), Bins(y), [])
     across, up = Bins.covering(x, ends[0], ends[1], most[0]), Bins.covering(y, ends[2], ends[3], most[1])
     head = f"SELECT {across.sql}, {up.sql}, count(*), min(row_id)"
-    rows = database.aggregate(selection, columns, head, f"{known} GROUP BY 1, 2 ORDER BY 1, 2")
-    return Density(across, up, [Cell(*row) for row in rows])
+    kind, cells = "regime" if regime else "''", []  # to group by the regime is slower
+    tail = f"{known} GROUP BY 1, 2, 5 ORDER BY 1, 2, 4"
+    rows = database.aggregate(selection, [*columns, "regime"] if regime else columns, f"{head}, {kind}", tail)
+    for place, group in groupby(rows, lambda row: row[:2]):
+        by_regime = {name: (graphs, row_id) for *_, graphs, row_id, name in group}
+        of_regime, example = by_regime.get(regime, (0, next(iter(by_regime.values()))[1]))
+        total, unproved = sum(graphs for graphs, _ in by_regime.values()), by_regime.get(None, (0, 0))[0]
+        cells.append(Cell(place[0], place[1], total, example, of_regime, unproved))
+    return Density(across, up, cells)

@@ -45,6 +45,9 @@ def test_values_follow_the_model_and_the_given_labelling(explorer, tmp_path, rul
             assert shown[f"vertex{vertex}"] == pytest.approx(float(phi), rel=1e-5)
             red, _, blue = bytes.fromhex(frame["fills"][vertex][1:])
             assert red == blue or (red > blue) == (phi > phi0)
+    assert [row.split()[-2] for row in map(words, found("<tr>(.*?)</tr>", page)[1:6])] == [
+        *("0.8333", "0.8333", "1.333", "1.333", "0.6667")
+    ]
     # The temperatures are 5/6 and 4/3, twice each, and 2/3.
     structure = "degrees 3 3 2 2 2 order 5 edges 6 degree variance 0.24 temperature variance 0.0777778 triangles 1"
     assert part(page, "structure").startswith(f"{structure} diameter 2 automorphisms 2 bipartite no")
@@ -52,21 +55,51 @@ def test_values_follow_the_model_and_the_given_labelling(explorer, tmp_path, rul
 
 def test_the_curve_reaches_a_crossing_beyond_the_grid(explorer, order7):
     page = get(explorer(order7), "/graph?g=ell:2,3&pin=star:5&pin=EJ]w")
-    assert regime(page) == "suppressor-amplifier proved" and cards(page)[1] == "EJ]w"
+    assert regime(page) == "suppressor-amplifier proved" and cards(page) == ["ell:2,3", "star:5", "EJ]w"]
     assert re.search(r"Δ < 0, for 1 < r < 25.471\d* \+ amplifies, Δ > 0, for all r > 25.471", part(page, "verdict"))
     assert [frames(page)[r]["texts"]["delta"][0] for r in ("1", "25", "30")] == ["0", "−", "+"]
     assert len(found("<polyline", page)) == 3
 
 
-def test_a_candidate_until_a_proof_is_asked_for(explorer, tmp_path, solvers):
-    client = explorer(unpack("format2/digraphs", tmp_path))  # which no enclosure takes
+def test_a_digraph_of_order_nine_is_proved_at_once(explorer, tmp_path):
     lopsided = nx.compose(nx.cycle_graph(9), nx.Graph([(0, 2), (0, 4), (1, 6), (3, 7)]))
-    page = get(client, "/graph", g=name_of(lopsided))
-    assert regime(page).endswith(" candidate") and "Not proved" in page and 'class="band' not in page
+    page = get(explorer(unpack("format2/digraphs", tmp_path)), "/graph", g=name_of(lopsided))
+    assert regime(page) == f"{graphdb.enclose(lopsided)[0].regime} proved"
+
+
+def test_a_candidate_until_a_proof_is_asked_for(explorer, order7, solvers, monkeypatch):
+    prove = solvers.prove
+    monkeypatch.setattr(solvers, "prove", lambda graph, model, insist: prove(graph, model, insist) if insist else None)
+    page = get(client := explorer(order7), "/graph", g="ell:8")
+    assert regime(page) == "suppressor candidate" and "Not proved" in page and 'class="band' not in page
+    assert "suppressor candidate, not proved" in get(client, "/graph", g="ell:8", format="svg")
     (address,) = found('id="prove" href="(.*?)"', page)
     with solvers._insisting:
         assert client.get(address).status_code == 429
-    assert regime(get(client, address)) == f"{graphdb.enclose(lopsided)[0].regime} proved"
+    assert regime(get(client, address)) == "suppressor proved"
+
+
+def test_every_run_of_the_sign_has_a_visible_width_and_height(explorer, order7):
+    page = get(client := explorer(order7), "/graph", g="I`U@CLfFw")
+    zero = float(found(r'class="zero" d="M\d+,([\d.]+)', page)[0])
+    corners = [tuple(map(float, corner.split(","))) for corner in found('<polyline.*?points="(.*?)"', page)[0].split()]
+    bands = re.findall(r'class="band sign(-?1)" x="([\d.]+)" y="\d+" width="([\d.]+)"', page)
+    assert len(bands) == 4 and "magnified near 0" in page
+    for sign, start, width in (map(float, band) for band in bands):
+        heights = [sign * (zero - y) for x, y in corners if start < x < start + width - 0.01]
+        assert width > 10 and min(heights) >= 0 and max(heights) > 10
+    assert "magnified near" not in get(client, "/graph", g="I`U@CLfFw", scale="linear")
+
+
+def test_pinned_graphs_are_compared_in_the_model_of_the_page(explorer, order7):
+    pins = ["path:4", "a b 2\nb c 1", "path:30", name_of(nx.relabel_nodes(HOUSE, {0: 4, 4: 0}))]
+    page = get(explorer(order7), "/graph", g=name_of(HOUSE), rule="dB", pin=pins)
+    weighted = nx.Graph([(0, 1, {"weight": 2}), (1, 2, {"weight": 1})])
+    for r in ("2", "0.5"):
+        for key, network in {"phi": HOUSE, "phi-1": nx.path_graph(4), "phi-2": weighted}.items():
+            assert float(frames(page)[r]["texts"][key]) == pytest.approx(float(plain(network, r, "dB").phi), rel=1e-5)
+    assert len(found("<polyline", page)) == 3 and 'id="pin"' not in page  # the last pin is the house itself
+    assert "It is not shown: the graph has 30 vertices" in page and len(found(">unpin<", page)) == 4
 
 
 def test_edits(explorer, order7):
@@ -75,7 +108,7 @@ def test_edits(explorer, order7):
     assert edit(client, house, "edge", 0, 3)[0] == name_of(nx.compose(HOUSE, nx.Graph([(0, 3)])))
     assert edit(client, house, "add", 4)[0] == name_of(nx.compose(HOUSE, nx.Graph([(4, 5)])))
     assert edit(client, house, "remove", 1)[0] == name_of(nx.restricted_view(HOUSE, [1], []))
-    place = r'data-vertex="\d" transform="(.*?)"'
+    place = r'data-vertex="\d" (cx=".*?" cy=".*?")'
     assert found(place, edit(client, house, "edge", 0, 3)[1]) == found(place, get(client, "/graph", g=house)) != []
 
 
@@ -85,6 +118,8 @@ def test_edits(explorer, order7):
         (("path:4", "edge", 1, 2), "Removing the edge 1–2 would leave the graph disconnected"),
         (("star:4", "remove", 0), "Removing vertex 0 would leave the graph disconnected"),
         (("superstar:1,1,3", "edge", 0, 1), "the arc 0 → 1 would leave the graph not strongly connected"),
+        (("path:3", "join", 0, 1), "joined already"),
+        (("x y\ny z", "edge", 0, 1), "Removing the edge x–y"),
         (("path:2", "remove", 0), "at least two vertices"),
         (("path:3", "edge", 1, 1), "two different vertices"),
         (("fan:2,0.5", "edge", 1, 3), "weighted graph cannot be edited"),

@@ -1,13 +1,15 @@
 """Bad requests, and bad ways to start."""
 
+import os
 import socket
+import subprocess
 import sys
 
 import pytest
 
 from graphdb.explorer import list_page
 from graphdb.explorer.server import listen
-from tests.explorer.pages import get, words
+from tests.explorer.pages import found, get, words
 
 
 @pytest.mark.parametrize(
@@ -31,14 +33,25 @@ from tests.explorer.pages import get, words
         ("/graphs?format=xml", "one of csv, json, graph6"),
         ("/map?x=graph6", "must be among"),
         ("/example?row=99999", "no row"),
-        ("/graph", "give a graph"),
+        ("/graph?format=csv", "give a graph"),
+        ("/graph?g=petersen", "there is no family 'petersen' the families are ell,"),
+        ("/graph?g=star+6", "for the family, write star:6"),
+        ("/graph?g=star", "as in star:6"),
+        ("/graph?g=Bw&rule=BD", "the rule must be"),
+        ("/graph?g=Bw&init=set", "the initialisation must be"),
+        ("/graph?g=Bw&format=png", "must be svg or csv"),
+        ("/graph?g=Bw&format=csv&part=curves", "only svg takes a part"),
+        ("/graph?g=Bw&scale=log", "linear or magnified"),
+        ("/graph?g=Bw&input_format=npy", "one of edgelist"),
+        ("/graph?g=Bw%0ABw", "only one graph"),
+        ("/map?colour=supressor", "is no regime"),
         ("/graph?g=C%3F", "disconnected"),
         ("/graph?g=E", "truncated"),
         ("/graph?g=moon:3", "no family"),
         ("/graph?g=path:17", "solves up to order 16"),
         ("/graph?g=complete:29999", "up to order 60"),
         ("/graph?g=grid:60,60", "up to order 60"),
-        ("/graph?g=" + "~" * 1001, "longer than the limit"),
+        ("/graph?g=" + "~" * 20_001, "longer than the limit"),
         ("/graph?g=Bw&r=1e9", "from 1e-6 to 1e6"),
         ("/graph?g=Bw&edit=edge&a=0&b=3", "from 0 to 2"),
         ("/graph?g=Bw&edit=paint&a=0", "the edit must be"),
@@ -62,6 +75,16 @@ def test_text_stays_text(explorer, copy7):
     for address, name in (("/graph", "g"), ("/graphs", "regime"), ("/graphs", "x"), ("/", "pin"), ("/map", text)):
         page = client.get(address, query_string={name: text}).text
         assert "intruder" in page and "<b id=intruder" not in page
+
+
+def test_a_database_whose_name_is_not_utf8(explorer, copy7):
+    client = explorer(path := copy7.rename(copy7.with_name(os.fsdecode(b"caf\xe9 '.sqlite"))))
+    for address in ("/", "/map", "/graph", "/graph?g=path:8", "/graphs?order=9"):
+        assert "caf? '.sqlite" in words(get(client, address))
+    (word,) = found(r'id="command".*?--db ([^ <]+)', get(client, "/graphs"))
+    assert subprocess.check_output(["bash", "-c", f"printf %s {word}"]) == os.fsencode(path)
+    path.unlink()
+    assert all("does not exist" in client.get(address).text for address in ("/graphs", "/graphs?format=csv"))
 
 
 def test_a_large_download_is_left_to_the_command(explorer, order7, monkeypatch):

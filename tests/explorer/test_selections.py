@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shlex
 from contextlib import closing
 from types import SimpleNamespace
@@ -9,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 import graphdb
-from graphdb.explorer import cache_keeper, site
+from graphdb.explorer import cache_keeper, charts, site
 from graphdb.pipeline.progress import SILENT
 from graphdb.store import cache_file, cached_database
 from graphdb.store.bounds import MEASURES
@@ -120,6 +121,30 @@ def test_a_cell_of_the_map_leads_to_exactly_its_graphs(
     assert found("<code>(.*?)</code>", get(client, "/example", row=found(r'data-row="(\d+)', page)[0]))[0] in cells[0]
 
 
+@pytest.mark.parametrize("is_cached", [False, True])
+def test_the_map_counts_a_regime_in_each_cell(explorer, order7, monkeypatch, answers_from_cache, is_cached):
+    if is_cached:
+        make_cache(order7, monkeypatch)
+    page = get(explorer(order7), "/map?x=n&y=edges&colour=suppressor")
+    cells = re.findall(r'"(\d+) graphs?\norder = (\d)\nedges = (\d+)\n(\d+) proved.*?fill="(.*?)"', page)
+    counts = "SELECT count(*), n, edges, sum(regime = 'suppressor') FROM graph_details GROUP BY 2, 3 ORDER BY 2, 3"
+    assert [tuple(map(int, cell[:4])) for cell in cells] == fetch(order7, counts)
+    assert all((fill == charts.NO_SHARE) == (count == "0") for *_, count, fill in cells)
+    assert None not in answers_from_cache and bool(answers_from_cache) == is_cached
+
+
+def test_a_cell_with_an_unproved_graph_has_no_known_share(explorer, tmp_path):
+    page = get(explorer(unpack("format2/plain", tmp_path)), "/map?order=14&colour=suppressor")
+    assert found(r'1 with no proof".*?fill="(.*?)"', page) == [charts.UNKNOWN_SHARE]
+
+
+def test_the_keeper_forecasts_the_size_of_the_cache(order7, monkeypatch):
+    monkeypatch.setattr(cache_keeper, "caches_of", lambda _: [SimpleNamespace(stat=lambda: written)])
+    written, keeper = SimpleNamespace(st_size=3e6), cache_keeper.CacheKeeper(order7, SILENT)
+    forecasts = [keeper.forecast for _ in keeper._read_parts(range(2))]
+    assert forecasts[0] is None and forecasts[1][0] == 6 and keeper.forecast == (3, 0)
+
+
 def test_a_stale_or_damaged_cache_changes_no_answer(explorer, copy7, monkeypatch, answers_from_cache):
     client, question = explorer(copy7), "/graphs?r=2&sort=delta&desc=1&limit=1&format=graph6"
     make_cache(copy7, monkeypatch)
@@ -168,9 +193,9 @@ def test_a_full_disk_is_one_warning(order7, monkeypatch):
 def test_a_slow_question_waits_for_the_cache_or_for_its_turn(explorer, order8, monkeypatch):
     monkeypatch.setattr(site, "QUICK_SECONDS", 0)
     client, slow = explorer(order8), "/graphs?sort=triangles&limit=1"
-    client.site.keeper.share_made = 0.25
+    client.site.keeper.share_made, client.site.keeper.forecast = 0.25, (4500, 70)
     waiting = client.get(slow)
-    assert waiting.status_code == 202 and "25% made" in words(waiting.text)
+    assert waiting.status_code == 202 and "25% made. It will take about 4,500 MB, and about 70 s" in words(waiting.text)
     assert client.get(f"{slow}&format=csv").status_code == 503
     assert "11,117" in get(client, "/")
     client.site.keeper.share_made = None

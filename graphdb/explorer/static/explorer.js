@@ -5,8 +5,29 @@ const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
 let latestVisit = 0;
 
+// Moves into the new page each field that holds text which this visit did not send, so that no typing is lost.
+function keepTyping(page, visitNumber, form) {
+  for (const field of all("input[id]:not([type=range]), textarea")) {
+    const twin = page.getElementById(field.id);
+    const isUnsent = "typedAt" in field.dataset && (field.form !== form || field.dataset.typedAt >= visitNumber);
+    const hasCaret = field === document.activeElement && field.value === twin?.value;
+    if (!isUnsent) delete field.dataset.typedAt;
+    if (isUnsent || hasCaret) twin?.replaceWith(field);
+  }
+}
+
+// Shows why a request failed in the form that sent it, and leaves the rest of the page as it is.
+function showFailure(failure, form) {
+  one("#failure")?.remove();
+  if (one(".graph, .filtered")) failure.append(document.createElement("br"), "The page still shows the last answer.");
+  if (form?.id === "model") form.reset();
+  (form ?? one("main")).prepend(failure);
+  failure.scrollIntoView({ block: "nearest" });
+  document.body.classList.remove("busy");
+}
+
 // Replaces the page without a flicker, and keeps the focus, so that edits can follow one another by keyboard.
-async function visit(address, remember = true) {
+async function visit(address, { form = null, remember = true } = {}) {
   const visitNumber = ++latestVisit;
   document.body.classList.add("busy");
   let response, page;
@@ -17,26 +38,30 @@ async function visit(address, remember = true) {
     return location.assign(address); // the browser then says that the server has stopped
   }
   if (visitNumber !== latestVisit) return;
+  if (remember && !response.ok && page.getElementById("failure")) return showFailure(page.getElementById("failure"), form);
   const focused = document.activeElement.id;
   const ends = all("#editor select").map((select) => select.value);
   // A refused edit leaves the graph, and so its address, as it was.
   if (remember && !new URL(response.url).searchParams.has("edit")) history.pushState(null, "", response.url);
   document.title = page.title;
+  if (one("#reading")?.open) page.getElementById("reading")?.setAttribute("open", "");
+  keepTyping(page, visitNumber, form);
   document.body.replaceWith(page.body);
   all("#editor select").forEach((select, end) => {
     if (Number(ends[end]) < select.length) select.value = ends[end];
   });
   document.getElementById(focused)?.focus({ preventScroll: true });
-  awaitCache();
 }
 
-function awaitCache() {
-  const visitNumber = latestVisit;
-  if (one("[data-waits]")) setTimeout(() => visitNumber === latestVisit && visit(location.href, false), 3000);
+// While the cache is made, a page that waits for it is asked for again, and any other page renews its note.
+async function watchCache() {
+  if (one("[data-waits]") && !one(".busy")) return visit(location.href, { remember: false });
+  if (!one("#cache")) return;
+  const census = await fetch("/").then((response) => response.text(), () => "");
+  one("#cache")?.replaceWith(new DOMParser().parseFromString(census, "text/html").getElementById("cache") ?? "");
 }
 
-function submit(event) {
-  const form = event.target;
+function submit(form, event) {
   const fields = new URLSearchParams([...new FormData(form, event.submitter)].filter(([, value]) => value !== ""));
   if (form.matches(".filters")) {
     const needsR = [...fields].some(([name, value]) => name.startsWith("delta_") || value === "delta");
@@ -44,16 +69,13 @@ function submit(event) {
     if (!fields.has("sort")) fields.delete("desc");
   }
   event.preventDefault();
-  visit(`${form.getAttribute("action")}?${fields}`);
+  visit(withChosenR(`${form.getAttribute("action")}?${fields}`), { form });
 }
 
 function slide(slider) {
   const frame = JSON.parse(one("[data-frames]").dataset.frames)[slider.value];
   for (const text of all("[data-text]")) text.textContent = frame.texts[text.dataset.text];
-  frame.fills.forEach((fill, vertex) => {
-    one(`[data-vertex="${vertex}"] circle`).setAttribute("fill", fill);
-    one(`[data-vertex="${vertex}"] text`).setAttribute("fill", frame.inks[vertex]);
-  });
+  frame.fills.forEach((fill, vertex) => one(`[data-vertex="${vertex}"]`).setAttribute("fill", fill));
   one("#cursor").setAttribute("cx", frame.x);
   one("#cursor").setAttribute("cy", frame.y);
   slider.setAttribute("aria-valuetext", frame.texts.r);
@@ -61,21 +83,21 @@ function slide(slider) {
 }
 
 function withChosenR(address) {
-  const url = new URL(address);
+  const url = new URL(address, location.href);
   if (one("#editor [name=r]")?.value) url.searchParams.set("r", one("#editor [name=r]").value);
   return url;
 }
 
-function toggleEdge(a, b) {
+function editEdge(button, a, b) {
   one("#a").value = a;
   one("#b").value = b;
-  one("#editor").requestSubmit(one("#edit-edge"));
+  one("#editor").requestSubmit(one(button));
 }
 
 function chooseVertex(vertex) {
   const first = one(".vertex.chosen");
   vertex.classList.toggle("chosen");
-  if (first && first !== vertex) toggleEdge(first.dataset.vertex, vertex.dataset.vertex);
+  if (first && first !== vertex) editEdge("#edit-join", first.dataset.vertex, vertex.dataset.vertex);
   else one("#a").value = vertex.dataset.vertex;
 }
 
@@ -86,7 +108,7 @@ function chooseCell(cell) {
   if (!cell) return;
   cell.classList.add("chosen");
   const box = cell.getBoundingClientRect();
-  preview.style.left = `${box.right + 310 < innerWidth ? box.right + 20 : box.left - 290}px`;
+  preview.style.left = `${box.right + 310 < innerWidth ? box.right + 20 : Math.max(8, box.left - 290)}px`;
   preview.style.top = `${Math.max(8, Math.min(box.top - 40, innerHeight - 300))}px`;
   preview.firstChild.textContent = cell.getAttribute("aria-label");
   preview.lastChild.replaceChildren();
@@ -123,25 +145,35 @@ function on(type, selector, handle) {
   });
 }
 
-on("submit", "#editor, .filters", (_, event) => submit(event));
-on("change", ".filters select", (select) => select.form.requestSubmit());
+on("submit", "main form", submit);
+on("input", "input, textarea", (field) => (field.dataset.typedAt = latestVisit));
+on("keydown", "#search", (box, event) => {
+  if (event.key !== "Enter" || event.shiftKey) return;
+  event.preventDefault();
+  box.form.requestSubmit();
+});
+on("change", ".filters select, #model select", (select) => select.form.requestSubmit());
 on("input", "#slider", slide);
 on("change", "#slider", () => history.replaceState(null, "", withChosenR(location.href)));
-on("click", ".edge", (edge) => toggleEdge(edge.dataset.a, edge.dataset.b));
+on("click", ".edge", (edge) => editEdge("#edit-edge", edge.dataset.a, edge.dataset.b));
 on("click", ".vertex", chooseVertex);
 on("click", "[data-in-place]", (link, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   visit(withChosenR(link.href));
 });
-on("click", ".skip", (_, event) => {
+on("click", "#downloads a", (link) => (link.href = withChosenR(link.href)));
+on("click", "a[href^='#']", (link, event) => {
   event.preventDefault(); // a new fragment would count as Back, and draw the page again
-  one("#content").tabIndex = -1;
-  one("#content").focus();
+  one(link.hash).tabIndex = -1;
+  one(link.hash).focus();
 });
 on("pointerover", ".cells a", chooseCell);
 on("pointerout", ".cells", () => chooseCell(null));
 on("focusout", "#map", () => chooseCell(null));
 on("keydown", "#map", (_, event) => stepOnMap(event));
-addEventListener("popstate", () => visit(location.href, false));
-awaitCache();
+addEventListener("popstate", () => {
+  for (const field of all("[data-typed-at]")) delete field.dataset.typedAt; // Back restores the fields too
+  visit(location.href, { remember: false });
+});
+setInterval(watchCache, 3000);
