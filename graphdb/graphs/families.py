@@ -25,7 +25,7 @@ def _require(condition: bool, message: str) -> None:
 
 
 def complete(order: int) -> Graph:
-    """Every two vertices are adjacent.
+    """Return the complete graph, in which every two vertices are adjacent.
 
     Args:
         order: the number of vertices.
@@ -41,7 +41,7 @@ def complete(order: int) -> Graph:
 
 
 def path(order: int) -> Graph:
-    """The vertices in a line.
+    """Return the graph whose vertices form a line.
 
     Args:
         order: the number of vertices.
@@ -57,7 +57,7 @@ def path(order: int) -> Graph:
 
 
 def cycle(order: int) -> Graph:
-    """The vertices in a ring.
+    """Return the graph whose vertices form a ring.
 
     Args:
         order: the number of vertices.
@@ -75,7 +75,7 @@ def cycle(order: int) -> Graph:
 
 
 def bipartite(left: int, right: int | None = None) -> Graph:
-    """Two sides, with every edge between them.
+    """Return the graph with two sides, and with every edge between them.
 
     Args:
         left, right: the sizes of the sides. A single number is the order, split evenly.
@@ -95,7 +95,7 @@ def bipartite(left: int, right: int | None = None) -> Graph:
 
 
 def star(order: int) -> Graph:
-    """Vertex 0 joined to each of the others.
+    """Return the graph in which the vertex 0 is joined to each of the others.
 
     Args:
         order: the number of vertices.
@@ -111,7 +111,7 @@ def star(order: int) -> Graph:
 
 
 def ell(size: int, other_half: int | None = None) -> Graph:
-    """A clique in two halves, and two adjacent vertices, each joined to one half.
+    """Return an ℓ-graph: a clique in two halves, and two adjacent vertices that are each joined to one half.
 
     Args:
         size, other_half: the sizes of the halves. A single number is the order, which must be even.
@@ -147,7 +147,7 @@ def _clique_sizes(family: str, order: int, clique: int, least: int) -> tuple[int
 
 
 def _clique_and(family: str, order: int, clique: int, toggled: Iterable[tuple[int, int]]) -> Graph:
-    """A clique on the first vertices, with these edges added, or removed if it has them."""
+    """Return a clique on the first vertices, with these edges added, or removed if it has them."""
     rows = [_span(0, clique) ^ 1 << i for i in range(clique)] + [0] * (order - clique)
     for a, b in toggled:
         rows[a] ^= 1 << b
@@ -156,7 +156,7 @@ def _clique_and(family: str, order: int, clique: int, toggled: Iterable[tuple[in
 
 
 def comet(order: int, clique: int) -> Graph:
-    """A clique, with the other vertices as leaves on its vertex 0.
+    """Return a clique, with the other vertices as leaves on its vertex 0.
 
     Args:
         order, clique: the numbers of vertices in all, and in the clique.
@@ -172,7 +172,7 @@ def comet(order: int, clique: int) -> Graph:
 
 
 def lollipop(order: int, clique: int) -> Graph:
-    """A clique, with the other vertices as a path that hangs from its last vertex.
+    """Return a clique, with the other vertices as a path that hangs from its last vertex.
 
     Args:
         order, clique: the numbers of vertices in all, and in the clique.
@@ -188,7 +188,7 @@ def lollipop(order: int, clique: int) -> Graph:
 
 
 def detour(order: int, clique: int) -> Graph:
-    """A clique, with the edge 0 - 1 replaced by a path through the other vertices.
+    """Return a clique, with the edge 0 - 1 replaced by a path through the other vertices.
 
     Args:
         order, clique: the numbers of vertices in all, and in the clique.
@@ -204,7 +204,7 @@ def detour(order: int, clique: int) -> Graph:
 
 
 def superstar(branches: int, reservoir: int, length: int) -> Graph:
-    """A digraph. A centre feeds several reservoirs, and each of those feeds a chain that ends in the centre.
+    """Return a digraph whose centre feeds several reservoirs, each of which feeds a chain that ends in the centre.
 
     Args:
         branches: the number of reservoirs.
@@ -230,7 +230,7 @@ def superstar(branches: int, reservoir: int, length: int) -> Graph:
 
 
 def fan(blades: int, weight: float | Fraction | str = 1) -> Graph:
-    """A hub, joined to both ends of several separate edges.
+    """Return a hub, joined to both ends of several separate edges.
 
     Args:
         blades: the number of those edges, each of weight 1.
@@ -255,7 +255,7 @@ def fan(blades: int, weight: float | Fraction | str = 1) -> Graph:
 
 
 def wheel(order: int) -> Graph:
-    """A hub, joined to each vertex of a cycle.
+    """Return a hub, joined to each vertex of a cycle.
 
     Args:
         order: the number of vertices, with the hub.
@@ -272,7 +272,7 @@ def wheel(order: int) -> Graph:
 
 
 def grid(height: int, width: int) -> Graph:
-    """A rectangle of the square lattice. Its sides are not joined.
+    """Return a rectangle of the square lattice, whose opposite sides are not joined.
 
     Args:
         height, width: the numbers of rows and of columns.

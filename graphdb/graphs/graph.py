@@ -28,7 +28,7 @@ def check_order(order: int) -> None:
 
 
 def members(mask: int) -> Iterator[int]:
-    """The positions of the set bits, in increasing order."""
+    """Yield the positions of the set bits, in increasing order."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -97,7 +97,7 @@ class Graph:
     def from_arcs(
         cls, labels: Sequence[Hashable], arcs: Mapping[tuple[int, int], Fraction], directed: bool = False
     ) -> Graph:
-        """`arcs` gives the positive weight of each pair of vertex numbers. An edge need only be given one way."""
+        """Make a graph from `arcs`, the positive weight of each pair of vertex numbers. An edge is needed one way only."""
         check_order(len(labels))
         targets: list[dict[int, Fraction]] = [{} for _ in labels]
         for (a, b), weight in arcs.items():
@@ -113,7 +113,7 @@ class Graph:
     def from_edges(
         cls, edges: Iterable[Sequence[Any]], vertices: Iterable[Hashable] = (), *, directed: bool = False
     ) -> Graph:
-        """`edges` has pairs of labels, or triples that end in a weight; they are arcs if `directed`.
+        """Make a graph from `edges`, which are pairs of labels or triples that end in a weight, and arcs if `directed`.
 
         Vertices are numbered as they first appear, those in `vertices` first. A zero weight is no edge.
         """
@@ -128,7 +128,7 @@ class Graph:
 
     @classmethod
     def from_networkx(cls, graph: Any) -> Graph:
-        """The same graph, with the nodes of the networkx `graph` as its labels."""
+        """Return the same graph, with the nodes of the networkx `graph` as its labels."""
         edges = []
         for a, b, attributes in networkx_edges(graph):
             if graph.number_of_edges(a, b) > 1:
@@ -137,7 +137,7 @@ class Graph:
         return cls.from_edges(edges, graph.nodes, directed=graph.is_directed())
 
     def to_networkx(self) -> Any:
-        """The same graph in networkx, with the labels as its nodes, and any weights as Fractions."""
+        """Return the same graph in networkx, with the labels as its nodes, and any weights as Fractions."""
         import networkx
 
         graph = networkx.DiGraph() if self.directed else networkx.Graph()
@@ -174,7 +174,7 @@ class Graph:
 
     @cached_property
     def columns(self) -> tuple[int, ...]:
-        """Bit i of ``columns[j]`` is the arc from i to j."""
+        """The parents of each vertex as a mask, so that bit i of ``columns[j]`` is the arc from i to j."""
         if not self.directed:
             return self.rows
         columns = [0] * self.n
@@ -183,35 +183,35 @@ class Graph:
         return tuple(columns)
 
     def named(self, name: str) -> Graph:
-        """A copy that messages and outputs call by this name."""
+        """Return a copy that messages and outputs call by this name."""
         graph = object.__new__(type(self))
         vars(graph).update(vars(self), name=name)
         return graph
 
     def without_weights(self) -> Graph:
-        """The same graph without its weights and loops."""
+        """Return the same graph without its weights and loops."""
         if not self.weighted:
             return self
         rows = tuple(row & ~(1 << vertex) for vertex, row in enumerate(self.rows))
         return Graph(rows, self.labels, self.name, self.directed)
 
     def label(self, vertex: int) -> Hashable:
-        """What the input called this vertex."""
+        """Return what the input called this vertex."""
         return vertex if self.labels is None else self.labels[vertex]
 
     def edges(self) -> list[tuple[int, int]]:
-        """Each edge once, or each arc of a digraph, as a pair of vertex numbers."""
+        """Return each edge once, or each arc of a digraph, as a pair of vertex numbers."""
         return [(a, b) for a, row in enumerate(self.rows) for b in members(row if self.directed else row >> a << a)]
 
     def arcs_from(self, vertex: int) -> dict[int, Fraction]:
-        """The weight of the arc to each place that this vertex can fill."""
+        """Return the weight of each arc from this vertex, by the vertex that it leads to."""
         weights = repeat(ONE) if self.weights is None else self.weights[vertex]
         return dict(zip(members(self.rows[vertex]), weights, strict=False))
 
     def arcs(self) -> Iterator[tuple[int, int, Fraction]]:
-        """Each parent, place and weight. An undirected edge comes in both directions."""
+        """Yield the start, the end and the weight of each arc. An undirected edge comes in both directions."""
         return ((a, b, weight) for a in range(self.n) for b, weight in self.arcs_from(a).items())
 
     def layers(self, source: int) -> Iterator[int]:
-        """The sets of vertices at distance 0, 1, ... from `source`, as masks."""
+        """Yield the sets of vertices at distance 0, 1, ... from `source`, as masks."""
         return _layers(self.rows, source)
