@@ -97,7 +97,7 @@ class Graph:
     def from_arcs(
         cls, labels: Sequence[Hashable], arcs: Mapping[tuple[int, int], Fraction], directed: bool = False
     ) -> Graph:
-        """Make a graph from `arcs`, the positive weight of each pair of vertex numbers. An edge is needed one way only."""
+        """Make a graph from `arcs`, the weight of each pair of vertex numbers. An edge is needed one way only."""
         check_order(len(labels))
         targets: list[dict[int, Fraction]] = [{} for _ in labels]
         for (a, b), weight in arcs.items():

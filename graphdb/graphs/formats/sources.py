@@ -144,10 +144,7 @@ def read_graphs(
         repeats: "sum" adds up parallel edges, repeated rows and relations; "once" counts equal repeats once.
 
     Returns:
-        The Graphs, which are read as they are asked for.
-
-    Raises:
-        InputError: a source cannot be read, could be read in several ways, or holds a disconnected graph.
+        The Graphs, which are read as they are asked for. A faulty, unclear or disconnected one raises InputError.
 
     >>> [graph.n for graph in read_graphs(["ell:2,3", "Bw"])]
     [7, 3]
