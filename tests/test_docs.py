@@ -61,6 +61,13 @@ def test_every_table_and_column_is_documented(order7):
     assert [name for name in names if f"`{name}`" not in manual] == []
 
 
+def test_the_index_lists_every_page():
+    """The site's navigation is made from the links that begin the rows of the index."""
+    docs = ROOT / "docs"
+    listed = re.findall(r"^\| \[[^]]+\]\(([^)]+)\)", (docs / "index.md").read_text(), re.MULTILINE)
+    assert sorted(docs / name for name in ["index.md", *listed]) == sorted(docs.rglob("*.md"))
+
+
 def test_anchors_resolve():
     def anchors(page):
         titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
