@@ -1,4 +1,4 @@
-"""Which solver runs, and the limits of each. docs/method.md has the same list.
+"""Which solver runs, and the limits of each. docs/derivations/methods.md has the same list.
 
 A value goes down this list until its accuracy and its sign are certified:
 
