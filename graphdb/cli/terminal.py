@@ -102,7 +102,7 @@ class Bar(_Terminal):
             self._bar.close()
 
 
-class Log(_Terminal):
+class LineProgress(_Terminal):
     """This Progress writes a plain line now and then, which suits a file."""
 
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
@@ -133,4 +133,4 @@ class Log(_Terminal):
 
 
 def terminal_progress() -> Progress:
-    return Bar() if sys.stderr.isatty() else Log()
+    return Bar() if sys.stderr.isatty() else LineProgress()

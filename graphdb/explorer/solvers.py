@@ -63,6 +63,7 @@ class _Process(ProcessExecutor):
         self._wait_until_ready = self.submit(_warm_up, families.star(8))
 
     def close(self) -> None:
+        """Kill the worker and mark it closed, so that `run` reports a timeout and `Solvers` replaces it."""
         self.is_closed = True
         super().close()
 

@@ -49,7 +49,7 @@ def _adjacency_bits(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArr
 class Batch:
     """The arrays leave out weights and loops. If any graph has them, `weighted` holds all the graphs whole."""
 
-    adjacency: NDArray[np.bool_]  # [graph, parent, place]
+    adjacency: NDArray[np.bool_]  # [graph, from vertex, to vertex]
     directed: bool = False
     weighted: tuple[Graph, ...] = ()
 
@@ -129,7 +129,7 @@ class Batch:
         lines[:, len(prefix) : -1] = (count_product(bits.reshape(-1, 6), _PLACE_VALUES) + 63).reshape(-1, length)
         return lines.tobytes().decode().split()
 
-    def labelled(self) -> tuple[Batch, list[int | float]]:
+    def canonical_with_group_orders(self) -> tuple[Batch, list[int | float]]:
         """Return the graphs in canonical form, and the order of each one's automorphism group."""
         if not labelling.takes(self.n, self.directed):
             return self.canonical(), [graph.group_order() for graph in self._nauty_graphs()]
@@ -146,7 +146,7 @@ class Batch:
     def canonical(self) -> Batch:
         """Return the graphs without weights, canonically labelled."""
         if labelling.takes(self.n, self.directed):
-            return self.labelled()[0]
+            return self.canonical_with_group_orders()[0]
         order = np.array([graph.canonical_order() for graph in self._nauty_graphs()])
         return Batch(
             self.adjacency[np.arange(len(self))[:, None, None], order[:, :, None], order[:, None]], self.directed

@@ -70,6 +70,7 @@ def find_program(name: str, beside: Sequence[str] = ()) -> str | None:
 
 
 def find_geng() -> str | None:
+    """Return geng's path, or None if it is missing. Raises InputError if GRAPHDB_GENG names no program."""
     return find_program("geng")
 
 
@@ -173,7 +174,7 @@ class Enumerator:
         yield from (share[start : start + size] for start in range(0, len(share), size))
 
     def blocks(self, order: int, shard: Shard, parse: Callable[[bytes], Parsed | None]) -> list[Parsed]:
-        """Yield what `parse` makes of each block of a shard's lines, which never become strings."""
+        """Return what `parse` makes of each block of a shard's lines, which never become strings."""
         if order > MAX_ATLAS_ORDER:
             return list(_read_blocks([str(self.geng), "-cq", str(order), str(shard)], order, 4096, parse))
         blocks = ("".join(f"{name}\n" for name in names).encode() for names in self.chunks(order, shard, 4096))

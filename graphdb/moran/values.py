@@ -89,7 +89,7 @@ class ValueTable:
 
     @property
     def has_details(self) -> bool:
-        """Whether it holds more than Φ, so that neither a theorem nor the pencil can fill it."""
+        """Whether times or values by vertex are wanted too, so that neither a theorem nor the pencil can fill it."""
         return self.times is not None or self.by_vertex is not None
 
     def inaccurate(self) -> NDArray[np.bool_]:
@@ -111,7 +111,7 @@ class ValueTable:
 
 
 class Values(ValueTable):
-    """The table of a batch."""
+    """This is a ValueTable for the graphs of a Batch, which it keeps as `batch`."""
 
     def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool, per_vertex: bool = False) -> None:
         isothermal, fair = isothermal_graphs(batch, model.law), fair_graphs(batch, model)

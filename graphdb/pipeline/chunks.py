@@ -36,7 +36,7 @@ def chunk_size(order: int, settings: Settings, solver: str) -> int:
 
 def describe(names: list[str]) -> tuple[Batch, dict[str, Collection[Any]]]:
     """Return the graphs in canonical form, and the columns that depend on their structure alone."""
-    batch, groups = Batch.from_graph6(names).labelled()
+    batch, groups = Batch.from_graph6(names).canonical_with_group_orders()
     names_and_orders: dict[str, Collection[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
     return batch, names_and_orders | invariants(batch) | {"automorphisms": groups}
 

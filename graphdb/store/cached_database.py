@@ -32,7 +32,7 @@ class TooSlowError(GraphdbError):
 
 
 def is_indexed(selection: Selection) -> bool:
-    """Return whether one index finds the selection's graphs, and a census counts them."""
+    """Return whether it filters only by order and one kind of regime, so that an index and a census serve it."""
     by_flag = selection.suppressors or selection.amplifiers
     return not (selection.where or by_flag or (selection.regime and selection.proved_regime))
 
@@ -164,7 +164,7 @@ class CachedDatabase(Database):
     def page(self, selection: Selection, columns: Sequence[str], start: int, stop: int) -> Rows:
         """Return the rows of `select` from position `start` up to `stop`."""
         first = replace(selection, limit=stop)
-        first.statement(columns, self.settings)
+        first.statement(columns, self.settings)  # refuses an unknown column
         if (ids := self._sorted_ids(first)) is None:
             ids = [row_id for (row_id,) in islice(super().select(first, ["row_id"]), stop)]
         return self.rows_by_id(ids[start:], columns, selection.r)

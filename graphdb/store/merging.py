@@ -43,7 +43,7 @@ def _columns_after_id(writer: Writer, table: str) -> list[str]:
 def copy_order(writer: Writer, shard: Shard, n: int, tally: Tally) -> None:
     """Copy one order of the attached shard, all or nothing."""
     with writer.transaction():
-        writer.count(n, tally)
+        writer.add_tally(n, tally)
         writer.fetch("INSERT OR IGNORE INTO main.well_mixed SELECT * FROM shard.well_mixed WHERE n = ?", [n])
         ((first, last),) = writer.fetch("SELECT min(id), max(id) FROM shard.graph_rows WHERE n = ?", [n])
         shift = writer.next_id() - (first or 0)

@@ -78,7 +78,7 @@ class Tally(NamedTuple):
 
 
 class SievePosition(NamedTuple):
-    """The parts before `part` are done, and so are its first `survivors`. `digest` is a CRC-32 of all its survivors."""
+    """The sieve has done the parts before `part`, and `survivors` graphs of it. `digest` covers that whole part."""
 
     parts: int
     part: int

@@ -99,7 +99,7 @@ class Writer(Database):
     def next_id(self) -> int:
         return self.fetch("SELECT coalesce(max(id), 0) + 1 FROM graph_rows")[0][0]
 
-    def count(self, order: int, tally: Tally) -> None:
+    def add_tally(self, order: int, tally: Tally) -> None:
         """Add a tally to the censuses and the order's counts. The caller holds a transaction."""
         passes_one = self.settings.grid[-1] > 1
         self._insert("regimes", 5, [regime_row(row[0], passes_one) for row in tally.by_grid], "INSERT OR IGNORE")
@@ -118,7 +118,7 @@ class Writer(Database):
     def _add_graphs(self, records: GraphRecords) -> None:
         import numpy as np
 
-        self.count(records.order, records.tally)
+        self.add_tally(records.order, records.tally)
         self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")
         if not len(records.phi):
             return
@@ -146,7 +146,7 @@ class Writer(Database):
         with self.transaction():
             if records is not None:
                 self._add_graphs(records)
-            self.count(order, Tally([], [], 0, 0, dropped))
+            self.add_tally(order, Tally([], [], 0, 0, dropped))
             self.fetch("UPDATE orders SET enumerated = graphs WHERE n = ?", [order])
             self._insert("sieve_progress", 5, [(order, *position)], "INSERT OR REPLACE")
 

@@ -17,11 +17,11 @@ from tests.helpers import random_graphs
 def assert_as_pynauty(names, monkeypatch):
     batch = Batch.from_graph6(names)
     assert labelling.takes(batch.n, batch.directed)
-    fast, groups = batch.labelled()
+    fast, groups = batch.canonical_with_group_orders()
     assert fast.graph6() == [canonical_graph6(graph6.decode(name)) for name in names]
     with monkeypatch.context() as patch:
         patch.setattr(labelling, "_nauty_addresses", list)
-        slow, expected = batch.labelled()
+        slow, expected = batch.canonical_with_group_orders()
     assert (fast.graph6(), fast.masks.tolist(), groups) == (slow.graph6(), slow.masks.tolist(), expected)
     assert list(map(type, groups)) == list(map(type, expected))
 

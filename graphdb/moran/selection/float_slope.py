@@ -68,7 +68,7 @@ class _Pairs:
             residual, error = self.residual(times, source)
         return times, np.abs(residual) + error
 
-    def gain(self, fixation: Array, times: Array) -> tuple[Array, Array]:
+    def slope_and_size(self, fixation: Array, times: Array) -> tuple[Array, Array]:
         """Return Φ'(1), and the same sum with every coefficient made positive, which grows with each of the times."""
         rule = self.drift.model.law
         added, removed = np.zeros((2, len(times)))
@@ -92,12 +92,12 @@ def _solve(batch: Batch, model: Model, method: Method, careful: bool) -> Slopes:
     fixation, fixation_error = drift.fixation()
     pairs, solver = _Pairs(drift), method(drift.laplacian(), fixation)
     times, slack = pairs.solve(solver, pairs.source, _MAX_REFINEMENTS if careful else 0)
-    (gain, size), share = pairs.gain(fixation, times), pairs.largest_share(slack, pairs.source)
+    (gain, size), share = pairs.slope_and_size(fixation, times), pairs.largest_share(slack, pairs.source)
     error = size * share * _inflation(share)
     if careful and not (error <= GOOD_BOUND).all():
         # The residual is often largest in pairs that hardly matter. A⁻¹ slack weighs each by what it does.
         excess, rest = pairs.solve(solver, slack, _MAX_REFINEMENTS, enough=0.1)
-        error = np.fmin(error, pairs.gain(fixation, excess)[1] * _inflation(pairs.largest_share(rest, slack)))
+        error = np.fmin(error, pairs.slope_and_size(fixation, excess)[1] * _inflation(pairs.largest_share(rest, slack)))
     phi, well_mixed = (drift.start * fixation).sum(axis=1), float(model.law.well_mixed_slope(n))
     relative = fixation_error + (3 * n + 3 * drift.roundings) * ROUNDOFF
     bound = 1.01 * (error + relative * np.maximum(size, phi)) + 2 * ROUNDOFF * (size + well_mixed)
