@@ -79,7 +79,7 @@ def _bound(name: str, text: str) -> Bound:
 
 
 def selection(given: Parameters) -> BoundedSelection:
-    """Return the selection that the filters ask for. Unless an index orders it, both engines sort it by name."""
+    """Return the selection that the filters ask for. With no `sort` and no index, it is sorted by graph6."""
     unproved = given.get("proved_regime") == NO_PROOF
     filters: dict[str, Any] = {
         "order": whole(given, "order"),

@@ -73,7 +73,7 @@ FORMATS = (*TEXT_WRITERS, "parquet")
 
 
 def _as_floats(values: Sequence[Any]) -> Sequence[Any]:
-    """Return the values as floats, since Arrow refuses to round an integer past 2^53 itself."""
+    """Return a column with its integers as floats and None kept, since Arrow refuses to round past 2^53."""
     if int not in set(map(type, values)):
         return values
     return [None if value is None else float(value) for value in values]

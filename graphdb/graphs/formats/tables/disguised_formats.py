@@ -97,7 +97,7 @@ def check_not_foreign(text: Text, rows: list[Row]) -> None:
 
 
 def check_no_damaged_string(text: Text) -> None:
-    """Refuse one graph6 string with a space or a comma in it, which would otherwise pass for a single edge."""
+    """Refuse a lone line whose length or characters suggest damaged graph6 rather than a single edge."""
     (line, first), *later = islice(text.data(), 2)
     order, words = ord(first[0]) - 63, re.split(r"[\s,;]+", first[:1000])
     has_the_length = 4 <= order < 63 and len(first) - graph6.data_length(order) in (1, 2)
