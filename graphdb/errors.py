@@ -74,10 +74,10 @@ def counted(count: int, noun: str = "graph") -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def warn_caller(messages: Iterable[str]) -> None:
+def warn_caller(messages: Iterable[str], category: type[Warning] = UserWarning) -> None:
     """Warn at the user's own line, since Python shows a warning only once for each line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("graphdb."):
         frame, level = frame.f_back, level + 1
     for message in dict.fromkeys(messages):
-        warnings.warn(message, stacklevel=level)
+        warnings.warn(message, category, stacklevel=level)

@@ -14,7 +14,9 @@ from graphdb.store.database import Database
 def add_plot(parser: Parser) -> None:
     reading.add_graphs(parser, "*")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="a .png, .svg, .pdf or TikZ .tex file")
-    parser.add_argument("--overlay", action="store_true", help="all the curves on one axis, with a legend")
+    parser.add_argument(
+        "--overlay", action="store_true", help="all the curves on one axis; --rule may then be repeated"
+    )
     parser.add_argument("--label", action="append", metavar="TEXT", help="names a curve; give it once for each graph")
     options.add_fitness(parser, "a fine grid from 0.25 to 10")
     options.add_model(parser)

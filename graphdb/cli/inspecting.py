@@ -30,6 +30,8 @@ def _edges(graph: Graph) -> list[dict[str, str]]:
 def _print_account(found: Interpretation) -> None:
     print(printable(f"{found.graph.name}: {found._replace(guesses=()).summary()}"))
     remarks = [("guess", guess) for guess in found.guesses] + [("warning", note) for note in found.notes]
+    if found.form == "edge list" and not (found.graph.directed or "direction" in found.details):
+        remarks.insert(0, ("direction", "each row is an edge; --directed reads the rows as arcs"))
     for name, text in (*found.details.items(), *remarks, ("edges", f"up to {_EDGES_SHOWN} follow")):
         print(printable(f"  {name:<10}  {text}"))
     print_records(_edges(found.graph)[:_EDGES_SHOWN], "table")

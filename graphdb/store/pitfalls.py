@@ -63,10 +63,12 @@ def found_in(statement: Statement, settings: Settings) -> Iterator[str]:
 
 
 def advice(connection: sqlite3.Connection, statement: str, error: str) -> str:
-    """Return what to add to SQLite's errors "no such table" and "no such column"."""
+    """Return what to add to SQLite's errors about an unknown table, function or column."""
     tables = {name: [row[1] for row in connection.execute(f"PRAGMA table_info({name})")] for name in PUBLIC_TABLES}
     if error.startswith("no such table"):
         return f"; the tables are {', '.join(tables)}"
+    if error.startswith("no such function"):
+        return "; `--engine duckdb` has many more functions, such as corr, median and stddev"
     if not (match := re.match(r'no such column: "?(?:\w+\.)?([^"]+)', error)):
         return ""
     column, used = match[1].lower(), [name for name in tables if re.search(rf"\b{name}\b", statement, re.IGNORECASE)]

@@ -94,3 +94,10 @@ def test_a_pasted_text_is_never_a_path_and_holds_one_graph(text, tmp_path):
     (path := tmp_path / "edges.txt").write_text("a b\nb c")
     with pytest.raises(graphdb.InputError, match=r"^the text"):
         interpret_text(text.format(path=path))
+
+
+def test_a_warning_about_a_file_points_at_the_callers_line(tmp_path):
+    (path := tmp_path / "edges.txt").write_text("a b 2\nb c 3")
+    with pytest.warns(graphdb.InputWarning) as caught:
+        graphdb.as_graph(path)
+    assert caught[0].filename == __file__

@@ -147,3 +147,9 @@ def test_an_empty_answer_keeps_its_columns_in_a_frame(order7):
     with graphdb.open(order7) as database:
         frame = graphdb.to_frame(database.query(order=5, proved_regime="suppressor", r=2))
     assert frame.empty and {"graph6", "regime", "delta"} <= set(frame.columns)
+
+
+def test_an_unknown_function_points_to_the_other_engine(cli, copy7):
+    statement = "SELECT corr(edges, triangles) FROM graphs WHERE n = 5"
+    assert cli("sql", statement).refuses("--engine duckdb")
+    assert cli("sql", statement, "--engine", "duckdb").status == 0

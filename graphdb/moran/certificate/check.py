@@ -113,7 +113,7 @@ def verify(file: dict) -> None:
     gap, top = add(times(phi, below0), times(below, phi0), -1), reduce(times, factors)
     require(not any(add(times(gap, bottom), times(times(below, below0), top), -1)), "Delta is another function")
     crossings, touches = ([(Fraction(low), Fraction(high)) for low, high in file[k]] for k in ("crossings", "touches"))
-    require(regime(factors, crossings, touches) == file["regime"], "the regime is another")
+    require((found := regime(factors, crossings, touches)) == file["regime"], f"the true regime is {found}")
     print(f"Vertices from 0: {file['vertices']!a}\nArcs and weights:", *(f"{i}>{j}:{w}" for (i, j), w in arcs.items()))
     print(f"Verified: {file['regime']} for r > 1, under the rule {file['rule']!a} with the {file['init']} start.")
     for low, high in sorted(crossings + touches):

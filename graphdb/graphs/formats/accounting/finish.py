@@ -1,11 +1,10 @@
 """This module makes a Graph of a Draft, and is the one place where the options and the checks apply."""
 
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from graphdb.errors import InputError, InputWarning, counted, located
+from graphdb.errors import InputError, InputWarning, counted, located, warn_caller
 from graphdb.graphs.formats.accounting.directions import settle_directions
 from graphdb.graphs.formats.accounting.repeats import Arcs, is_symmetric, merged_arcs
 from graphdb.graphs.formats.accounting.weighing import settle_weights
@@ -35,8 +34,7 @@ class Interpretation(NamedTuple):
     def announced(self) -> Graph:
         """Return the graph, after a warning for each note, and one with the summary if any choice was a guess."""
         summaries = [f"{self.graph.name}: {self.summary()}"] if self.guesses else []
-        for message in (*summaries, *self.notes):
-            warnings.warn(message, InputWarning, stacklevel=2)
+        warn_caller([*summaries, *self.notes], InputWarning)
         return self.graph
 
 
