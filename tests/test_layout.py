@@ -79,4 +79,4 @@ def test_public_functions_explain_their_parameters():
         if inspect.isfunction(function := getattr(graphdb, name)):
             text = inspect.getdoc(function)
             missing = [p for p in inspect.signature(function).parameters if f"{p}:" not in text and f"{p}," not in text]
-            assert not missing and ("Returns" in text or function.__annotations__["return"] == "None"), name
+            assert not missing and ("Returns" in text or function.__annotations__["return"] in (None, "None")), name

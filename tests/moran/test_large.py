@@ -36,7 +36,7 @@ def assert_within_bounds(table, exact):
 @pytest.mark.parametrize("method", [Elimination, Iteration])
 @pytest.mark.parametrize(("rule", "init"), MODELS)
 def test_floats_on_the_lumped_chain_agree_with_exact_values(monkeypatch, method, rule, init):
-    monkeypatch.setattr(lumped_solver, "_methods", lambda *_: [method])
+    monkeypatch.setattr(lumped_solver, "rough_solvers_for", lambda *_: [method])
     networks = ["comet:12,5", "superstar:2,2,3", *list(symmetric_networks())[::3], *random_networks(1, 4, [5])]
     for graph in map(graphdb.as_graph, networks):
         table = lumped_table(graph, graphdb.Model(rule, init))

@@ -43,7 +43,8 @@ def test_prove_names_its_inputs(cli, method):
     assert [row["input"] for row in cli("prove", *names, "--method", method, "--format", "json").json] == names
     for kind, separator in (("table", None), ("csv", ",")):
         lines = cli("prove", *names, "--method", method, "--format", kind).out.splitlines()
-        assert [line.split(separator)[-1] for line in lines] == ["input", *names]
+        column = lines[0].split(separator).index("input")
+        assert [line.split(separator)[column] for line in lines[1:]] == names
 
 
 @pytest.mark.parametrize("kind", ["text", "latex"])

@@ -133,7 +133,7 @@ def test_a_rounded_group_order_is_shown_as_a_float(cli):
 
 
 def test_empty_values_sort_last(cli):
-    graphdb.build(source=["ell:14", "star:4", "ell:6"], grid="2", workers=1)
+    graphdb.build(source=["ell:14", "star:4", "ell:6"], grid="2", workers=1, proofs=False)
     for descending, orders in ((False, [4, 6, 14]), (True, [6, 4, 14])):
         with graphdb.open() as database:
             assert [row.n for row in database.query(sort="regime", descending=descending)] == orders
