@@ -44,6 +44,8 @@ from graphdb.moran.verdicts import Verdicts
 LARGE_ORDER = 20
 # No larger chain is solved faster exactly than in floats, which take about this long for each vertex and each r.
 _QUICK_CHAIN, _FLOAT_SECONDS = 1300, 4e-4
+# Floats on a lumped chain first load SciPy. That takes several times as long as this, but only once for many graphs.
+_LEAST_FLOAT_SECONDS = 0.05
 # The most that `solve` spends on such a sign at lower orders.
 _FALLBACK_CHAIN = 2100
 MAX_ORBITS = 200_000
@@ -138,7 +140,8 @@ def choose_chain(graph: Graph, request: Request) -> Chain | Orbits | None:
     orbits = orbits_for_floats(graph, request.model, request.runner)
     if request.solver == "auto" and orbits is not None and len(orbits) <= _QUICK_CHAIN:
         with suppress(TooLargeError):
-            chain, seconds = chain_on_orbits(graph, request.model, orbits), _FLOAT_SECONDS * graph.n * len(request.grid)
+            chain = chain_on_orbits(graph, request.model, orbits)
+            seconds = max(_LEAST_FLOAT_SECONDS, _FLOAT_SECONDS * graph.n * len(request.grid))
             if is_quicker_than(seconds, chain, request.grid, request.times or request.per_vertex):
                 return chain
     return orbits
