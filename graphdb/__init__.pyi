@@ -44,10 +44,10 @@ from .moran.solution import Solution as Solution
 from .pipeline.build import build as build
 from .pipeline.merge import merge as merge
 from .pipeline.migrate import migrate as migrate
-from .pipeline.progress import Progress as Progress
 from .pipeline.prove import ProofRun as ProofRun, prove_database as prove_database
 from .pipeline.search import Found as Found, SearchInterrupted as SearchInterrupted, search as search
 from .pipeline.verify import Verification as Verification, verify as verify
+from .progress import Progress as Progress
 from .report.plots import plot as plot, plot_gallery as plot_gallery
 from .report.reproduce import reproduce as reproduce
 from .report.scatter import plot_scatter as plot_scatter

@@ -21,8 +21,8 @@ from graphdb.moran.selection.screen import Screening, screen_graphs
 from graphdb.moran.simulation.estimate import Estimate, simulate_graph
 from graphdb.moran.solution import Solution
 from graphdb.moran.solve import solve_from_set, solve_graphs
-from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import worker_count
+from graphdb.progress import SILENT, Progress
 
 DEFAULT_TRIALS = 100_000
 
@@ -269,7 +269,7 @@ def simulate(
     progress.start("simulation", int(trials) * len(grid) * (found.n + 1 if per_vertex else 1), unit="trials")
 
     def run(chosen: Model) -> list[Estimate]:
-        return list(simulate_graph(found, grid, chosen, int(trials), seed, threads, progress.advance, times))
+        return list(simulate_graph(found, grid, chosen, int(trials), seed, threads, progress, times))
 
     estimates = run(model)
     if per_vertex:

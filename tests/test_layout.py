@@ -9,7 +9,7 @@ from tests.helpers import ROOT
 
 # A module belongs to the longest name that it starts with, and may import its own row and those above.
 ROWS = [
-    "errors version",
+    "errors version arrays progress kernels",
     "graphs",
     "graphs.formats drawing",
     "moran moran.enclosure.walk",

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from graphdb.cli.terminal import Bar, say, terminal_progress, warn
 from graphdb.errors import ILLEGAL_INSTRUCTION, GraphdbError, InputError
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import lib
 
 
 def _join_negative_fitness(arguments: Sequence[str]) -> list[str]:
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if owns_process:
-        _kernels.on_illegal_instruction(f"graphdb: error: {ILLEGAL_INSTRUCTION}")
+        lib.on_illegal_instruction(f"graphdb: error: {ILLEGAL_INSTRUCTION}".encode())
         # Job schedulers stop a program with SIGTERM.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if arguments[:1] == ["solve"]:

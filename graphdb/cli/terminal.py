@@ -11,7 +11,7 @@ from typing import Any
 
 from graphdb.errors import counted
 from graphdb.graphs.formats.recognise import LOG
-from graphdb.pipeline.progress import Progress
+from graphdb.progress import Progress
 
 LOG_SECONDS = 10
 QUIET_SECONDS = 3

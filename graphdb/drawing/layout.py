@@ -7,12 +7,11 @@ cleanest wins. Inside this file a point is a complex number, and an array of pic
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Floats, Indices
 from graphdb.drawing.plane_symmetries import PlaneSymmetry, canonically_numbered, plane_symmetries
 from graphdb.graphs.graph import Graph
 
-Points = NDArray[np.float64]
 Pictures = NDArray[np.complex128]
-Floats = NDArray[np.float64]
 
 _MAX_CAREFUL_ORDER, MAX_STRESS_ORDER = 40, 300
 _MAX_CAREFUL_ARCS = 400  # with weights or directions, which make the graph that nauty sees much larger
@@ -25,7 +24,7 @@ def clearance(order: int) -> float:
     return 0.06 * min(1, 12 / order)
 
 
-def seen_from_edges(points: Pictures, edges: NDArray[np.intp]) -> tuple[Floats, Floats, Pictures]:
+def seen_from_edges(points: Pictures, edges: Indices) -> tuple[Floats, Floats, Pictures]:
     """Return each vertex's share of the way along each edge, its distance to the left, and the edges' directions."""
     start = points[..., edges[:, 0], None]
     along = points[..., edges[:, 1], None] - start
@@ -35,7 +34,7 @@ def seen_from_edges(points: Pictures, edges: NDArray[np.intp]) -> tuple[Floats, 
     return relative.real / length, relative.imag, direction
 
 
-def is_beside(share: Floats) -> NDArray[np.bool_]:
+def is_beside(share: Floats) -> Bools:
     return np.abs(share - 0.5) < 0.5 - 1e-6
 
 
@@ -126,7 +125,7 @@ def _merit(symmetry: PlaneSymmetry) -> float:
     return max(of_mirror, of_rotation) + 0.3 * min(of_mirror, of_rotation)
 
 
-def _finalists(flaws: Floats, kinds: NDArray[np.intp]) -> NDArray[np.intp]:
+def _finalists(flaws: Floats, kinds: Indices) -> Indices:
     """Return the indices of the best pictures, with a preference for different symmetries, and one that has none."""
     ranks = np.argsort(np.argsort(flaws, kind="stable"))
     waiting = ((kinds[:, None] == kinds) & (ranks[:, None] > ranks)).sum(axis=1)
@@ -165,7 +164,7 @@ def _mirrors_upright(points: Pictures, distances: Floats) -> list[Pictures]:
     return list(turned[fits][(distances[images[:, :, None], images[:, None]] == distances).all(axis=(1, 2))])
 
 
-def _framed(points: Pictures, distances: Floats | None = None) -> Points:
+def _framed(points: Pictures, distances: Floats | None = None) -> Floats:
     """Return the picture inside [-1, 1], with a mirror upright, or else with its longest axis level."""
     points = points - points.mean()
     if mirrored := [] if distances is None else _mirrors_upright(points, distances):
@@ -178,7 +177,7 @@ def _framed(points: Pictures, distances: Floats | None = None) -> Points:
     return at / np.abs(at).max()
 
 
-def positions(graph: Graph) -> Points:
+def positions(graph: Graph) -> Floats:
     """Return each vertex's x and y, in [-1, 1]. Distances follow those in the graph, so a dense core stays together.
 
     A graph always gets the same picture, and a small one gets it however its vertices are numbered.

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.arrays import Floats, Indices
 from graphdb.graphs.graph import Graph, members
 from graphdb.graphs.symmetry import NautyGraph
-
-Permutations = NDArray[np.intp]
 
 _SAMPLES, _MIXING_ROUNDS = 96, 14
 _MAX_MIRRORS, _MAX_ROTATIONS = 4, 3
@@ -19,9 +18,9 @@ _MAX_MIRRORS, _MAX_ROTATIONS = 4, 3
 class PlaneSymmetry(NamedTuple):
     """Vertex v lands on ``rotation[v]`` by one `turns`-th of a full turn, and on ``mirror[v]`` from left to right."""
 
-    rotation: Permutations | None = None
+    rotation: Indices | None = None
     turns: int = 1
-    mirror: Permutations | None = None
+    mirror: Indices | None = None
 
     def averaging(self, order: int) -> NDArray[np.complex128]:
         """Return A and B such that A z + B conj(z) is the nearest picture to z that has this symmetry."""
@@ -35,7 +34,7 @@ class PlaneSymmetry(NamedTuple):
         return np.array([mean, -mean[self.mirror].conj()]) / 2
 
 
-def _for_nauty(graph: Graph, rotation: Permutations | None = None) -> NautyGraph:
+def _for_nauty(graph: Graph, rotation: Indices | None = None) -> NautyGraph:
     """Return the graph for nauty, with each weighted arc as a path through two vertices whose colours tell its weight.
 
     A `rotation` adds a new vertex between each vertex and its image, so that its cycles must be kept too.
@@ -54,7 +53,7 @@ def _for_nauty(graph: Graph, rotation: Permutations | None = None) -> NautyGraph
     return NautyGraph(neighbours, cells)
 
 
-def canonically_numbered(graph: Graph) -> tuple[Graph, Permutations]:
+def canonically_numbered(graph: Graph) -> tuple[Graph, Indices]:
     """Return the graph in the numbering that isomorphic graphs share, weights included, and each new number."""
     number = np.argsort(_for_nauty(graph).canonical_order()[: graph.n])
     new = number.tolist()
@@ -62,7 +61,7 @@ def canonically_numbered(graph: Graph) -> tuple[Graph, Permutations]:
     return Graph.from_arcs(range(graph.n), arcs, graph.directed), number
 
 
-def _sample_group(generators: Permutations) -> Permutations:
+def _sample_group(generators: Indices) -> Indices:
     """Return random elements of a group, made by product replacement, since it can be far too large to list."""
     random = np.random.default_rng(0)
     with_identity = np.vstack([generators, np.arange(generators.shape[1])])
@@ -72,7 +71,7 @@ def _sample_group(generators: Permutations) -> Permutations:
     return np.vstack([generators, sample])
 
 
-def _mirror_of(rotation: Permutations, graph: Graph, distances: NDArray[np.float64]) -> Permutations | None:
+def _mirror_of(rotation: Indices, graph: Graph, distances: Floats) -> Indices | None:
     """Return a mirror in which the rotation runs backwards, so that a picture can have both, or else None."""
     sample = _sample_group(np.array(_for_nauty(graph, rotation).automorphisms()[0])[:, : graph.n])
     vertices = np.arange(graph.n)
@@ -82,7 +81,7 @@ def _mirror_of(rotation: Permutations, graph: Graph, distances: NDArray[np.float
     return mirrors[costs.argmin()] if len(mirrors) else None
 
 
-def plane_symmetries(graph: Graph, distances: NDArray[np.float64]) -> list[PlaneSymmetry]:
+def plane_symmetries(graph: Graph, distances: Floats) -> list[PlaneSymmetry]:
     """Return a few unlike symmetries: mirrors with few vertices on the axis, and rotations of many turns."""
     generators = _for_nauty(graph).automorphisms()[0]
     if not generators:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphdb.arrays import Floats
 from graphdb.drawing import layout
 from graphdb.graphs.graph import Graph
 
@@ -72,7 +73,7 @@ def _unit(point: complex) -> complex:
 class Strokes:
     """The vertices are `dots` of this `radius`, inside [-1, 1]². Loops and labels may reach further."""
 
-    def __init__(self, graph: Graph, at: layout.Points | None = None) -> None:
+    def __init__(self, graph: Graph, at: Floats | None = None) -> None:
         self.graph, self.scale = graph, min(1.0, 12 / graph.n)
         self.dots: list[complex] = ((layout.positions(graph) if at is None else at) @ np.array([1, 1j])).tolist()
         self.radius = 0.055 * max(0.06, self.scale) ** 0.5

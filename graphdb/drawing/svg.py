@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import combinations
 
-from graphdb.drawing.layout import MAX_STRESS_ORDER, Points
+from graphdb.arrays import Floats
+from graphdb.drawing.layout import MAX_STRESS_ORDER
 from graphdb.drawing.strokes import MAX_LABELLED_ORDER, Label, Stroke, Strokes, printable
 from graphdb.graphs.graph import Graph
 
@@ -68,7 +69,7 @@ def graph_svg(
     labels: bool | Sequence[object] = False,
     tooltips: Sequence[object] | None = None,
     title: str | None = None,
-    at: Points | None = None,
+    at: Floats | None = None,
     is_editable: bool = False,
 ) -> str:
     """Return one <svg> element, `size` pixels square, which can stand alone or inside HTML.

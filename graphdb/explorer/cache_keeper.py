@@ -12,8 +12,8 @@ from typing import Any
 from graphdb.errors import GraphdbError
 from graphdb.pipeline.cache import ChangedError, make_cache
 from graphdb.pipeline.processes import ProcessExecutor
-from graphdb.pipeline.progress import Progress
 from graphdb.pipeline.workers import worker_count
+from graphdb.progress import Progress
 from graphdb.store import cache_file
 from graphdb.store.cache_folder import caches_of
 from graphdb.store.database import Database

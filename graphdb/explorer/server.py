@@ -12,7 +12,7 @@ from graphdb.errors import GraphdbError, InputError
 from graphdb.explorer.app import make_app
 from graphdb.explorer.site import open_site
 from graphdb.graphs.formats.recognise import LOG
-from graphdb.pipeline.progress import Progress
+from graphdb.progress import Progress
 
 _THREADS = 12  # a browser asks for six things at a time, and a few slow ones may be running
 _SIZES = {"max_request_body_size": 1, "max_request_header_size": 2**21}  # an address can hold seven pasted graphs

@@ -11,7 +11,7 @@ from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
 
 from graphdb.explorer.cache_keeper import CacheKeeper
 from graphdb.explorer.solvers import Solvers
-from graphdb.pipeline.progress import Progress
+from graphdb.progress import Progress
 from graphdb.store.cached_database import CachedDatabase, TooSlowError
 
 Answer = TypeVar("Answer")

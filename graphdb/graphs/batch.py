@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Indices, Integers
 from graphdb.graphs import graph6, labelling
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import NautyGraph
@@ -27,7 +28,7 @@ def count_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.float32
     return np.matmul(left, right, dtype=np.float32)
 
 
-def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _bit_places(order: int, directed: bool) -> tuple[Indices, Indices]:
     """Return the row and the column of each bit of graph6 or digraph6."""
     if directed:
         return np.divmod(np.arange(order * order), order)
@@ -35,7 +36,7 @@ def _bit_places(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[n
     return i, j
 
 
-def _adjacency_bits(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
+def _adjacency_bits(order: int, directed: bool) -> tuple[Indices, NDArray[np.uint8]]:
     """Return, for each entry of the flat matrix, the character of graph6 that holds it and its bit there, or 0."""
     characters, bits = np.zeros((order, order), np.intp), np.zeros((order, order), np.uint8)
     i, j = _bit_places(order, directed)
@@ -49,7 +50,7 @@ def _adjacency_bits(order: int, directed: bool) -> tuple[NDArray[np.intp], NDArr
 class Batch:
     """The arrays leave out weights and loops. If any graph has them, `weighted` holds all the graphs whole."""
 
-    adjacency: NDArray[np.bool_]  # [graph, from vertex, to vertex]
+    adjacency: Bools  # [graph, from vertex, to vertex]
     directed: bool = False
     weighted: tuple[Graph, ...] = ()
 
@@ -85,19 +86,19 @@ class Batch:
         return (self.adjacency.reshape(-1, self.n) @ 2.0 ** np.arange(self.n)).astype(np.uint32).reshape(-1, self.n)
 
     @cached_property
-    def degrees(self) -> NDArray[np.int64]:
+    def degrees(self) -> Integers:
         if self.n <= 32:
             return np.bitwise_count(self.masks).astype(np.int64)
         return self.adjacency.sum(axis=2, dtype=np.int64)
 
-    def strongly_connected(self) -> NDArray[np.bool_]:
+    def strongly_connected(self) -> Bools:
         """Return whether every vertex leads to every other, for each graph."""
         reaches = self.adjacency | np.eye(self.n, dtype=bool)
         for _ in range(self.n.bit_length()):
             reaches = count_product(reaches, reaches) > 0
         return np.asarray(reaches.all(axis=(1, 2)))
 
-    def select(self, indices: NDArray[np.intp]) -> Batch:
+    def select(self, indices: Indices) -> Batch:
         weighted = tuple(self.weighted[index] for index in indices) if self.weighted else ()
         batch = Batch(self.adjacency.take(indices, axis=0), self.directed, weighted)
         if "masks" in vars(self):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Integers
 from graphdb.errors import InputError
 from graphdb.graphs.batch import Batch, count_product
 
@@ -14,7 +15,7 @@ Walks = NDArray[np.float32]  # [graph, from, to]
 _ROUNDING_ALONE = 1e-26
 
 
-def _packed(degrees: NDArray[np.int64]) -> list[int | str]:
+def _packed(degrees: Integers) -> list[int | str]:
     """Return each degree sequence as the digits of an integer where they fit, since text takes thrice the room."""
     if degrees.shape[1] > 18:
         return [",".join(map(str, row)) for row in degrees.tolist()]
@@ -24,7 +25,7 @@ def _packed(degrees: NDArray[np.int64]) -> list[int | str]:
     return packed
 
 
-def _diameters(batch: Batch, adjacency: Walks, two_steps: Walks) -> NDArray[np.int64]:
+def _diameters(batch: Batch, adjacency: Walks, two_steps: Walks) -> Integers:
     within_one = adjacency + np.eye(batch.n, dtype=np.float32)
     diameters = 1 + (batch.degrees.sum(axis=1) < batch.n * (batch.n - 1))
     unfinished, within = np.arange(len(batch)), within_one + two_steps
@@ -38,7 +39,7 @@ def _diameters(batch: Batch, adjacency: Walks, two_steps: Walks) -> NDArray[np.i
     raise InputError(f"the graph {batch.graph6()[unfinished[0]]} is disconnected")
 
 
-def _is_bipartite(adjacency: Walks, two_steps: Walks) -> NDArray[np.bool_]:
+def _is_bipartite(adjacency: Walks, two_steps: Walks) -> Bools:
     """Return whether each graph is bipartite: no arc joins two vertices that even walks from the first reach."""
     even = np.eye(1, adjacency.shape[1], dtype=np.float32)
     for _ in range(adjacency.shape[1] if len(adjacency) else 0):

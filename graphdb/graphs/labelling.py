@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pynauty import nautywrap
 
-from graphdb.graphs import _labelling
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import MAX_NATIVE_DIGRAPH, canonical, group_order, nauty_lock
+from graphdb.kernels.binding import lib, run_kernel
 
 Masks = NDArray[np.uint32]  # [graph, vertex]
 
@@ -17,7 +17,7 @@ Masks = NDArray[np.uint32]  # [graph, vertex]
 def _relabelled(addresses: list[int], masks: Masks, directed: bool) -> tuple[Masks, list[int | float]]:
     masks, groups = masks.copy(), np.empty((len(masks), 2))
     with nauty_lock:
-        _labelling.relabel(addresses[0], addresses[1], masks.shape[1], directed, masks, groups)
+        run_kernel(lib.relabel, *addresses, masks.shape[1], directed, len(masks), masks, groups)
     orders: list[int | float] = groups[:, 0].round().astype(np.int64).tolist()
     for index in np.flatnonzero(groups[:, 1]).tolist():
         orders[index] = group_order(*groups[index].tolist())
@@ -38,7 +38,7 @@ def _nauty_addresses() -> list[int]:
 
 
 def takes(order: int, directed: bool) -> bool:
-    return order <= (MAX_NATIVE_DIGRAPH if directed else 32) and bool(_nauty_addresses())
+    return order <= (MAX_NATIVE_DIGRAPH if directed else lib.LABELLING_MAX_ORDER) and bool(_nauty_addresses())
 
 
 def canonical_masks(masks: Masks, directed: bool) -> tuple[Masks, list[int | float]]:

@@ -2,34 +2,32 @@
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.graphs.batch import Batch
 
-Matrix = NDArray[np.bool_]
 
-
-def random_graph(order: int, rng: Generator) -> Matrix:
+def random_graph(order: int, rng: Generator) -> Bools:
     """Return a random tree with further edges, at a density that is random too."""
     lower = np.tril(rng.random((order, order)) < rng.random(), -1)
     lower[np.arange(1, order), rng.integers(np.arange(1, order))] = True
     return lower | lower.T
 
 
-def _twins(graph: Matrix, vertex: int) -> Matrix:
+def _twins(graph: Bools, vertex: int) -> Bools:
     differs = graph != graph[vertex]
     differs[:, vertex] = False
     np.fill_diagonal(differs, False)
     return ~differs.any(axis=1)
 
 
-def _make_twin(graph: Matrix, vertex: int, original: int, joined: bool) -> None:
+def _make_twin(graph: Bools, vertex: int, original: int, joined: bool) -> None:
     graph[vertex] = graph[:, vertex] = graph[original].copy()
     graph[vertex, original] = graph[original, vertex] = joined
     graph[vertex, vertex] = False
 
 
-def grown(graph: Matrix, order: int, rng: Generator) -> Matrix:
+def grown(graph: Bools, order: int, rng: Generator) -> Bools:
     """Return the graph with twins of random vertices added, up to this order."""
     larger = np.pad(graph, (0, order - len(graph)))
     for vertex in range(len(graph), order):
@@ -37,7 +35,7 @@ def grown(graph: Matrix, order: int, rng: Generator) -> Matrix:
     return larger
 
 
-def changed(graph: Matrix, rng: Generator) -> Matrix:
+def changed(graph: Bools, rng: Generator) -> Bools:
     """Return the graph after one random change, which may disconnect it.
 
     Extreme graphs are rich in twins, which a change of one edge would only spoil; so some changes make or keep them.
@@ -59,7 +57,7 @@ def changed(graph: Matrix, rng: Generator) -> Matrix:
     return graph
 
 
-def connected_names(graphs: list[Matrix]) -> list[str]:
+def connected_names(graphs: list[Bools]) -> list[str]:
     """Return the canonical graph6 of each of these graphs that is connected, without repeats."""
     adjacency = np.array(list({graph.tobytes(): graph for graph in graphs}.values()))
     batch = Batch(adjacency[Batch(adjacency).strongly_connected()])

@@ -13,10 +13,10 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Indices
 from graphdb.graphs.quotient import Quotient
 
 Counts = NDArray[np.int16]  # [vector, class]
-Indices = NDArray[np.intp]
 Block = tuple[int, ...]  # of classes
 Generators = list[list[int]]
 
@@ -131,7 +131,7 @@ def _images(block: Block, generators: Generators, name: Callable[[Block], Hashab
     return found
 
 
-def _components(joined: NDArray[np.bool_]) -> list[Indices]:
+def _components(joined: Bools) -> list[Indices]:
     """Return the connected components of a relation, taken in both directions."""
     joined, left, found = joined | joined.T, np.ones(len(joined), bool), []
     while left.any():

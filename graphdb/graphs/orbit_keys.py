@@ -6,7 +6,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from graphdb.graphs.normal_forms import Counts, Form, Indices, as_strings, normal_form
+from graphdb.arrays import Indices
+from graphdb.graphs.normal_forms import Counts, Form, as_strings, normal_form
 from graphdb.graphs.quotient import Quotient
 
 _WORK_OF_ESTIMATE = 1_000_000

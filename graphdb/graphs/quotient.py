@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Indices
 from graphdb.graphs.symmetry import NautyGraph
 from graphdb.graphs.twins import TwinClasses
 
@@ -80,7 +80,7 @@ class Quotient:
         self._layers = [set(range(first, first + size)) for first in range(size, len(self.neighbours), size)]
 
     @cached_property
-    def link_kinds(self) -> NDArray[np.intp]:
+    def link_kinds(self) -> Indices:
         """A code [class, class] that is equal where the weights both ways are, and 0 where there is no arc."""
         kinds = np.zeros((self.size, self.size), np.intp)
         for kinds_from, row in zip(kinds, _links(self._classes), strict=True):

@@ -17,8 +17,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.errors import InputError, TooLargeError
 from graphdb.graphs.graph import Graph
 from graphdb.moran.exact.chain import MAX_STATES, Chain, build_chain, chain_on_orbits
@@ -35,7 +35,6 @@ from graphdb.moran.pointwise.threads import ALTERNATIVES, ONE_THREAD, Runner, co
 from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
-from graphdb.moran.simd import instruction_set as instruction_set
 from graphdb.moran.values import Values, ValueTable
 from graphdb.moran.verdicts import Verdicts
 
@@ -69,11 +68,11 @@ def pencil_takes(order: int, model: Model, is_simple: bool) -> bool:
     return has_bounds and is_simple and not model.mutants and pencil.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
-def unsolved(table: ValueTable) -> NDArray[np.bool_]:
+def unsolved(table: ValueTable) -> Bools:
     return ~table.by_theorem | table.has_details
 
 
-def fill_lumped(table: ValueTable, orbits: Orbits, runner: Runner) -> NDArray[np.bool_]:
+def fill_lumped(table: ValueTable, orbits: Orbits, runner: Runner) -> Bools:
     """Fill a table of one graph from its lumped chain, and return the cells that are left for the exact solver."""
     from graphdb.moran.pointwise.lumped.solver import fill_by_orbits  # SciPy is slow to import
 
@@ -91,7 +90,7 @@ def _fill_by_elimination(values: Values, runner: Runner) -> None:
             fill_by_orbits(values, index, inaccurate[index], orbits, runner, may_iterate=False)
 
 
-def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> NDArray[np.bool_]:
+def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> Bools:
     """Fill the table with the float solvers, and return the cells in doubt. The pencil also adds to `verdicts`."""
     batch, wanted = values.batch, unsolved(values)
     if not all_states.MIN_ORDER <= batch.n <= all_states.MAX_ORDER:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Indices
 from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import count_product
 from graphdb.graphs.graph import Graph
@@ -26,8 +27,6 @@ _WORK_AT_ONCE = 1 << 20
 EXTINCT, FIXED = -1, -2
 _UNSEEN = -3
 
-Indices = NDArray[np.intp]
-
 
 @dataclass(frozen=True)
 class Orbits:
@@ -40,7 +39,7 @@ class Orbits:
     # In each move, by increasing source, a vertex of the class `place` turns mutant or resident.
     source: Indices
     place: Indices
-    gains: NDArray[np.bool_]
+    gains: Bools
     target: Indices
     copies: Indices  # the classes that it stands for, which are alike in that state
 

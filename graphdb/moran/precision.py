@@ -1,8 +1,10 @@
-"""The precision of a double, and the accuracy that every value is promised."""
+"""This module has the accuracy that every value is promised, and checks the arithmetic that it rests on."""
 
+import os
 import struct
 
-from graphdb.errors import GraphdbError
+from graphdb.errors import GraphdbError, InputError
+from graphdb.kernels.binding import INSTRUCTION_SETS
 
 ROUNDOFF = 2.0**-53
 # From its bits, since math.ulp(0.0) gives 0 while subnormals are flushed.
@@ -27,3 +29,12 @@ def check_float_mode() -> None:
             "this process does not round to nearest, so no error bound would hold; "
             "some library in it has changed the rounding mode"
         )
+
+
+def instruction_set() -> str:
+    """Return the widest instruction set that this CPU runs, unless GRAPHDB_SIMD names another."""
+    check_float_mode()  # every call of a float kernel passes here
+    chosen = os.environ.get("GRAPHDB_SIMD") or next(iter(INSTRUCTION_SETS))
+    if chosen not in INSTRUCTION_SETS:
+        raise InputError(f"GRAPHDB_SIMD is {chosen!r}, but this CPU runs only {', '.join(INSTRUCTION_SETS)}")
+    return chosen

@@ -12,8 +12,8 @@ from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Floats, Indices
 from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.moran import choice
@@ -21,7 +21,6 @@ from graphdb.moran.enclosure.ceilings import find_suppressors, has_ceilings
 from graphdb.moran.enclosure.interpolation import MAX_SOLVES, prove_by_interpolation
 from graphdb.moran.enclosure.samples import Sampler
 from graphdb.moran.exact.proof import Proof, prove_graph
-from graphdb.moran.orbits import Indices
 from graphdb.moran.pencil.solver import enclose_again, fill_by_pencil
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER
 from graphdb.moran.pointwise.threads import ONE_THREAD, Runner
@@ -77,7 +76,7 @@ class Proofs:
                 self.above.add(index, regime_code(regime_signs(proof.regime)), float(proof.slope_at_one))
                 self.below.proved[index] = True
 
-    def _near_one(self, graphs: Indices) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _near_one(self, graphs: Indices) -> tuple[Floats, Floats]:
         """Return Δ'(1), or NaN if it is not certified, and the multiplicity of a zero that Δ is known to have at 1."""
         batch, neutral = self.batch.select(graphs), Fraction(1, self.batch.n)
         phi, slopes, bound = float_slope.weak_slopes(batch, self.model)
@@ -92,7 +91,7 @@ class Proofs:
                 zeros[index] = 0 if at_one != neutral else 1 if slope else 2
         return slopes, zeros
 
-    def _interpolate(self, graphs: Indices, wanted: NDArray[np.bool_], runner: Runner, max_solves: int) -> None:
+    def _interpolate(self, graphs: Indices, wanted: Bools, runner: Runner, max_solves: int) -> None:
         """Enclose these graphs, or one alone if it is large. `wanted` is [graph, side]."""
         batch = self.batch.select(graphs)
         try:

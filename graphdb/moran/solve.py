@@ -6,8 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.errors import GraphdbError, TooLargeError, located
 from graphdb.graphs.batch import Batch, in_batches
 from graphdb.graphs.graph import Graph
@@ -57,9 +57,7 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
         yield solution.with_times(value.times) if request.times else solution
 
 
-def _settle(
-    graph: Graph, solutions: list[Solution], points: list[int], by_theorem: NDArray[np.bool_], request: Request
-) -> None:
+def _settle(graph: Graph, solutions: list[Solution], points: list[int], by_theorem: Bools, request: Request) -> None:
     """Replace the solutions at these points by exact ones, where that is affordable."""
     try:
         chain = choice.fallback_chain(graph, request.model)
@@ -88,7 +86,7 @@ def _settle(
 
 
 def _read_table(
-    table: ValueTable, left: NDArray[np.bool_], graphs: list[Graph], names: list[str], request: Request
+    table: ValueTable, left: Bools, graphs: list[Graph], names: list[str], request: Request
 ) -> Iterator[Solution]:
     """Yield the Solutions in a table. The cells that are marked `left` are first solved exactly, if they can be."""
     rows = np.stack(np.broadcast_arrays(table.phi, table.phi0, table.delta, table.error), axis=2).tolist()

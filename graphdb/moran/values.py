@@ -6,8 +6,9 @@ from functools import lru_cache
 from operator import truediv
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from graphdb.arrays import Bools, Floats
 from graphdb.graphs.batch import Batch
 from graphdb.moran.fitness import Grid
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
@@ -20,7 +21,7 @@ from graphdb.moran.rational import sign
 _FLOAT_RANGE = (Fraction(1, 10**6), Fraction(10**6))
 
 
-def in_float_range(grid: Grid) -> NDArray[np.bool_]:
+def in_float_range(grid: Grid) -> Bools:
     return np.array([_FLOAT_RANGE[0] <= r <= _FLOAT_RANGE[1] for r in grid])
 
 
@@ -39,7 +40,7 @@ class ValueTable:
     def __init__(
         self,
         order: int,
-        isothermal: NDArray[np.bool_],
+        isothermal: Bools,
         grid: Grid,
         model: Model,
         times: bool,
@@ -79,11 +80,11 @@ class ValueTable:
         self.by_exact_solver[graph, point], self.unconverged[graph, point] = True, False
 
     @property
-    def delta(self) -> NDArray[np.float64]:
+    def delta(self) -> Floats:
         return self.phi - self.phi0
 
     @property
-    def error(self) -> NDArray[np.float64]:
+    def error(self) -> Floats:
         """A bound on the errors of both `phi` and `delta`, which adds the rounding of Φ0 and of the subtraction."""
         return self.bound + 3 * ROUNDOFF * np.maximum(self.phi, self.phi0)
 
@@ -92,16 +93,16 @@ class ValueTable:
         """Whether times or values by vertex are wanted too, so that neither a theorem nor the pencil can fill it."""
         return self.times is not None or self.by_vertex is not None
 
-    def inaccurate(self) -> NDArray[np.bool_]:
+    def inaccurate(self) -> Bools:
         """Return the cells where the promised accuracy is not certified. A NaN is never certified."""
         accurate = (self.error <= ABSOLUTE_ACCURACY) & (self.bound <= RELATIVE_ACCURACY * (self.phi - self.bound))
         return ~(self.by_theorem | self.by_exact_solver | accurate) | (self.unconverged & self.has_details)
 
-    def doubtful(self) -> NDArray[np.bool_]:
+    def doubtful(self) -> Bools:
         """Return the cells where the accuracy or the sign of Δ is not certified."""
         return self.inaccurate() | ~(self.by_theorem | self.by_exact_solver | (np.abs(self.delta) > self.error))
 
-    def inside_graph_bound(self) -> NDArray[np.bool_]:
+    def inside_graph_bound(self) -> Bools:
         """Return the cells above r = 1 whose |Δ| is within the one error bound that is stored for their graph."""
         inside = np.abs(self.delta) <= self.error.max(axis=1, keepdims=True)
         return inside & self.above_one & ~(self.by_theorem | self.by_exact_solver)
@@ -119,7 +120,7 @@ class Values(ValueTable):
         self.batch = batch
 
 
-def grid_regime_codes(delta: NDArray[np.float64], isothermal: NDArray[np.bool_]) -> list[int | None]:
+def grid_regime_codes(delta: Floats, isothermal: Bools) -> list[int | None]:
     """Return the `regime_code` of each row of Δ at increasing r > 1; None if it has no sign and is not isothermal."""
     by_point = np.ascontiguousarray(delta.T)
     signs = (by_point > 0).astype(np.int8) - (by_point < 0)

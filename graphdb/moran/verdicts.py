@@ -3,8 +3,9 @@
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from graphdb.arrays import Indices
 from graphdb.moran.regimes import Root
 
 
@@ -23,7 +24,7 @@ class Verdicts:
         index = np.asarray(graphs)
         self.proved[index], self.codes[index], self.slopes[index] = True, codes, slopes
 
-    def update(self, graphs: NDArray[np.intp], found: "Verdicts") -> None:
+    def update(self, graphs: Indices, found: "Verdicts") -> None:
         """Take over the verdicts on a part of the batch, which has the graphs at these places."""
         self.add(graphs[found.proved], found.codes[found.proved])
         self.crossings |= {int(graphs[graph]): spans for graph, spans in found.crossings.items()}

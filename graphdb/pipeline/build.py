@@ -18,16 +18,17 @@ from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
 from graphdb.graphs.geng import WHOLE, Enumerator, Shard, check_count, find_geng, known_counts
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
-from graphdb.moran.choice import check_solver, instruction_set
+from graphdb.moran.choice import check_solver
 from graphdb.moran.evaluation import check_storable
 from graphdb.moran.fitness import Number, parse_values
+from graphdb.moran.precision import instruction_set
 from graphdb.moran.process.model import Model
 from graphdb.pipeline import sieving
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks
 from graphdb.pipeline.disk import check_disk, estimated_bytes, estimated_rows
 from graphdb.pipeline.executors import Executor
-from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import open_executor
+from graphdb.progress import SILENT, Progress
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.merging import merged_shards
 from graphdb.store.records import GraphRecords, OrderStatus

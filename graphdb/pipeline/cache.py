@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from graphdb.errors import GraphdbError
-from graphdb.pipeline.progress import Progress
+from graphdb.progress import Progress
 from graphdb.store import cache_file
 from graphdb.store.cache_folder import cache_path, caches_of
 from graphdb.store.database import Database

@@ -12,7 +12,7 @@ from graphdb.errors import GraphdbError, InputError
 from graphdb.graphs.geng import WHOLE, known_counts
 from graphdb.pipeline.build import BULK_ROWS
 from graphdb.pipeline.disk import check_disk
-from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.progress import SILENT, Progress
 from graphdb.store import audit, merging
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database

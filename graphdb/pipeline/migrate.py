@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.progress import SILENT, Progress
 from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION
 from graphdb.store.writer import open_writer
 

@@ -1,25 +1,3 @@
-"""How a long run reports. The base class is silent, apart from warnings."""
+"""Releases up to 0.3 had `Progress` here, so old scripts and pickles still look in this module."""
 
-import warnings
-
-
-class Progress:
-    """A Progress is told how far a long call is, and ignores it. Subclass it to watch `build`, `verify` and others."""
-
-    def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
-        """Note that a stage begins. The total is an estimate for a shard, and None where it is unknown."""
-
-    def advance(self, count: int) -> None:
-        """This many more items are done."""
-
-    def note(self, text: str) -> None:
-        """Note what the stage has found so far."""
-
-    def finish(self) -> None:
-        """Note that the stage has ended."""
-
-    def warn(self, message: str) -> None:
-        warnings.warn(message, stacklevel=2)
-
-
-SILENT = Progress()
+from graphdb.progress import SILENT as SILENT, Progress as Progress

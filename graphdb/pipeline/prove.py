@@ -16,9 +16,9 @@ from graphdb.moran.process.model import Model
 from graphdb.moran.proving import Proofs, prove_graph
 from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.pipeline.executors import Executor
-from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.proof_records import proof_record, proof_records
 from graphdb.pipeline.workers import open_executor
+from graphdb.progress import SILENT, Progress
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.records import ProofRecord
 from graphdb.store.selection import Selection

@@ -17,8 +17,8 @@ from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.moran.selection.screen import certified_slopes, weak_selection_signs
 from graphdb.moran.values import Values
 from graphdb.pipeline.climbing import CLIMBERS, Climb, Score
-from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import open_executor
+from graphdb.progress import SILENT, Progress
 
 AIMS = (SUPPRESSOR, AMPLIFIER)
 MAX_ORDER_BY_DELTA = 16

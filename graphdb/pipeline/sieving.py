@@ -11,7 +11,7 @@ from graphdb.moran.regimes import SUPPRESSOR
 from graphdb.moran.selection.sieve import sieve
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk
 from graphdb.pipeline.executors import Executor
-from graphdb.pipeline.progress import Progress
+from graphdb.progress import Progress
 from graphdb.store.records import SievePosition
 from graphdb.store.writer import Writer
 

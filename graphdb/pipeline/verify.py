@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Floats
 from graphdb.errors import GraphdbError, InputError, TooLargeError
 from graphdb.graphs import graph6
 from graphdb.graphs.neighbours import one_edge_away
@@ -23,8 +23,8 @@ from graphdb.moran.regimes import SUPPRESSOR, check_regime, regime_signs
 from graphdb.moran.values import grid_regime_codes, well_mixed_values
 from graphdb.pipeline.chunks import describe
 from graphdb.pipeline.executors import Executor
-from graphdb.pipeline.progress import SILENT, Progress
 from graphdb.pipeline.workers import open_executor
+from graphdb.progress import SILENT, Progress
 from graphdb.store import audit
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database
@@ -35,7 +35,6 @@ DEFAULT_SAMPLE = 20
 _MAX_PROBLEMS = 100
 _DISAGREES = "its proof disagrees with its stored signs"
 
-Floats = NDArray[np.float64]
 Columns = dict[str, Floats]
 
 
@@ -61,7 +60,7 @@ class Verification:
         return not self.problems
 
 
-def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> NDArray[np.bool_]:
+def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> Bools:
     if settings.directed:  # its degrees do not tell
         isothermal = flags["regime_id"] == 0
     else:
@@ -74,7 +73,7 @@ def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, ph
     return wrong
 
 
-def _wrong_ends(settings: Settings, flags: Columns, first: Floats, last: Floats) -> NDArray[np.bool_]:
+def _wrong_ends(settings: Settings, flags: Columns, first: Floats, last: Floats) -> Bools:
     """Return the graphs whose stored signs contradict their regime's first or last run. NaN stands for NULL."""
     strong, slope = flags["strong_selection_sign"], flags["slope_at_one"]
     wrong = (flags["weak_selection_sign"] != first) | (strong != last) & ~np.isnan(strong) | np.isnan(slope)

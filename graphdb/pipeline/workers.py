@@ -6,7 +6,7 @@ from graphdb.errors import InputError
 from graphdb.pipeline.cluster import DaskExecutor
 from graphdb.pipeline.executors import Executor, InlineExecutor
 from graphdb.pipeline.processes import ProcessExecutor
-from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.progress import SILENT, Progress
 
 
 def worker_count(workers: int | None) -> int:

@@ -8,11 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats
 from graphdb.report import drawing
-
-Floats = NDArray[np.float64]
 
 _DIGIT_WIDTH, _HEIGHT = 0.023, 0.075
 _GAP = np.array([0.012, 0.02])

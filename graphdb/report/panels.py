@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
+from graphdb.arrays import Floats
 from graphdb.graphs.graph import Graph
 from graphdb.moran.process.model import Model
 from graphdb.report import drawing, tikz
@@ -52,7 +52,7 @@ class Panel(NamedTuple):
 
 def _draw_curve(axes: Any, index: int, panel: Panel, ring_colour: str | None = None) -> Any:
     """Draw a panel's curve and its crossings, and return the curve's line."""
-    points: NDArray[np.float64] = np.array(sorted(dict(panel.points).items()))
+    points: Floats = np.array(sorted(dict(panel.points).items()))
     r, delta = points.T
     if len(r) > 1:
         # Between two points this curve stays between their values, so it shows no sign that was not computed.

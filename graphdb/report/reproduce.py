@@ -9,7 +9,7 @@ from graphdb.api import prove
 from graphdb.errors import InputError
 from graphdb.graphs import families
 from graphdb.moran.ell_theorem import check_ell_theorem
-from graphdb.pipeline.progress import SILENT, Progress
+from graphdb.progress import SILENT, Progress
 from graphdb.report import beyond, drawing, paper
 from graphdb.report.page import Claim, Section, Table, html_page
 from graphdb.store.atomic import replacing

@@ -6,7 +6,7 @@ from graphdb.explorer.app import make_app
 from graphdb.explorer.cache_keeper import CacheKeeper
 from graphdb.explorer.site import Site
 from graphdb.explorer.solvers import Solvers
-from graphdb.pipeline.progress import SILENT
+from graphdb.progress import SILENT
 
 
 @pytest.fixture(autouse=True)

@@ -11,7 +11,7 @@ import pytest
 
 import graphdb
 from graphdb.explorer import cache_keeper, charts, site
-from graphdb.pipeline.progress import SILENT
+from graphdb.progress import SILENT
 from graphdb.store import cache_file, cached_database
 from graphdb.store.bounds import MEASURES
 from graphdb.store.cached_database import CachedDatabase

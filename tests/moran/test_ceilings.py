@@ -9,7 +9,7 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import INSTRUCTION_SETS
 from graphdb.moran.enclosure import ceilings
 from graphdb.moran.pointwise.continuation import along_points
 from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, Goal
@@ -25,7 +25,7 @@ def batch_of(graphs):
     return Batch.from_graphs(list(graphdb.read_graphs(graphs)))
 
 
-@pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 @pytest.mark.parametrize("radius", [0.02, 0.1, 0.25])
 def test_phi_stays_under_the_chords_between_ceilings(monkeypatch, instruction_set, radius):
     monkeypatch.setenv("GRAPHDB_SIMD", instruction_set)

@@ -7,7 +7,8 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels, choice
+from graphdb.kernels.binding import INSTRUCTION_SETS
+from graphdb.moran import choice
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
 from graphdb.moran.pointwise import continuation
 from graphdb.moran.pointwise.continuation import fill_by_continuation
@@ -15,7 +16,7 @@ from graphdb.moran.values import Values
 from tests.helpers import random_graphs
 from tests.plain import plain
 
-each_path = pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
+each_path = pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 UNEVEN = parse_values("0.01,0.02,0.3,0.31,0.9,0.999,1,1.0001,1.5,7,40,100")
 
 

@@ -10,7 +10,8 @@ from flint import arb, arb_series, ctx, fmpq, fmpq_poly
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import INSTRUCTION_SETS
+from graphdb.moran.enclosure.walk import walk
 from graphdb.moran.pencil import attempts
 from graphdb.moran.pencil.series import sum_series
 from graphdb.moran.pencil.signs import decide, slopes_at_one
@@ -60,7 +61,7 @@ def assert_same_verdict(found, proof):
 
 
 @each_start
-@pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypatch, instruction_set, init):
     """Truncation dominates in the short series, the misfit in the tails after few sweeps, and rounding in the rest."""
     monkeypatch.setenv("GRAPHDB_SIMD", instruction_set)
@@ -84,7 +85,7 @@ def test_true_errors_of_delta_and_its_derivatives_are_inside_the_bounds(monkeypa
     assert closest > 1e-3 and found[:, :, TERMS + 1].max() < 1e-8  # the bounds say something
 
 
-@pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 @pytest.mark.parametrize("order", [7, 10, 11])
 def test_an_enclosure_does_not_depend_on_its_companions(monkeypatch, instruction_set, order):
     """The lanes end each piece at their own term, and graphs of each density take their own sweep."""
@@ -160,8 +161,7 @@ def signs_of(roots, error):
     delta = math.prod([fmpq_poly([-exact(root), 1]) for root in roots], start=fmpq_poly([0, 0, 1, -1]))
     pieces = [delta(fmpq_poly([exact(centre), exact(half_width)])) for centre, half_width in PIECES]
     table = np.array([[[float(p[i]) for i in range(TERMS + 1)] + [error] * DERIVATIVES for p in pieces]])
-    code, intervals = np.zeros(1, np.int64), np.zeros((8, 2))
-    _kernels.decide_signs(2, 1, EDGES, table, code, intervals)
+    code, (intervals,) = walk(table, EDGES, zeros=(2, 1))
     return code[0], intervals[: max(0, abs(code[0]) - 1)].tolist()
 
 

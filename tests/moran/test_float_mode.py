@@ -12,6 +12,7 @@ from contextlib import contextmanager
 import pytest
 
 import graphdb
+from graphdb.kernels.binding import lib
 from graphdb.moran.precision import check_float_mode
 from tests.helpers import ROOT
 
@@ -53,6 +54,8 @@ def test_no_bound_is_given_in_another_mode(float_mode, bits, words):
     check_float_mode()
 
 
+KERNEL_NAMES = [name for name in dir(lib) if name.islower()]
+
 PROBE = """
 #ifdef __FAST_MATH__
 #error fast math
@@ -71,15 +74,13 @@ int fuses(void) { return 1; }
 @pytest.mark.parametrize("compiler", [name for name in ("cc", "clang") if shutil.which(name)])
 def test_the_build_undoes_fast_math_and_still_fuses(tmp_path, compiler):
     """setup.py's own arguments, on a module that is quick to compile."""
-    (kernels := tmp_path / "graphdb" / "moran" / "kernels").mkdir(parents=True)
-    (kernels / "probe.c").write_text(PROBE)
-    (tmp_path / "graphdb" / "graphs").mkdir()
-    (tmp_path / "graphdb" / "graphs" / "empty.c").write_text("int nothing;")
+    (kernels := tmp_path / "graphdb" / "kernels").mkdir(parents=True)
+    (kernels / "probe.c").write_text(PROBE + f"char {', '.join(KERNEL_NAMES)};")  # the binding only has to load
     flags = dict.fromkeys(("CFLAGS", "LDFLAGS"), "-Ofast -ffast-math -funsafe-math-optimizations")
     flags |= {"CC": compiler, "LDSHARED": f"{compiler} -shared"} if compiler != "cc" else {}
     build = [sys.executable, ROOT / "setup.py", "build_ext", "--inplace"]
     subprocess.run(build, cwd=tmp_path, env=os.environ | flags, capture_output=True, check=True)
-    (library,) = kernels.parent.glob("*.so")
+    (library,) = kernels.glob("*.so")
     code = (
         "import ctypes, sys; tiny = sys.float_info.min; probe = ctypes.CDLL(sys.argv[1]); "
         "print(tiny / 2 > 0, probe.keeps_the_order(), probe.fuses())"

@@ -12,7 +12,7 @@ from flint import fmpq_poly
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import INSTRUCTION_SETS
 from graphdb.moran.enclosure import chebyshev, ends, interpolation
 from graphdb.moran.enclosure.samples import ROUGH, Sampler
 from graphdb.moran.orbits import find_orbits
@@ -79,7 +79,7 @@ def sampler_of(graph, rule, lumped=False):
 
 
 @each_rule
-@pytest.mark.parametrize("solver", [*_kernels.instruction_sets(), "lumped", "iterative"])
+@pytest.mark.parametrize("solver", [*INSTRUCTION_SETS, "lumped", "iterative"])
 def test_the_count_of_jumps_is_a_bound_and_a_close_one(monkeypatch, rule, solver):
     if solver == "iterative":
         monkeypatch.setattr("graphdb.moran.enclosure.samples.SPREAD_ORDER", 0)

@@ -8,7 +8,8 @@ import networkx as nx
 import pytest
 
 import graphdb
-from graphdb.moran import _kernels, choice
+from graphdb.kernels.binding import INSTRUCTION_SETS
+from graphdb.moran import choice
 from graphdb.moran.pointwise import all_states
 from graphdb.moran.process.model import Model
 from tests.helpers import fetch, reference
@@ -98,7 +99,7 @@ def test_float_bounds_hold_against_exact_values(floats, rule, init):
             assert (found.solver, found.sign) == ("float", truth.sign)
 
 
-@pytest.mark.parametrize("instruction_set", _kernels.instruction_sets())
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 def test_each_instruction_set_takes_a_mixed_rule_and_a_set(floats, monkeypatch, instruction_set):
     monkeypatch.setattr(all_states, "instruction_set", lambda: instruction_set)
     options = {"rule": "mixed:1/3", "start": [0, 5, 6], "times": True}

@@ -7,7 +7,7 @@ import pytest
 
 import graphdb
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import INSTRUCTION_SETS
 from graphdb.moran.choice import fill_by_floats
 from graphdb.moran.exact.chain import build_chain
 from graphdb.moran.fitness import DEFAULT_GRID, parse_values
@@ -25,7 +25,7 @@ from tests.plain import plain
 HARD_GRID = parse_values("0.001,0.25,0.999,1,1.000001,1.25,4/3,10,1000")
 
 
-@pytest.fixture(params=_kernels.instruction_sets())
+@pytest.fixture(params=INSTRUCTION_SETS)
 def instruction_set(request, monkeypatch):
     monkeypatch.setenv("GRAPHDB_SIMD", request.param)
 

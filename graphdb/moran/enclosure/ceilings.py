@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Floats
 from graphdb.graphs.batch import Batch
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER
 from graphdb.moran.pointwise.continuation import along_points
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, Floats, Goal
+from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, Goal
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import DEATH_BIRTH
@@ -76,7 +76,7 @@ def _plan(order: int, near: float, far: float) -> Floats:
     return np.array(rows)
 
 
-def _stay_under(order: int, rates: Floats, points: Floats) -> NDArray[np.bool_]:
+def _stay_under(order: int, rates: Floats, points: Floats) -> Bools:
     """Return whether each graph's ceilings at all these points are below Φ0."""
     limits = np.array(well_mixed_values(DEATH_BIRTH, order, tuple(map(Fraction, points[:, 0]))))
     solves = along_points(DEATH_BIRTH, Goal.CEILINGS, 1 << np.arange(order), rates, points)
@@ -84,7 +84,7 @@ def _stay_under(order: int, rates: Floats, points: Floats) -> NDArray[np.bool_]:
     return np.asarray(((found[:, :, 1] <= 0) & (found[:, :, 0] < (1 - 1e-12) * limits)).all(axis=1))
 
 
-def find_suppressors(batch: Batch, model: Model) -> NDArray[np.bool_]:
+def find_suppressors(batch: Batch, model: Model) -> Bools:
     """Return whether each graph is proved to have Δ < 0 for all r > 1. False says nothing."""
     order, degrees, proved = batch.n, batch.degrees, np.zeros(len(batch), bool)
     rates = neutral_rates(batch, model.law)[:, 0]

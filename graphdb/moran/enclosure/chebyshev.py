@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
-from graphdb.moran.enclosure.walk import COEFFICIENTS, DERIVATIVES, Floats
+from graphdb.arrays import Floats
+from graphdb.moran.enclosure.walk import COEFFICIENTS, DERIVATIVES
 from graphdb.moran.precision import ROUNDOFF
 
 MAX_NODES = 32

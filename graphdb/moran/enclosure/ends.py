@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from graphdb.arrays import Floats
 from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
 from graphdb.moran.enclosure.samples import Sampler
-from graphdb.moran.enclosure.walk import Floats
 from graphdb.moran.orbits import FIXED, find_orbits
 from graphdb.moran.process.rules import Fact, Rule
 from graphdb.moran.process.steps import DEATH_FIRST

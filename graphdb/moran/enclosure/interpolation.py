@@ -9,8 +9,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Floats, Indices
 from graphdb.moran.enclosure import chebyshev, ends
 from graphdb.moran.enclosure.ceilings import first_step_reach
 from graphdb.moran.enclosure.samples import (
@@ -24,14 +24,13 @@ from graphdb.moran.enclosure.samples import (
     Samples,
     well_mixed_samples,
 )
-from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, Floats, walk
-from graphdb.moran.orbits import Indices
+from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, walk
 from graphdb.moran.pointwise.vertex_values import LEAST_CHANCE, Goal
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.rules import DEATH_BIRTH, Fact
 from graphdb.moran.verdicts import Verdicts
 
-Sides = NDArray[np.bool_]  # [graph, side]: which signs are still wanted
+Sides = Bools  # [graph, side]: which signs are still wanted
 
 MAX_SOLVES = 2000
 # Off the real axis a chance may grow by this factor. A larger one would widen the strip by little.
@@ -85,7 +84,7 @@ class _Job(NamedTuple):
     size: Floats  # [graph, side]
     ellipse: Floats
 
-    def select(self, rows: NDArray[np.bool_]) -> "_Job":
+    def select(self, rows: Bools) -> "_Job":
         return _Job(self.graphs[rows], self.sides[rows], self.size[rows], self.ellipse[rows])
 
 
@@ -188,7 +187,7 @@ class _Cover:
         powers = self.powers[graphs] if piece.end == math.inf else np.minimum(self.powers[graphs], [np.inf, 1])
         return fitness ** powers[:, :, None]
 
-    def attempt(self, graphs: Indices, sides: Sides, piece: _Piece, care: float) -> tuple[Sides, NDArray[np.bool_]]:
+    def attempt(self, graphs: Indices, sides: Sides, piece: _Piece, care: float) -> tuple[Sides, Bools]:
         """Survey a piece, and interpolate where few nodes will do. Return the sides left, and who tried in vain."""
         width, steps = piece.half_width, _SURVEY if piece.start else _SURVEY[_SURVEY >= 0]
         survey = self.sample(graphs, fitness := piece.fitness(steps), Goal.JUMPS)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphdb.arrays import Floats, Indices
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.families import complete
-from graphdb.moran.orbits import Indices, Orbits, find_orbits
+from graphdb.moran.orbits import Orbits, find_orbits
 from graphdb.moran.pointwise.all_states import SPREAD_ORDER, solve_tasks
 from graphdb.moran.pointwise.continuation import TOLERANCE, along_points
 from graphdb.moran.pointwise.threads import ONE_THREAD, Runner
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, LEAST_CHANCE, WEAKER_TIME, Floats, Goal
+from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, LEAST_CHANCE, WEAKER_TIME, Goal
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model

@@ -1,7 +1,7 @@
 /* The walk over the signs of Delta, which both enclosures share. See docs/derivations/enclosure.md. */
 #include <math.h>
 
-#include "../kernels/kernels.h"
+#include "../../kernels/kernels.h"
 
 #define SAFETY 1.01
 #define LEAST_RADIUS 0x1p-24
@@ -94,20 +94,21 @@ static int walk(const quotient *q, double t, double radius, progress *p) {
     return radius > LEAST_RADIUS && walk(q, t - radius / 2, radius / 2, p) && walk(q, t + radius / 2, radius / 2, p);
 }
 
-int decide_signs(const signs_job *job) {
-    for (size_t graph = 0; graph < job->graphs; graph++) {
-        progress p = {.crossings = job->crossings + graph * 2 * MAX_CROSSINGS};
+int decide_signs(size_t graphs, size_t pieces, int zeros_at_0, int zeros_at_1, const double *edges,
+                 const enclosure *enclosures, int64_t *regime, double *crossings) {
+    for (size_t graph = 0; graph < graphs; graph++) {
+        progress p = {.crossings = crossings + graph * 2 * MAX_CROSSINGS};
         int decided = 1;
-        for (size_t piece = 0; decided && piece < job->pieces; piece++) {
+        for (size_t piece = 0; decided && piece < pieces; piece++) {
             quotient q;
-            q.half_width = (job->edges[piece + 1] - job->edges[piece]) / 2;
-            q.centre = job->edges[piece] + q.half_width;
+            q.half_width = (edges[piece + 1] - edges[piece]) / 2;
+            q.centre = edges[piece] + q.half_width;
             q.root = piece == 0 ? -1 : 1;
-            q.zeros = piece == 0 ? job->zeros_at_0 : piece == job->pieces - 1 ? job->zeros_at_1 : 0;
-            divide(&q, job->enclosures + graph * job->pieces + piece);
+            q.zeros = piece == 0 ? zeros_at_0 : piece == pieces - 1 ? zeros_at_1 : 0;
+            divide(&q, enclosures + graph * pieces + piece);
             decided = walk(&q, 0, 1, &p);
         }
-        job->regime[graph] = decided * p.sign * (p.count + 1);
+        regime[graph] = decided * p.sign * (p.count + 1);
     }
     return 0;
 }

@@ -8,13 +8,8 @@ typedef struct {
     double error[DERIVATIVES]; /* bounds on the derivatives in t of the function minus the polynomial */
 } enclosure;
 
-typedef struct {
-    size_t graphs, pieces;
-    int zeros_at_0, zeros_at_1; /* the multiplicities that it is known to have at the two ends: at most 2 and 1 */
-    const double *edges;        /* [pieces + 1] increasing */
-    const enclosure *enclosures;
-    int64_t *regime;   /* [graphs] the number of runs of the sign, negative if the last is; 0 if undecided */
-    double *crossings; /* [graphs][MAX_CROSSINGS][2] intervals of the variable, increasing */
-} signs_job;
-
-int decide_signs(const signs_job *job);
+/* Walks over the enclosures [graphs][pieces], between the increasing `edges` [pieces + 1]. The function is known to
+ * have zeros of these multiplicities at the two ends: at most 2 and 1. Each graph's `regime` is the number of runs of
+ * the sign, negative if the last is, or 0 if undecided. `crossings` [graphs][MAX_CROSSINGS][2] gets intervals, in order. */
+int decide_signs(size_t graphs, size_t pieces, int zeros_at_0, int zeros_at_1, const double *edges,
+                 const enclosure *enclosures, int64_t *regime, double *crossings);

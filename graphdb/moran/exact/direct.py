@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 from flint import fmpq, fmpq_mat
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.errors import TooLargeError
 from graphdb.moran.exact.chain import Chain, build_chain
 from graphdb.moran.exact.function import MAX_DEGREE, fixation_function
@@ -91,7 +91,7 @@ def exact_phi(chain: Chain, grid: Sequence[Fraction]) -> list[Fraction]:
     return [solve_directly(chain, r).phi for r in grid]
 
 
-def fill_exactly(values: Values, wanted: NDArray[np.bool_]) -> None:
+def fill_exactly(values: Values, wanted: Bools) -> None:
     for graph in np.flatnonzero(wanted.any(axis=1)).tolist():
         chain = build_chain(values.batch.graph(graph), values.model)
         points = np.flatnonzero(wanted[graph]).tolist()

@@ -7,10 +7,10 @@ from itertools import accumulate
 
 import numpy as np
 from flint import fmpz, fmpz_poly
-from numpy.typing import NDArray
 
+from graphdb.arrays import Integers
 from graphdb.errors import TooLargeError
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import lib, run_kernel
 from graphdb.moran.exact.chain import MAX_STATES
 from graphdb.moran.exact.polynomials import RationalFunction
 from graphdb.moran.exact.series import Recurrence
@@ -31,7 +31,7 @@ def _word_primes() -> Iterator[int]:
         yield (prime := _prime_below(prime))
 
 
-def _integers(values: list[int]) -> NDArray[np.int64]:
+def _integers(values: list[int]) -> Integers:
     return np.array(values, np.int64 if max(map(abs, values)) < 1 << 62 else object)
 
 
@@ -45,15 +45,22 @@ class _Image:
 
 
 class _Sweeper:
+    """A _Sweeper holds a recurrence as the kernel's arrays, and runs it modulo one prime after another."""
+
     def __init__(self, recurrence: Recurrence) -> None:
         self.recurrence, rows = recurrence, recurrence.rows
-        self.offset = np.array([0, *accumulate(len(row.sources) for row in rows)], np.int64)
-        self.target = np.array([row.target for row in rows], np.int64)
-        self.source = np.array([source for row in rows for source in row.sources], np.int64)
         self.divisor = _integers([row.divisor for row in rows])
         self.weight = _integers([weight for row in rows for weight in row.weights])
-        self.initial = (np.arange(recurrence.entries) == recurrence.impulse).astype(np.uint64)
-        self.probe = np.array([recurrence.alone, recurrence.all_but], np.int64)
+        self.job = {
+            "rows": len(rows),
+            "entries": recurrence.entries,
+            "sweeps": recurrence.degree + 1,
+            "offset": np.array([0, *accumulate(len(row.sources) for row in rows)], np.int64),
+            "target": np.array([row.target for row in rows], np.int64),
+            "source": np.array([source for row in rows for source in row.sources], np.int64),
+            "impulse": recurrence.impulse,
+            "probe": [recurrence.alone, recurrence.all_but],
+        }
 
     def image(self, prime: int) -> _Image | None:
         """Return Φ modulo a prime, or None if its series cannot be reduced modulo that prime."""
@@ -62,16 +69,14 @@ class _Sweeper:
         if not divisor.all() or recurrence.constant % prime == 0:
             return None
         recorded = np.empty((recurrence.degree + 1, 2), np.uint64)
-        _kernels.modular_sweeps(
-            prime, self.offset, self.target, self.source, divisor, weight, self.initial, self.probe, recorded
-        )
+        run_kernel(lib.modular_sweeps, **self.job, prime=prime, divisor=divisor, weight=weight, recorded=recorded)
         # By duality, the complements give the series at r = 0. It continues the one at r = ∞ backwards,
         # under the same recurrence, so each sweep yields two terms.
         alone, all_but = recorded.T
         middle = (int(alone[0]) + int(all_but[0]) - recurrence.scale) % prime
         sequence = np.concatenate([all_but[:0:-1], np.array([middle], np.uint64), alone[1:]])
         connection = np.empty(len(sequence) + 1, np.uint64)
-        degree = _kernels.shortest_recurrence(prime, sequence, connection)
+        degree = run_kernel(lib.shortest_recurrence, sequence, len(sequence), prime, connection)
         denominator = fmpz_poly(connection[: degree + 1].tolist())
         numerator = denominator.mul_low(fmpz_poly(alone[: degree + 1].tolist()), degree + 1)
         return _Image(prime, degree, denominator + numerator.left_shift(degree + 1))

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../kernels/kernels.h"
+#include "../../kernels/kernels.h"
 
 typedef unsigned __int128 wide;
 
@@ -57,10 +57,10 @@ int modular_sweeps(const sweep_job *job) {
     const modulus m = new_modulus(job->prime);
     const int64_t *offset = job->offset, *source = job->source, *target = job->target;
     const size_t rows = job->rows;
-    uint64_t *entry = malloc((job->entries + offset[rows]) * sizeof(uint64_t));
+    uint64_t *entry = calloc(job->entries + offset[rows], sizeof(uint64_t));
     if (!entry) return -1;
     uint64_t *weight = entry + job->entries;
-    memcpy(entry, job->initial, job->entries * sizeof(uint64_t));
+    entry[job->impulse] = 1;
     for (size_t row = 0; row < rows; row++) {
         uint64_t factor = scaled(m, invert(m, scaled(m, job->divisor[row])));
         for (int64_t k = offset[row]; k < offset[row + 1]; k++) weight[k] = reduce(m, (wide)job->weight[k] * factor);
@@ -68,7 +68,7 @@ int modular_sweeps(const sweep_job *job) {
     for (size_t sweep = 0; sweep < job->sweeps; sweep++) {
         for (size_t row = 0; row < rows; row++)
             entry[target[row]] = dot(m, weight + offset[row], entry, source + offset[row], offset[row + 1] - offset[row]);
-        for (size_t k = 0; k < job->probes; k++) job->recorded[sweep * job->probes + k] = entry[job->probe[k]];
+        for (size_t k = 0; k < 2; k++) job->recorded[2 * sweep + k] = entry[job->probe[k]];
     }
     free(entry);
     return 0;

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats, Indices
 from graphdb.graphs.batch import Batch
 
 MAX_STEPS = 300
@@ -54,13 +54,13 @@ def _attempt(order: int, plan: _Plan, residual: float) -> Attempt:
     return Attempt(-2 * math.cos(2 * math.pi * plan.mode / size), plan.right, sweeps, steps, residual)
 
 
-def _difficulty(batch: Batch) -> NDArray[np.float64]:
+def _difficulty(batch: Batch) -> Floats:
     """Return a score of how slowly each graph's series converges. Uneven degrees slow it, and so do low ones."""
     logarithms = np.log(batch.degrees)
     return logarithms.std(axis=1) - 0.14 * logarithms.mean(axis=1)
 
 
-def first_attempts(batch: Batch) -> Iterator[tuple[NDArray[np.intp], Attempt]]:
+def first_attempts(batch: Batch) -> Iterator[tuple[Indices, Attempt]]:
     """Split the graphs into groups, and yield each group with the attempt that suits it."""
     difficulty = _difficulty(batch)
     # Graphs that share a vector all wait for the slowest, so like is put with like.

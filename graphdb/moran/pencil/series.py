@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphdb.arrays import Floats
 from graphdb.graphs.batch import Batch
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import INSTRUCTION_SETS, lib, run_kernel
 from graphdb.moran.fitness import Grid
 from graphdb.moran.pencil import taylor
 from graphdb.moran.pencil.attempts import Attempt
-from graphdb.moran.pencil.taylor import Floats
-from graphdb.moran.precision import ABSOLUTE_ACCURACY, ROUNDOFF
-from graphdb.moran.simd import instruction_set
+from graphdb.moran.precision import ABSOLUTE_ACCURACY, ROUNDOFF, instruction_set
 
-MIN_ORDER, MAX_ORDER = 4, 13  # half of the states must fill a block of the sweep
+MIN_ORDER, MAX_ORDER = 4, lib.PENCIL_MAX_ORDER  # half of the states must fill a block of the sweep
 TOLERANCE = 0.99 * ABSOLUTE_ACCURACY  # the rest is for the rounding of Φ0 and of Δ
 
 
@@ -49,26 +48,33 @@ class Series(NamedTuple):
 def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclose: bool) -> Series:
     """Run the pencil's kernel once, for Φ on a grid and for the enclosures. The grid must not hold r = 1."""
     left, right, sweeps, steps, residual = attempt
+    assert MIN_ORDER <= batch.n <= MAX_ORDER and sweeps > 1 and start.shape == batch.masks.shape
     assert -1.99 < left < right, "the bounds need a positive stretch, and no branch point on [0, 1]"
     stretch, shift = 4 / (right - left), 2 * (right + left) / (right - left)
     edges = taylor.EDGES if enclose else taylor.EDGES[:1]
     phi, bound = np.empty((2, len(batch), len(grid)))
     series = Series(phi, bound, np.empty((len(batch), len(edges) - 1, taylor.TERMS + 1 + taylor.DERIVATIVES)))
-    _kernels.pencil(
-        instruction_set(),
-        batch.n,
-        steps,
-        sweeps,
-        batch.masks,
-        start,
-        *_grid_tables(grid, stretch, shift, steps),
-        edges,
-        taylor.taylor_models(batch.n, stretch, shift, steps) if enclose else np.empty(0),
-        stretch,
-        shift,
-        TOLERANCE,
-        residual,
-        *series,
+    fitness, distance, coefficients = _grid_tables(grid, stretch, shift, steps)
+    run_kernel(
+        INSTRUCTION_SETS[instruction_set()].pencil,
+        order=batch.n,
+        max_steps=steps,
+        sweeps=sweeps,
+        graphs=len(batch),
+        points=len(grid),
+        pieces=len(edges) - 1,
+        adjacency=batch.masks,
+        start=start,
+        fitness=fitness,
+        distance=distance,
+        coefficients=coefficients,
+        edges=edges,
+        models=taylor.taylor_models(batch.n, stretch, shift, steps) if enclose else None,
+        stretch=stretch,
+        shift=shift,
+        tolerance=TOLERANCE,
+        residual_tolerance=residual,
+        **series._asdict(),
     )
     return series
 

@@ -1,10 +1,10 @@
 """Regimes for all r > 1, proved from the pencil's enclosures of Δ. See docs/derivations/enclosure.md."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats, Indices
 from graphdb.moran.enclosure.walk import walk
-from graphdb.moran.pencil.taylor import EDGES, TERMS, Floats
+from graphdb.moran.pencil.taylor import EDGES, TERMS
 from graphdb.moran.precision import ROUNDOFF, SLOPE_ACCURACY
 from graphdb.moran.verdicts import Verdicts
 
@@ -17,9 +17,7 @@ def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
     return -terms.sum(axis=1) / half_width, error / half_width
 
 
-def decide(
-    enclosures: Floats, starts_uniformly: bool, graphs: NDArray[np.intp], verdicts: Verdicts, accuracy: float
-) -> None:
+def decide(enclosures: Floats, starts_uniformly: bool, graphs: Indices, verdicts: Verdicts, accuracy: float) -> None:
     """Add to `verdicts` the regimes that the enclosures [graph, piece] of these graphs prove."""
     codes, intervals = walk(enclosures, EDGES, zeros=(2, 1) if starts_uniformly else (1, 0))
     slopes, slope_errors = slopes_at_one(enclosures)

@@ -1,13 +1,13 @@
 """Fills in the values and the verdicts of a batch with the pencil."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats, Indices
 from graphdb.graphs.batch import Batch
 from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY
 from graphdb.moran.fitness import Grid
 from graphdb.moran.pencil import attempts
-from graphdb.moran.pencil.series import TOLERANCE, Floats, neutral_values, sum_series
+from graphdb.moran.pencil.series import TOLERANCE, neutral_values, sum_series
 from graphdb.moran.pencil.signs import decide
 from graphdb.moran.process.floats import start_chances
 from graphdb.moran.process.model import Model
@@ -19,7 +19,7 @@ def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | N
     """Return Φ and its bound from the first attempts, and from the second where those fall short."""
     batch = values.batch
 
-    def attempt_on(graphs: NDArray[np.intp], attempt: attempts.Attempt) -> tuple[Floats, Floats]:
+    def attempt_on(graphs: Indices, attempt: attempts.Attempt) -> tuple[Floats, Floats]:
         series = sum_series(batch.select(graphs), start[graphs], grid, attempt, verdicts is not None)
         if verdicts is not None:
             decide(series.enclosures, values.model.starts_uniformly, graphs, verdicts, FIRST_CROSSING_ACCURACY)

@@ -9,14 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 from flint import acb, arb, arb_poly, arb_series, ctx
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats
+from graphdb.kernels.binding import lib
 from graphdb.moran.precision import ROUNDOFF
 
-Floats = NDArray[np.float64]
-
-# As in kernel/job.h.
-TERMS, DERIVATIVES = 24, 4
+TERMS, DERIVATIVES = lib.TAYLOR_TERMS, lib.DERIVATIVES
 # The pieces are short where a singularity is near, and where a zero is divided out. They must be dyadic.
 EDGES = np.array([0, 1, 4, 9, 15, 21, 26, 30, 32]) / 32
 

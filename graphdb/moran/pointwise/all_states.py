@@ -3,19 +3,18 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graphdb.moran import _kernels
-from graphdb.moran.orbits import Indices
+from graphdb.arrays import Bools, Floats, Indices
+from graphdb.kernels.binding import INSTRUCTION_SETS, lib, run_kernel
 from graphdb.moran.pointwise.threads import ONE_THREAD, Control, Runner, new_control
-from graphdb.moran.pointwise.vertex_values import OUTPUTS, Floats, Goal, goal_of, read_solves, record, weaker_fitness
+from graphdb.moran.pointwise.vertex_values import OUTPUTS, Goal, goal_of, read_solves, record, weaker_fitness
+from graphdb.moran.precision import instruction_set
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Rule
-from graphdb.moran.simd import instruction_set
 from graphdb.moran.values import Values, in_float_range
 
-MIN_ORDER, MAX_ORDER = 3, 24
+MIN_ORDER, MAX_ORDER = lib.KERNEL_MIN_ORDER, lib.ITERATIVE_MAX_ORDER
 # From here on one task fills the lanes, and no chances are stored.
 SPREAD_ORDER = 14
 _BYTES_PER_STATE = 14 * 8  # the kernel's 13 vectors, and its tables
@@ -28,12 +27,27 @@ def call_kernel(
 ) -> None:
     """Fill `outputs`. Each row of `points` has a fitness, and for a continuation the two `margins` of kernels.h."""
     order, continues = rates.shape[-1], points.shape[1] > 1
-    options = order, goal, order >= SPREAD_ORDER, continues, float(rule.death_first), float(1 - rule.death_first)
-    rates, fitness, margins = map(np.ascontiguousarray, (rates, points[:, 0], points[:, 1:]))
-    _kernels.iterative(instruction_set(), *options, rates, fitness, margins, starts, outputs, control)
+    assert MIN_ORDER <= order <= (lib.CONTINUATION_MAX_ORDER if continues else MAX_ORDER)
+    assert outputs.size == len(rates) * (len(points) if continues else 1) * len(OUTPUTS) * 2 * len(starts)
+    run_kernel(
+        INSTRUCTION_SETS[instruction_set()].iterative,
+        order=order,
+        goal=goal,
+        spread=order >= SPREAD_ORDER,
+        tasks=len(rates),
+        starts=len(starts),
+        points=len(points) if continues else 0,
+        law=(float(rule.death_first), float(1 - rule.death_first)),
+        influence=np.ascontiguousarray(rates),
+        fitness=np.ascontiguousarray(points[:, 0]),
+        margins=np.ascontiguousarray(points[:, 1:]),
+        start=starts,
+        output=outputs,
+        control=control,
+    )
 
 
-def starting_sets(order: int, model: Model) -> NDArray[np.bool_]:
+def starting_sets(order: int, model: Model) -> Bools:
     """Return [start, vertex], which says whether the vertex is a mutant in each starting state."""
     return np.isin(np.arange(order), model.mutants)[None] if model.mutants else np.eye(order, dtype=bool)
 
@@ -48,7 +62,7 @@ def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, g
         # A sweep does least for the last vertices, so those are the ones that change least often.
         matrix = np.tensordot(np.array(list(rule.parts.values()), float), rates[graphs[task]], 1)
         vertices = np.argsort(matrix.diagonal() - matrix.sum(axis=0), kind="stable")
-        renumbered = rates[graphs[task]][:, vertices[:, None], vertices]
+        renumbered = rates[graphs[task]][None, :, vertices[:, None], vertices]
         masks = starts[:, vertices] @ bits
         call_kernel(rule, goal, masks, renumbered, fitness[task : task + 1, None], outputs[task], control)
 
@@ -62,7 +76,7 @@ def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, g
     return outputs
 
 
-def fill_iteratively(values: Values, wanted: NDArray[np.bool_], runner: Runner = ONE_THREAD) -> None:
+def fill_iteratively(values: Values, wanted: Bools, runner: Runner = ONE_THREAD) -> None:
     """Solve the wanted cells on all 2^N states, one r at a time. Those out of the range of floats are left."""
     if not wanted.any():
         return

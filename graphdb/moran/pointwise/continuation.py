@@ -5,15 +5,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from graphdb.arrays import Floats, Indices
 from graphdb.moran.fitness import Grid
-from graphdb.moran.orbits import Indices
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER, call_kernel, starting_sets
 from graphdb.moran.pointwise.threads import new_control
 from graphdb.moran.pointwise.vertex_values import (
     BOUND,
     HIGH,
     OUTPUTS,
-    Floats,
     Goal,
     goal_of,
     read_solves,

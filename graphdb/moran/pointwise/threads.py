@@ -6,30 +6,24 @@ from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecut
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Integers
 from graphdb.errors import TooLargeError
+from graphdb.kernels.binding import lib
+from graphdb.progress import SILENT, Progress
 
-# As in kernels.h: a solve gives up when the first is set, and counts its steps in the second.
-STOP, STEPS = 0, 1
-Control = NDArray[np.int64]
+# The entries of a Control: a solve gives up when the first is set, and counts its steps in the second.
+STOP, STEPS = lib.CONTROL_STOP, lib.CONTROL_STEPS
+Control = Integers
 Result = TypeVar("Result")
 
 ALTERNATIVES = "`graphdb screen` gives the signs under weak and strong selection, and `graphdb simulate` estimates Φ"
 _QUIET_SECONDS = 2
 # The files with the limit and the use, in the two versions of Linux's control groups.
 _CGROUP_FILES = {"": ("memory.max", "memory.current"), "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes")}
-
-
-class Watcher(Protocol):
-    """A Watcher is the part of a `graphdb.Progress` that a long solve reports to."""
-
-    def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None: ...
-    def advance(self, count: int) -> None: ...
-    def finish(self) -> None: ...
 
 
 def new_control() -> Control:
@@ -67,7 +61,7 @@ def free_memory() -> int:
 @dataclass(frozen=True)
 class Runner:
     workers: int | None = 1  # None for all cores
-    watcher: Watcher | None = None
+    progress: Progress = SILENT
 
     def _threads(self, tasks: int, bytes_each: int) -> int:
         if (free := free_memory()) < bytes_each:
@@ -95,18 +89,18 @@ class Runner:
                     finished, pending = wait(pending, 0.25, FIRST_EXCEPTION)
                     for future in finished:
                         future.result()
-                    if self.watcher and time.monotonic() - began > _QUIET_SECONDS:
+                    if time.monotonic() - began > _QUIET_SECONDS:
                         if shown is None:
                             total, unit = (len(tasks), "solves") if counts_solves else (None, "steps")
-                            self.watcher.start(label, total, unit=unit)
+                            self.progress.start(label, total, unit=unit)
                         done = len(tasks) - len(pending) if counts_solves else int(controls[:, STEPS].sum())
-                        self.watcher.advance(done - (shown or 0))
+                        self.progress.advance(done - (shown or 0))
                         shown = done
             finally:
                 controls[:, STOP] = 1
                 pool.shutdown(cancel_futures=True)
-        if self.watcher and shown is not None:
-            self.watcher.finish()
+        if shown is not None:
+            self.progress.finish()
         return [future.result() for future in futures]
 
 

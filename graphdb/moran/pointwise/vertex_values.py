@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools, Floats, Indices
 from graphdb.moran.fitness import Grid
-from graphdb.moran.orbits import Indices
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, USABLE_ACCURACY
 from graphdb.moran.values import ValueTable
-
-Floats = NDArray[np.float64]
 
 # A solve gives an array [output, side, vertex], with these outputs, as in kernels.h. Side 0 is the state with
 # the weaker type on that vertex alone, and side 1 its complement. A starting set stands in for all the vertices.
@@ -33,7 +30,7 @@ def goal_of(table: ValueTable) -> Goal:
     return Goal.VALUES_ALONE if table.times is None else Goal.TIMES
 
 
-def weaker_fitness(grid: Grid) -> tuple[Floats, NDArray[np.intp]]:
+def weaker_fitness(grid: Grid) -> tuple[Floats, Indices]:
     """Return the distinct values of min(r, 1/r), and which serves each point, since one solve gives r and 1/r."""
     return np.unique([float(min(r, 1 / r)) for r in grid], return_inverse=True)
 
@@ -48,7 +45,7 @@ class VertexValues:
     weighted_time: Floats  # the conditional fixation time, multiplied by phi
 
     @property
-    def accurate(self) -> NDArray[np.bool_]:
+    def accurate(self) -> Bools:
         return self.bound <= RELATIVE_ACCURACY * self.phi
 
     @property
@@ -57,7 +54,7 @@ class VertexValues:
         return self.weighted_time / np.where(self.accurate, self.phi, np.nan)
 
 
-def read_solves(outputs: Floats, solves: NDArray[np.intp], mutant_is_stronger: NDArray[np.bool_]) -> VertexValues:
+def read_solves(outputs: Floats, solves: Indices, mutant_is_stronger: Bools) -> VertexValues:
     """Turn solves for the weaker type into the mutant's values. Task k is read from `outputs[solves[k]]`."""
     found = np.moveaxis(outputs[solves, :, mutant_is_stronger.astype(np.intp)], 1, 0)
     stronger = mutant_is_stronger[:, None]

@@ -4,8 +4,8 @@ from collections import defaultdict
 from math import lcm
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats
 from graphdb.graphs.batch import Batch
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Rule
@@ -15,7 +15,7 @@ from graphdb.moran.process.steps import Step
 SMALLEST_RATE = 1e-100
 
 
-def _step_rates(batch: Batch, step: Step) -> NDArray[np.float64]:
+def _step_rates(batch: Batch, step: Step) -> Floats:
     if not batch.weighted:
         return batch.adjacency / batch.adjacency.sum(axis=2 - step.drawn_first, keepdims=True)
     rates = np.zeros(batch.adjacency.shape)
@@ -33,12 +33,12 @@ def _step_rates(batch: Batch, step: Step) -> NDArray[np.float64]:
     return rates
 
 
-def neutral_rates(batch: Batch, rule: Rule) -> NDArray[np.float64]:
+def neutral_rates(batch: Batch, rule: Rule) -> Floats:
     """Return e_ij as [graph, kind of step, parent, place], each rounded once. A rate below SMALLEST_RATE is NaN."""
     return np.stack([_step_rates(batch, step) for step in rule.parts], axis=1)
 
 
-def start_chances(batch: Batch, model: Model) -> NDArray[np.float64]:
+def start_chances(batch: Batch, model: Model) -> Floats:
     """Return the chances as [graph, vertex], each rounded at most N + 4 times; or [graph, 1] for a starting set."""
     if model.mutants:
         return np.ones((len(batch), 1))

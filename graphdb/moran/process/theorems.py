@@ -1,8 +1,8 @@
 """The graphs on which a theorem gives Δ = 0, for all r or at r = 1."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.twins import single_vertices
@@ -29,7 +29,7 @@ def is_isothermal(graph: Graph, rule: Rule) -> bool:
     )
 
 
-def isothermal_graphs(batch: Batch, rule: Rule) -> NDArray[np.bool_]:
+def isothermal_graphs(batch: Batch, rule: Rule) -> Bools:
     """Return `is_isothermal` of each graph."""
     if batch.is_simple or not (batch.weighted or rule.states(Fact.BIRTH_DEATH_THEOREMS)):
         return rule.is_isothermal(batch.n, batch.degrees.min(axis=1), batch.degrees.max(axis=1))
@@ -42,7 +42,7 @@ def is_regular(graph: Graph) -> bool:
     return graph.is_simple and len(set(graph.degrees)) == 1
 
 
-def fair_graphs(batch: Batch, model: Model) -> NDArray[np.bool_]:
+def fair_graphs(batch: Batch, model: Model) -> Bools:
     """Return whether a theorem gives Δ(1) = 0, for each graph."""
     if model.starts_uniformly:
         return np.ones(len(batch), bool)

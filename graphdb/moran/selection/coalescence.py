@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from graphdb.moran.selection.drift import Array
+from graphdb.arrays import Floats
 
-Solver = Callable[[Array], Array]
+Solver = Callable[[Floats], Floats]
 
 _SYLVESTER_BLOCK = 48
 _MAX_DOUBLINGS = 90
@@ -17,7 +17,7 @@ _MAX_KRYLOV_STEPS = 30
 _MAX_PASSES = 3
 
 
-def by_elimination(laplacian: Array, fixation: Array) -> Solver:
+def by_elimination(laplacian: Floats, fixation: Floats) -> Solver:
     """Return a solver with an unknown for each pair. It takes N⁶ operations, and minds uneven weights least."""
     count, n = fixation.shape
     i, j = np.triu_indices(n, 1)
@@ -30,14 +30,14 @@ def by_elimination(laplacian: Array, fixation: Array) -> Solver:
     scale = matrix[:, pairs, pairs][:, :, None]
     matrix /= scale
 
-    def solve(source: Array) -> Array:
+    def solve(source: Floats) -> Floats:
         found = np.linalg.solve(matrix[:, :, :-1], source[:, i, j, None] / scale)[:, :, 0]
         return np.pad(found, ((0, 0), (0, 1)))[:, number]
 
     return solve
 
 
-def by_eigenvectors(laplacian: Array, fixation: Array) -> Solver:
+def by_eigenvectors(laplacian: Floats, fixation: Floats) -> Solver:
     """Return a solver for a reversible walk, where scaling by √π makes L symmetric. It takes N⁴ operations.
 
     The unknowns are the diagonal of b, and the constant that L does not see.
@@ -56,7 +56,7 @@ def by_eigenvectors(laplacian: Array, fixation: Array) -> Solver:
     response[:, :n, :n] = products.mT @ products
     response[:, n, :n] = response[:, :n, n] = fixation
 
-    def solve(source: Array) -> Array:
+    def solve(source: Floats) -> Floats:
         spectrum = modes @ (source * scale) @ vectors
         diagonal = ((vectors @ (spectrum / sums)) * vectors).sum(axis=2)
         unknowns = np.linalg.solve(response, -np.column_stack([diagonal, spectrum[:, 0, 0]])[:, :, None])
@@ -66,7 +66,7 @@ def by_eigenvectors(laplacian: Array, fixation: Array) -> Solver:
     return solve
 
 
-def _sylvester(left: Array, right: Array, source: Array) -> Array:
+def _sylvester(left: Floats, right: Floats, source: Floats) -> Floats:
     """Solve left y + y rightᵀ = source for Schur forms, by blocks. LAPACK's own solver is far slower."""
     from scipy.linalg.lapack import dtrsyl
 
@@ -81,7 +81,7 @@ def _sylvester(left: Array, right: Array, source: Array) -> Array:
     return np.vstack([_sylvester(left[:cut, :cut], right, source[:cut] - left[:cut, cut:] @ lower), lower])
 
 
-def _rough_response(laplacian: Array, fixation: Array) -> Array:
+def _rough_response(laplacian: Floats, fixation: Floats) -> Floats:
     """Estimate how the diagonal of x answers that of b, as ∫ exp(-tL)² dt by entries, on doubling times."""
     flows = fixation[:, None] * laplacian
     is_reversible = np.allclose(flows, flows.T, atol=0)
@@ -105,7 +105,7 @@ def _rough_response(laplacian: Array, fixation: Array) -> Array:
     return response - response.mean(axis=0)
 
 
-def by_schur_form(laplacian: Array, fixation: Array) -> Solver:
+def by_schur_form(laplacian: Floats, fixation: Floats) -> Solver:
     """Return a solver for one graph of any kind. It runs GMRES on the diagonal of b, at N³ operations a step."""
     from scipy import linalg
     from scipy.sparse.linalg import LinearOperator, gmres
@@ -120,7 +120,7 @@ def by_schur_form(laplacian: Array, fixation: Array) -> Solver:
     balance = np.abs(rough).max() / chances.max() ** 2  # puts the condition πᵀ b π = 0 on the scale of the others
     preconditioner = linalg.lu_factor(rough + balance * chances**2)
 
-    def unconstrained(spectrum: Array) -> Array:
+    def unconstrained(spectrum: Floats) -> Floats:
         """Return x times the basis, for a b that is given in the basis, with its diagonal."""
         found = np.zeros((n, n))
         found[1:, 1:] = _sylvester(form, form, spectrum[1:, 1:])
@@ -128,13 +128,13 @@ def by_schur_form(laplacian: Array, fixation: Array) -> Solver:
         found[0, 1:] = found[1:, 0] = linalg.lu_solve(factors, edge, check_finite=False)
         return basis @ found
 
-    def defect(found: Array, mean: float) -> Array:
+    def defect(found: Floats, mean: float) -> Floats:
         diagonal = (found * basis).sum(axis=1)
         return linalg.lu_solve(preconditioner, diagonal - diagonal.mean() + balance * mean, check_finite=False)
 
     response = LinearOperator((n, n), lambda d: defect(unconstrained(basis.T * d @ basis), chances**2 @ d), dtype=float)
 
-    def solve(source: Array) -> Array:
+    def solve(source: Floats) -> Floats:
         found, mean = unconstrained(basis.T @ source[0] @ basis), chances @ source[0] @ chances
         # Slow modes magnify the rounding of one pass. The next pass removes that from the diagonal.
         for _ in range(_MAX_PASSES):

@@ -3,21 +3,19 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats
 from graphdb.graphs.batch import Batch
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.steps import BIRTH_FIRST
 
-Array = NDArray[np.float64]
-
 # The product of three such rates is still far from underflow.
 _LEAST_RATE = 1e-90
 
 
-def _strengths(batch: Batch) -> Array:
+def _strengths(batch: Batch) -> Floats:
     """Return the total weight at each vertex of undirected graphs, rounded at most twice."""
     if not batch.weighted:
         return batch.degrees.astype(float)
@@ -41,11 +39,11 @@ class Drift:
         self.inflow = np.ones(self.n) @ self.moves  # a product is far faster than a sum along a short axis
         self.start = start_chances(batch, model)
 
-    def laplacian(self) -> Array:
+    def laplacian(self) -> Floats:
         """Return L, the negated generator of the walk that follows a vertex's ancestors."""
         return self.inflow[:, :, None] * np.eye(self.n) - self.moves.mT
 
-    def fixation(self) -> tuple[Array, Array]:
+    def fixation(self) -> tuple[Floats, Floats]:
         """Return the chances to fix [graph, vertex], and their relative error bound. May raise FloatingPointError."""
         rule, roundings = self.model.law, np.zeros(len(self.rates))
         with np.errstate(all="raise"):
@@ -59,7 +57,7 @@ class Drift:
             return shares / shares.sum(axis=1, keepdims=True), error
 
 
-def _stationary(walk: Array) -> tuple[Array, Array]:
+def _stationary(walk: Floats) -> tuple[Floats, Floats]:
     """Return a walk's unscaled stationary chances by the method of Grassmann, Taksar and Heyman, and its roundings."""
     n, roundings = walk.shape[1], np.zeros(len(walk))
     for last in range(n - 1, 0, -1):

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphdb.arrays import Floats
 from graphdb.graphs.batch import Batch
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Rule
 from graphdb.moran.selection.coalescence import Solver, by_eigenvectors, by_elimination, by_schur_form
-from graphdb.moran.selection.drift import Array, Drift
+from graphdb.moran.selection.drift import Drift
 
 MAX_ORDER = 2000
 # A graph with a wider bound is solved again, with more care.
@@ -20,15 +21,15 @@ GOOD_BOUND = 1e-9
 _MAX_REFINEMENTS = 6
 _CACHED_DOUBLES = 2**17
 
-Method = Callable[[Array, Array], Solver]
+Method = Callable[[Floats, Floats], Solver]
 
 
 class Slopes(NamedTuple):
     """These are Φ(1) and Δ'(1) of each graph. `bound` covers both, and where it is infinite they mean nothing."""
 
-    phi: Array
-    slope: Array
-    bound: Array
+    phi: Floats
+    slope: Floats
+    bound: Floats
 
 
 class _Pairs:
@@ -40,21 +41,21 @@ class _Pairs:
         # Adding a zero rounds nothing, in whatever order a sum is taken.
         self.rounding = 1.01 * ROUNDOFF * (np.count_nonzero(drift.moves, axis=1)[:, :, None] + drift.roundings + 4)
 
-    def admissible(self, times: Array) -> Array:
+    def admissible(self, times: Floats) -> Floats:
         """Return the times made exactly symmetric, nonnegative and zero on the diagonal, as `residual` needs."""
         return np.abs(times + times.mT) * (self.apart / 2)
 
-    def residual(self, times: Array, source: Array) -> tuple[Array, Array]:
+    def residual(self, times: Floats, source: Floats) -> tuple[Floats, Floats]:
         """Return source - A times, and a bound on the rounding of that."""
         leaving, arriving = self.drift.inflow[:, :, None] * times, self.drift.moves.mT @ times
         half, error = leaving - arriving, self.rounding * (leaving + arriving)
         own_error = 1.01 * (self.drift.n + self.drift.roundings + 4) * ROUNDOFF * source
         return (source - (half + half.mT)) * self.apart, (error + error.mT + own_error) * self.apart
 
-    def largest_share(self, part: Array, whole: Array) -> Array:
+    def largest_share(self, part: Floats, whole: Floats) -> Floats:
         return 1.01 * (part / (whole + np.eye(self.drift.n))).max(axis=(1, 2))
 
-    def solve(self, solver: Solver, source: Array, refinements: int, enough: float = 0) -> tuple[Array, Array]:
+    def solve(self, solver: Solver, source: Floats, refinements: int, enough: float = 0) -> tuple[Floats, Floats]:
         """Return the solution and a bound on its residual, refined while it helps, to `enough` of the source."""
         times = self.admissible(solver(source))
         residual, error = self.residual(times, source)
@@ -68,7 +69,7 @@ class _Pairs:
             residual, error = self.residual(times, source)
         return times, np.abs(residual) + error
 
-    def slope_and_size(self, fixation: Array, times: Array) -> tuple[Array, Array]:
+    def slope_and_size(self, fixation: Floats, times: Floats) -> tuple[Floats, Floats]:
         """Return Φ'(1), and the same sum with every coefficient made positive, which grows with each of the times."""
         rule = self.drift.model.law
         added, removed = np.zeros((2, len(times)))
@@ -82,7 +83,7 @@ class _Pairs:
         return added - removed, added + removed
 
 
-def _inflation(share: Array) -> Array:
+def _inflation(share: Floats) -> Floats:
     """Return how many times larger the true solution can be, if the residual is at most this share of the source."""
     return np.where(share < 0.9, 1 / (1 - share), np.inf)
 

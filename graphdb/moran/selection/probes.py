@@ -1,8 +1,8 @@
 """Quick ways to show that a graph which passed the sieve is no suppressor. See docs/derivations/sieve.md."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.graphs.batch import Batch
 from graphdb.moran.choice import fill_by_floats, pencil_takes
 from graphdb.moran.fitness import parse_values
@@ -21,7 +21,7 @@ _GLANCE = Attempt(left=-1.0, right=2.2, sweeps=20, steps=80, residual=0)
 _NEARLY_ZERO = -2e-5
 
 
-def fails_a_probe(batch: Batch) -> NDArray[np.bool_]:
+def fails_a_probe(batch: Batch) -> Bools:
     """Return which graphs are certainly no suppressors, by Δ at a few r > 1, at either end, or by a theorem."""
     values = Values(batch, _PROBES, model := Model(), times=False)
     if not pencil_takes(batch.n, model, batch.is_simple):

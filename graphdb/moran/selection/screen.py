@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.errors import TooLargeError, located
 from graphdb.graphs.batch import Batch, in_batches
 from graphdb.graphs.graph import Graph
@@ -69,7 +69,7 @@ def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
         return None
 
 
-def certified_slopes(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> tuple[Slopes, list[int | None]]:
+def certified_slopes(batch: Batch, model: Model, isothermal: Bools) -> tuple[Slopes, list[int | None]]:
     """Return Φ(1) and Δ'(1) with their bound, and the sign of Δ just above r = 1."""
     check_float_mode()
     model.law.require(Fact.STANDARD_STEPS, "the slope at r = 1")
@@ -101,7 +101,7 @@ def _starts_behind(model: Model) -> bool:
     return model.law.states(Fact.BIRTH_DEATH_THEOREMS) and not model.starts_uniformly
 
 
-def weak_selection_signs(batch: Batch, model: Model, isothermal: NDArray[np.bool_]) -> list[int | None]:
+def weak_selection_signs(batch: Batch, model: Model, isothermal: Bools) -> list[int | None]:
     """Return each graph's sign of Δ just above r = 1: 0 if Δ is 0 for all r, and None if it is too costly."""
     if _starts_behind(model):
         return np.where(isothermal, 0, -1).tolist()

@@ -1,7 +1,7 @@
 /* Drops the graphs that certainly amplify strong selection. It uses integers alone; see docs/derivations/sieve.md. */
 #include <string.h>
 
-#include "../kernels/kernels.h"
+#include "../../kernels/kernels.h"
 
 enum { UNIT = 27720, SCALE_BITS = 24, MAX_PAIRS = SIEVE_MAX_ORDER * (SIEVE_MAX_ORDER - 1) / 2 };
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from graphdb.arrays import Floats
 from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.graph import Graph
@@ -17,7 +18,7 @@ from graphdb.moran.precision import ROUNDOFF, check_float_mode
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
 from graphdb.moran.rational import sign
-from graphdb.moran.selection.drift import Array, Drift
+from graphdb.moran.selection.drift import Drift
 from graphdb.moran.selection.sieve import survivors
 
 
@@ -32,13 +33,13 @@ def sign_from_series(graph: Graph, model: Model) -> int:
     return next((sign(own - other) for own, other in terms if own != other), 0)
 
 
-def _compare(larger: Array, smaller: Array, order: int) -> Array:
+def _compare(larger: Floats, smaller: Floats, order: int) -> Floats:
     """Return the sign of the difference, or 0 if in doubt. Neither side may be rounded over 6N + 22 times."""
     difference = larger - smaller
     return np.sign(difference) * (np.abs(difference) > 10 * (order + 10) * ROUNDOFF * (larger + smaller))
 
 
-def _birth_death_signs(batch: Batch, model: Model) -> Array:
+def _birth_death_signs(batch: Batch, model: Model) -> Floats:
     """Return the sign of the first term of Δ in 1/r that is not 0 on all graphs, or 0 where that does not decide."""
     drift, n = Drift(batch, model), batch.n
     moves, others = drift.moves, 1 - np.eye(n)

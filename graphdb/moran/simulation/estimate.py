@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -12,21 +12,20 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Floats
 from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.graphs.twins import TwinClasses, twin_classes, twin_groups
-from graphdb.moran import _kernels
+from graphdb.kernels.binding import lib, run_kernel
 from graphdb.moran.fitness import Fitness, Grid
 from graphdb.moran.process.floats import SMALLEST_RATE
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact, Rule
 from graphdb.moran.simulation.intervals import time_estimates, wilson_interval
 from graphdb.moran.values import well_mixed_values
-
-Array = NDArray[Any]
+from graphdb.progress import Progress
 
 _BLOCKS_PER_WORKER = 128
 # Times are summed in doubles, so their blocks must not depend on the workers.
@@ -89,8 +88,8 @@ class Estimate:
         return None if self.vertex_estimates is None else {v: own.phi for v, own in self.vertex_estimates.items()}
 
 
-def _arcs(graph: Graph, classes: TwinClasses, rule: Rule) -> tuple[tuple[Array, Array, Array, Array, Array], int]:
-    """Return the arrays of a `simulation_job` from `offset` to `own_influence`, and the unit of the influences."""
+def _arc_fields(graph: Graph, classes: TwinClasses, rule: Rule) -> dict[str, Any]:
+    """Return the fields of the kernel's `simulation_job` that describe the arcs between classes of twins."""
     fixed, influence, own, unit = [], [], [], 1
     if graph.is_simple:
         lists, unit = [list(classes.places(c)) for c in range(len(classes.sizes))], 2**62 // graph.n
@@ -105,68 +104,71 @@ def _arcs(graph: Graph, classes: TwinClasses, rule: Rule) -> tuple[tuple[Array, 
             own += [(parents[c].get(c, 0), loop) for c, loop in enumerate(loops)]
             if min(min(row.values()) for row in parents) < SMALLEST_RATE:
                 raise TooLargeError(f"the weights are too uneven to simulate: an arc has a share under {SMALLEST_RATE}")
-    offset = np.array([0, *accumulate(map(len, lists))], np.int64)
-    neighbour = np.array([place for places in lists for place in places], np.int32)
-    return (offset, neighbour, np.array(fixed, np.int64), np.array(influence, float), np.array(own, float)), unit
+    return {
+        "offset": np.array([0, *accumulate(map(len, lists))], np.int64),
+        "neighbour": np.array([place for places in lists for place in places], np.int32),
+        "fixed_influence": np.array(fixed, np.int64) if graph.is_simple else None,
+        "influence": np.array(influence, float),
+        "own_influence": np.array(own, float),
+        "unit": unit,
+    }
 
 
-def _start(classes: TwinClasses, model: Model) -> tuple[Array, Array]:
-    """Return the chance that the first mutant is in each class, and the classes of the others."""
-    if not model.mutants:
-        return np.array(model.start_chances(classes), float), np.zeros(0, np.int64)
+def _job(graph: Graph, model: Model) -> dict[str, Any]:
+    """Return the fields of the kernel's `simulation_job` that are the same for every r and every trial."""
+    rule, classes = model.law, twin_classes(graph, twin_groups(graph))
+    rule.require(Fact.STANDARD_STEPS, "a simulation")
     mutants = np.array(classes.of_vertices(), np.int64)[list(model.mutants)]
-    return (np.arange(len(classes.sizes)) == mutants[0]).astype(float), mutants[1:]
+    start = np.arange(len(classes.sizes)) == mutants[0] if model.mutants else model.start_chances(classes)
+    return _arc_fields(graph, classes, rule) | {
+        "classes": len(classes.sizes),
+        "size": np.array(classes.sizes, np.int64),
+        "start": np.array(start, float),
+        "others": model.start_size - 1,
+        "other": mutants[1:],
+        "law": (float(rule.death_first), float(1 - rule.death_first)),
+        "max_moves": _MAX_WEIGHTED_MOVES if graph.weighted else 2**64 - 1,
+        "stop": bytearray(1),
+    }
+
+
+def _run_block(job: dict[str, Any], r: Fraction, seed: int, times: bool, trials: range) -> tuple[int, Floats]:
+    """Run some trials, and return how many fixed, with the moments of their lengths if `times` are wanted."""
+    # Each r has its own stream, so that adding a point changes no other.
+    stream = int.from_bytes(hashlib.sha256(f"{seed} {r}".encode()).digest()[:8])
+    moments = np.zeros((job["classes"] if times else 0, 2, 3))
+    block = {"fitness": float(r), "seed": stream, "first_trial": trials.start, "trials": len(trials)}
+    fixed = run_kernel(lib.simulate, **job, **block, moments=moments if times else None)
+    if fixed > len(trials):
+        raise TooLargeError(
+            f"a trial at r = {r} had not ended after {job['max_moves']:,} changes of type: "
+            "the weights are too uneven to simulate, but `graphdb solve` or `graphdb screen` may take them"
+        )
+    return fixed, moments
 
 
 def simulate_graph(
-    graph: Graph,
-    grid: Grid,
-    model: Model,
-    trials: int,
-    seed: int,
-    workers: int,
-    advance: Callable[[int], None],
-    times: bool = False,
+    graph: Graph, grid: Grid, model: Model, trials: int, seed: int, workers: int, progress: Progress, times: bool
 ) -> Iterator[Estimate]:
-    rule, classes = model.law, twin_classes(graph, twin_groups(graph))
-    rule.require(Fact.STANDARD_STEPS, "a simulation")
-    arcs, unit = _arcs(graph, classes, rule)
-    start, others = _start(classes, model)
-    chances_of_steps = float(rule.death_first), float(1 - rule.death_first)
-    chain = np.array(classes.sizes, np.int64), *arcs, start, others, *chances_of_steps, unit
-    graph6, stop = canonical_graph6(graph), bytearray(1)
-    block = -(-trials // (_BLOCKS_WITH_TIMES if times else _BLOCKS_PER_WORKER * workers))
-    max_moves = _MAX_WEIGHTED_MOVES if graph.weighted else 2**64 - 1
-
-    def run_block(r: Fraction, first: int) -> tuple[int, int, Array]:
-        # Each r has its own stream, so that adding a point changes no other.
-        stream = int.from_bytes(hashlib.sha256(f"{seed} {r}".encode()).digest()[:8])
-        count, moments = min(block, trials - first), np.zeros((len(start) * times, 2, 3))
-        fixed = _kernels.simulate(*chain, float(r), stream, first, count, max_moves, stop, moments)
-        if fixed > count:
-            raise TooLargeError(
-                f"a trial at r = {r} had not ended after {max_moves:,} changes of type: "
-                "the weights are too uneven to simulate, but `graphdb solve` or `graphdb screen` may take them"
-            )
-        return count, fixed, moments
-
+    """Yield an Estimate for each r of the grid, from this many trials, which `workers` threads share."""
+    job, graph6 = _job(graph, model), canonical_graph6(graph)
+    size = -(-trials // (_BLOCKS_WITH_TIMES if times else _BLOCKS_PER_WORKER * workers))
+    blocks = [range(first, min(first + size, trials)) for first in range(0, trials, size)]
     with ThreadPoolExecutor(workers) as pool:
         try:
             for r in grid:
-                fixations, moments = 0, np.zeros((len(start) * times, 2, 3))
-                for count, fixed, part in pool.map(partial(run_block, r), range(0, trials, block)):
-                    fixations += fixed
-                    moments += part
-                    advance(count)
+                fixations, moments = 0, np.zeros((2, 3))
+                results = pool.map(partial(_run_block, job, r, seed, times), blocks)
+                for block, (fixed, part) in zip(blocks, results, strict=True):
+                    fixations, moments = fixations + fixed, moments + part
+                    progress.advance(len(block))
                 share = fixations / trials, *wilson_interval(fixations, trials)
-                (phi0,), kind = (
-                    well_mixed_values(rule, graph.n, (r,), model.start_size),
-                    (graph.directed, graph.weighted),
-                )
-                estimate = Estimate(graph6, graph.n, model, Fitness(r), seed, trials, fixations, *share, phi0, *kind)
+                (phi0,) = well_mixed_values(model.law, graph.n, (r,), model.start_size)
                 delta, low, high = (value - phi0 for value in share)
-                estimate = replace(estimate, delta=delta, delta_ci_low=low, delta_ci_high=high, name=graph.name)
-                estimate = replace(estimate, start=tuple(map(graph.label, model.mutants)) or None)
-                yield replace(estimate, **time_estimates(moments, start)) if times else estimate
+                fields: dict[str, Any] = {"delta": delta, "delta_ci_low": low, "delta_ci_high": high}
+                fields |= time_estimates(moments, job["start"]) if times else {}
+                estimate = Estimate(graph6, graph.n, model, Fitness(r), seed, trials, fixations, *share, phi0, **fields)
+                start = tuple(map(graph.label, model.mutants)) or None
+                yield replace(estimate, directed=graph.directed, weighted=graph.weighted, name=graph.name, start=start)
         finally:
-            stop[0] = 1
+            job["stop"][0] = 1

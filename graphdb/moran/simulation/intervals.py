@@ -5,7 +5,8 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from graphdb.arrays import Floats
 
 _Z_95 = NormalDist().inv_cdf(0.975)
 _Z_POWER = NormalDist().inv_cdf(0.8)
@@ -36,7 +37,7 @@ def trials_needed(share: float, null: float) -> float:
 
 
 @np.errstate(all="ignore")
-def mean_interval(moments: NDArray[np.float64], shares: NDArray[np.float64]) -> tuple[float | None, ...]:
+def mean_interval(moments: Floats, shares: Floats) -> tuple[float | None, ...]:
     """Return a weighted sum of the means of some samples, and the ends of its Student's t interval.
 
     `moments` has for each sample its size, its sum and its sum of squares.
@@ -53,7 +54,7 @@ def mean_interval(moments: NDArray[np.float64], shares: NDArray[np.float64]) -> 
     return tuple(float(x) if np.isfinite(x) else None for x in (mean, np.maximum(mean - radius, 0), mean + radius))
 
 
-def time_estimates(moments: NDArray[np.float64], start: NDArray[np.float64]) -> dict[str, Any]:
+def time_estimates(moments: Floats, start: Floats) -> dict[str, Any]:
     """Return the fields of an Estimate, from the moments [starting class, lost or fixed] of the trials' lengths."""
     fixed, whole = moments[:, 1], np.ones(1)
     intervals = {

@@ -2,7 +2,7 @@
  * A `process` has the rates under one kind of step, so a mixed rule runs two in the same state. */
 #include <stdlib.h>
 
-#include "../kernels/kernels.h"
+#include "../../kernels/kernels.h"
 
 #define INLINE static inline __attribute__((always_inline))
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
+from graphdb.arrays import Floats
 from graphdb.moran.orbits import Orbits
-from graphdb.moran.pointwise.vertex_values import Floats
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.floats import SMALLEST_RATE
 from graphdb.moran.process.rules import Rule

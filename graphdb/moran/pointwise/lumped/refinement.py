@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphdb.arrays import Floats
 from graphdb.moran.pointwise.lumped.levels import JumpChain, Levels
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
 from graphdb.moran.pointwise.threads import Control, Runner
@@ -18,7 +19,6 @@ from graphdb.moran.pointwise.vertex_values import (
     OUTPUTS,
     STRONGER_TIME,
     WEAKER_TIME,
-    Floats,
     Goal,
 )
 from graphdb.moran.precision import check_float_mode

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
+from graphdb.arrays import Floats
 from graphdb.moran.pointwise.lumped.levels import JumpChain, Levels
 from graphdb.moran.pointwise.threads import Control, count_step
-from graphdb.moran.pointwise.vertex_values import Floats
 
 _MAX_SWEEPS = 2000
 _MAX_STEPS = 2000

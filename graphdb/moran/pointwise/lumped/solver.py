@@ -1,8 +1,8 @@
 """Fills in the values of one graph from its lumped chain."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphdb.arrays import Bools
 from graphdb.moran.orbits import Orbits
 from graphdb.moran.pointwise.lumped.levels import Levels
 from graphdb.moran.pointwise.lumped.refinement import Solver, solve_levels
@@ -26,7 +26,7 @@ def rough_solvers_for(levels: Levels, may_iterate: bool) -> list[type[Solver]]:
 
 
 def fill_by_orbits(
-    table: ValueTable, graph: int, wanted: NDArray[np.bool_], orbits: Orbits, runner: Runner, may_iterate: bool = True
+    table: ValueTable, graph: int, wanted: Bools, orbits: Orbits, runner: Runner, may_iterate: bool = True
 ) -> None:
     """Solve one graph at the wanted points on its lumped chain. Those out of the range of floats are left."""
     levels, columns = Levels(orbits, table.model.law), np.array(orbits.classes.of_vertices())

@@ -9,8 +9,8 @@
 #include "lanes.h"
 #include "least_squares.h"
 
-#include "../pencil/kernel/pencil.h"
-#include "../pointwise/kernel/tasks.h"
+#include "../moran/pencil/kernel/pencil.h"
+#include "../moran/pointwise/kernel/tasks.h"
 
 static int supported(void) {
     return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq");

@@ -1,4 +1,4 @@
-/* The arithmetic kernels. They know nothing of Python, and each is in the folder of its method. */
+/* The arithmetic kernels. They know nothing of Python, and each is in the folder of its method. cffi reads this file. */
 #ifndef GRAPHDB_KERNELS_H
 #define GRAPHDB_KERNELS_H
 
@@ -16,8 +16,8 @@ typedef struct {
 
 static inline int kinds_of_step(rate_law law) { return (law.death != 0) + (law.birth != 0); }
 
-#include "../enclosure/walk.h"
-#include "../pencil/kernel/job.h"
+#include "../moran/enclosure/walk.h"
+#include "../moran/pencil/kernel/job.h"
 
 /* What the iterative solver gives: the weaker type's chance to fix, as the sum of two doubles, and a bound on its
  * error; then for each type the mean of (steps, if it fixes; else 0). With JUMPS, the first of those two is
@@ -51,10 +51,16 @@ typedef struct {
     int (*iterative)(const iterative_job *);
 } simd_path;
 
-extern const simd_path portable_path;
-#ifdef __x86_64__
-extern const simd_path avx2_path, avx512_path;
-#endif
+enum { MAX_PATHS = 3 };
+extern const simd_path *const paths[MAX_PATHS]; /* the widest first; NULL in the places that are left */
+
+/* Makes SIGILL print this message and end the process. A handler in Python would meet the instruction for ever. */
+void on_illegal_instruction(const char *message);
+
+/* Gives `count` graphs their canonical labelling in place, and each its group's order as a mantissa and an exponent.
+ * `nauty` and `dispatch` are the addresses of densenauty and dispatch_graph. */
+enum { LABELLING_MAX_ORDER = 32 };
+int relabel(uintptr_t nauty, uintptr_t dispatch, int order, int digraph, size_t count, uint32_t *masks, double *groups);
 
 /* A linear recurrence on a vector of residues. In each sweep, row i overwrites entry target[i] with
  * sum(weight * entry[source]) / divisor[i], over the terms from offset[i] to offset[i + 1]. */
@@ -62,11 +68,9 @@ typedef struct {
     size_t rows, entries, sweeps;
     const int64_t *offset, *target, *source;
     const uint64_t *divisor, *weight;
-    const uint64_t *initial; /* [entries] */
-    size_t probes;
-    const int64_t *probe; /* [probes] the entries to record */
-    uint64_t prime;       /* odd and below 2^58; every input is a residue and no divisor is zero */
-    uint64_t *recorded;   /* [sweeps][probes] */
+    size_t impulse, probe[2]; /* the one entry that starts at 1 and not at 0, and the two entries to record */
+    uint64_t prime;           /* odd and below 2^58; every input is a residue and no divisor is zero */
+    uint64_t *recorded;       /* [sweeps][2] */
 } sweep_job;
 
 int modular_sweeps(const sweep_job *job);

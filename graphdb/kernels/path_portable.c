@@ -4,8 +4,8 @@
 #include "lanes.h"
 #include "least_squares.h"
 
-#include "../pencil/kernel/pencil.h"
-#include "../pointwise/kernel/tasks.h"
+#include "../moran/pencil/kernel/pencil.h"
+#include "../moran/pointwise/kernel/tasks.h"
 
 static int supported(void) { return 1; }
 
