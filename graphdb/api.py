@@ -20,7 +20,7 @@ from graphdb.moran.regime_proof import RegimeProof, enclose_graphs
 from graphdb.moran.selection.screen import Screening, screen_graphs
 from graphdb.moran.simulation.estimate import Estimate, simulate_graph
 from graphdb.moran.solution import Solution
-from graphdb.moran.solve import solve_from_set, solve_graphs
+from graphdb.moran.solve import solve_graphs
 from graphdb.pipeline.workers import worker_count
 from graphdb.progress import SILENT, Progress
 
@@ -28,7 +28,21 @@ DEFAULT_TRIALS = 100_000
 
 
 def runner_for(workers: int | None, progress: Progress) -> Runner:
+    """Return the Runner for long solves. The cores are counted only when a solve needs them, which is seldom."""
     return Runner(None if workers is None else worker_count(workers), progress)
+
+
+def _solver(solver: str, exact: bool) -> str:
+    if exact and solver == "float":
+        raise InputError("the float solver cannot give exact values")
+    return "exact" if exact else solver
+
+
+def _checked_start(start: Start | None, per_vertex: bool) -> Start | None:
+    """Return a starting set in a form that each graph can read anew, and refuse it beside `per_vertex`."""
+    if per_vertex and start is not None:
+        raise InputError("values by vertex start from one mutant each, so they cannot go with a starting set")
+    return list(start) if isinstance(start, Iterator) else start
 
 
 def iter_solve(
@@ -57,18 +71,9 @@ def iter_solve(
     >>> next(iter_solve(["complete:3", "star:4"], 2)).phi == 4 / 7
     True
     """
-    if exact and solver == "float":
-        raise InputError("the float solver cannot give exact values")
     runner = runner_for(workers, progress)
-    request = Request(parse_values(r), Model(rule, init), "exact" if exact else solver, per_vertex, times, runner)
-    if start is None:
-        return solve_graphs(read_graphs(graphs, **reading), request)
-    if per_vertex:
-        raise InputError("values by vertex start from one mutant each, so they cannot go with a starting set")
-    # Each graph reads the labels anew.
-    return solve_from_set(
-        read_graphs(graphs, **reading), request, list(start) if isinstance(start, Iterator) else start
-    )
+    request = Request(parse_values(r), Model(rule, init), _solver(solver, exact), per_vertex, times, runner)
+    return solve_graphs(read_graphs(graphs, **reading), request, _checked_start(start, per_vertex))
 
 
 def solve(
@@ -115,22 +120,9 @@ def solve(
     >>> solve("star:3", 2, exact=True)[0].phi_exact
     Fraction(7, 12)
     """
-    return list(
-        iter_solve(
-            graphs,
-            r,
-            exact=exact,
-            solver=solver,
-            per_vertex=per_vertex,
-            rule=rule,
-            init=init,
-            times=times,
-            workers=workers,
-            progress=progress,
-            start=start,
-            **reading,
-        )
-    )
+    runner = runner_for(workers, progress)
+    request = Request(parse_values(r), Model(rule, init), _solver(solver, exact), per_vertex, times, runner)
+    return list(solve_graphs(read_graphs(graphs, **reading), request, _checked_start(start, per_vertex)))
 
 
 def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]) -> Proof:
@@ -157,9 +149,8 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **readin
         try:
             return prove_graph(found, model)
         except TooLargeError as error:
-            raise TooLargeError(
-                f"{error}; `graphdb solve` or `graphdb simulate` can still give values, and `graphdb screen` signs"
-            ) from None
+            advice = "`graphdb solve` or `graphdb simulate` can still give values, and `graphdb screen` signs"
+            raise TooLargeError(error, advice=advice) from None
 
 
 def certify(
@@ -261,11 +252,8 @@ def simulate(
         raise InputError(f"the number of trials must be a whole number from 1 to 2^63, not {trials}")
     grid, model, threads = parse_values(r), Model(rule, init), worker_count(workers)
     found = as_graph(graph, **reading)
-    with located(found.name):
-        model = starting_from(model, found, start)
+    model = starting_from(model, found, _checked_start(start, per_vertex))
     seed = secrets.randbits(32) if seed is None else seed
-    if per_vertex and start is not None:
-        raise InputError("values by vertex start from one mutant each, so they cannot go with a starting set")
     progress.start("simulation", int(trials) * len(grid) * (found.n + 1 if per_vertex else 1), unit="trials")
 
     def run(chosen: Model) -> list[Estimate]:

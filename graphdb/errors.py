@@ -38,13 +38,15 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def located(place: str | None) -> Iterator[None]:
-    """Put a file and line, or the name of a graph, before the message of an InputError."""
+    """Put a file or the name of a graph, and any line that the error has, before the message of an InputError."""
     try:
         yield
     except InputError as error:
         if place is None:
             raise
-        raise type(error)(f"{place}: {error.cause}", advice=error.advice) from None
+        place += f", line {line}" if (line := getattr(error, "line", 0)) else ""
+        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
+        raise kind(f"{place}: {error.cause}", advice=error.advice) from None
 
 
 def whole_number(value: Any, what: str) -> int:

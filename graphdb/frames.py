@@ -14,7 +14,7 @@ from graphdb.errors import InputError, import_extra
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.exact.polynomials import RationalFunction
-from graphdb.moran.rational import fraction_text, sign
+from graphdb.moran.rational import fraction_text, signed_float
 from graphdb.moran.regimes import Root
 from graphdb.store.results import Rows, StoredGraph
 
@@ -27,17 +27,9 @@ _PLAIN = (str, int, float, bool, type(None))
 _PROPERTIES = ("r", "ok", "verdict", "by_vertex")  # that are worth a column, where a result has them
 
 
-def _float(value: Fraction) -> float:
-    """Return the fraction as a float that keeps its sign, however small or large it is."""
-    try:
-        return float(value) or sign(value) * math.ulp(0)
-    except OverflowError:
-        return sign(value) * math.inf
-
-
 def _cell(value: Any, exact: bool) -> Any:
     if isinstance(value, Fraction):
-        return fraction_text(value) if exact else _float(value)
+        return fraction_text(value) if exact else signed_float(value)
     if isinstance(value, Root):
         return value.r
     if isinstance(value, list | tuple):
@@ -96,7 +88,7 @@ def _stored_columns(graphs: Sequence[StoredGraph]) -> Columns:
     points = [(graph, point) for graph in graphs for point in graph.fixation]
     columns = _record_columns([dataclasses.replace(graph, fixation=[]) for graph, _ in points])
     del columns["fixation"]
-    columns["crossing_intervals"] = [[[_float(x.low), _float(x.high)] for x in g.crossing_intervals] for g, _ in points]
+    columns["crossing_intervals"] = [[[float(x.low), float(x.high)] for x in g.crossing_intervals] for g, _ in points]
     return columns | _record_columns([point for _, point in points])
 
 
@@ -119,12 +111,8 @@ def _columns(results: Sequence[Any]) -> Columns:
 def _flattened(results: Any) -> Iterator[Any]:
     """Yield each result in any nesting of lists and streams. A tuple of plain values is one row."""
     is_row = isinstance(results, tuple) and results and isinstance(results[0], (*_PLAIN, bytes))
-    if (
-        is_row
-        or _field_names(results)
-        or isinstance(results, str | bytes | Mapping)
-        or not isinstance(results, Iterable)
-    ):
+    is_collection = isinstance(results, Iterable) and not isinstance(results, str | bytes | Mapping)
+    if is_row or _field_names(results) or not is_collection:
         yield results
     else:
         for result in results:

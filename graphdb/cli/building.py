@@ -56,8 +56,7 @@ def _summarise(path: str) -> None:
 def build(args: Arguments) -> None:
     """evaluate and prove all connected graphs, all digraphs, or those in a file; the same command resumes"""
     names = "max_order order source input_format grid solver times keep shard workers scheduler progress proofs"
-    given = {name: getattr(args, name) for name in names.split()}
-    graphdb.build(args.db, **options.model(args), **reading.keywords(args), **given)
+    graphdb.build(args.db, **options.keywords(args, names), **reading.keywords(args))
     _summarise(args.db)
 
 
@@ -126,9 +125,8 @@ def info(args: Arguments) -> None:
         print_rows(Rows(columns, [rows]), args.format)
         return
     built_by = "; ".join(", ".join(builder) for builder in builders)
-    print_fields(
-        {"database": args.db, "megabytes": round(database.path.stat().st_size / 1e6, 1), **about, "built_by": built_by}
-    )
+    megabytes = round(database.path.stat().st_size / 1e6, 1)
+    print_fields({"database": args.db, "megabytes": megabytes, **about, "built_by": built_by})
     if settings.keep == "suppressors":
         _print_sieved(orders, {row.n: row.graphs for row in proved_census if row.regime == SUPPRESSOR}, proofs)
         return

@@ -11,10 +11,9 @@ from graphdb.cli.options import Arguments, Parser
 from graphdb.cli.output import print_rows
 from graphdb.cli.terminal import say
 from graphdb.errors import InputError
-from graphdb.pipeline.cache import make_cache
-from graphdb.store.cache_file import read_part
+from graphdb.store.cache_file import make_cache, read_part
 from graphdb.store.cache_folder import all_caches, cache_path, caches_of, database_of
-from graphdb.store.lock import sidecar
+from graphdb.store.files import sidecar
 from graphdb.store.results import Rows
 
 _READERS = 3  # one writer cannot keep up with more
@@ -50,11 +49,8 @@ def cache(args: Arguments) -> None:
     """make the columnar cache that `sql --engine duckdb` and the explorer read, or list or remove caches"""
     path = Path(args.db)
     if args.list:
-        print_rows(
-            Rows(["name", "database", "status", "bytes"], [[_listed(f, path) for f in all_caches()]]),
-            args.format,
-            as_asked=True,
-        )
+        rows = [_listed(file, path) for file in all_caches()]
+        print_rows(Rows(["name", "database", "status", "bytes"], [rows]), args.format, as_asked=True)
     elif args.remove is not None:
         files = [file for file in all_caches() if file.name == args.remove] or caches_of(Path(args.remove or path))
         if not files:

@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from graphdb.cli import asking, building, caching, drawing, exploring, inspecting, options, proving, searching, solving
+from graphdb.cli import asking, building, caching, options, proving, reading, searching, solving, viewing
 from graphdb.errors import InputError
 from graphdb.version import __version__
 
@@ -18,15 +18,15 @@ COMMANDS = (
     (asking.export, asking.add_export),
     (building.merge, building.add_merge),
     (building.migrate, options.add_db),
-    (inspecting.read, inspecting.add_read),
+    (reading.read, reading.add_read),
     (solving.solve, solving.add_solve),
     (proving.prove, proving.add_prove),
     (solving.simulate, solving.add_simulate),
     (searching.screen, searching.add_screen),
     (searching.search, searching.add_search),
-    (drawing.plot, drawing.add_plot),
-    (drawing.reproduce, drawing.add_reproduce),
-    (exploring.explore, exploring.add_explore),
+    (viewing.plot, viewing.add_plot),
+    (viewing.reproduce, viewing.add_reproduce),
+    (viewing.explore, viewing.add_explore),
 )
 
 

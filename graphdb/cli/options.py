@@ -18,9 +18,8 @@ Arguments = argparse.Namespace
 class _StoreNotingRepeats(argparse.Action):
     def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
         setattr(namespace, self.dest, value)
-        vars(namespace).setdefault("given", {}).setdefault(self.option_strings[-1] if option else None, []).append(
-            value
-        )
+        given = vars(namespace).setdefault("given", {})
+        given.setdefault(self.option_strings[-1] if option else None, []).append(value)
 
 
 class RepeatNotingParser(Parser):
@@ -64,7 +63,12 @@ def model(args: Arguments) -> dict[str, Any]:
     return {name: value for name in ("rule", "init") if (value := getattr(args, name))}
 
 
-class _JoinValues(argparse.Action):
+def keywords(args: Arguments, names: str) -> dict[str, Any]:
+    """Return the model and the options with these names, separated by spaces, as keywords for Python's function."""
+    return model(args) | {name: getattr(args, name) for name in names.split()}
+
+
+class JoinValues(argparse.Action):
     """This action joins repeats of -r, so that -r 2 -r 3 means -r 2,3."""
 
     def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
@@ -73,7 +77,7 @@ class _JoinValues(argparse.Action):
 
 def add_fitness(parser: Parser, default: str = "0.25:10:0.25") -> None:
     help_text = f"decimals, fractions or START:STOP:STEP, joined by commas (default: {default})"
-    parser.add_argument("-r", action=_JoinValues, metavar="R", help=help_text)
+    parser.add_argument("-r", action=JoinValues, metavar="R", help=help_text)
 
 
 def add_times(parser: Parser) -> None:
@@ -112,15 +116,6 @@ def say_if_directed(database: Database) -> None:
     """Say on stderr that a database holds digraphs, for rows that have no column to say it."""
     if database.settings.directed:
         say("the graphs are directed")
-
-
-def selection(args: Arguments, database: Database) -> Selection:
-    """Return the Selection that the filters give, and warn if the database may lack graphs that it asks for."""
-    chosen = Selection(**filters(args))
-    say_if_directed(database)
-    for caveat in database.caveats(chosen):
-        warn(caveat)
-    return chosen
 
 
 def uses_database(args: Arguments) -> bool:

@@ -3,7 +3,9 @@
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import chain, islice
+from operator import attrgetter
 from typing import Any
 
 from graphdb.cli.tables import write_fitted_table, write_table
@@ -45,6 +47,13 @@ def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int 
     elif kind == "csv":
         rows = ([" ".join(map(str, v)) if isinstance(v, list) else inert(v) for v in row] for row in rows)
     print_rows(Rows(list(first), iter(lambda: list(islice(rows, batch_size)), [])), kind)
+
+
+def columns_of(result: Any, names: str) -> dict[str, Any]:
+    """Return the columns with these names, which are separated by spaces, from the fields of a result."""
+    renamed = {"rule": "model.rule", "init": "model.init", "input": "name"}
+    values = {name: attrgetter(renamed.get(name, name))(result) for name in names.split()}
+    return {name: float(value) if isinstance(value, Fraction) else value for name, value in values.items()}
 
 
 def interval_columns(roots: Sequence[Root]) -> dict[str, list[str]]:

@@ -9,9 +9,9 @@ from typing import Any
 import graphdb
 from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, Parser
-from graphdb.cli.output import interval_columns, print_records, print_rows
+from graphdb.cli.output import columns_of, interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
-from graphdb.cli.terminal import printable, say
+from graphdb.cli.terminal import printable, say, warn
 from graphdb.errors import InputError, TooLargeError, counted
 from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.moran.regimes import PROOF_METHODS
@@ -42,18 +42,11 @@ def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, 
     from graphdb.moran.rational import fraction_text
 
     exact = proof if isinstance(proof, graphdb.Proof) else None
-    record: dict[str, Any] = {
-        "graph6": proof.graph6,
-        "n": proof.n,
-        "regime": proof.regime,
-        "crossings": [root.rounded if kind == "table" and not exact else root.r for root in proof.crossings],
-        "below_one": proof.below_one,
-        "slope_at_one": float(proof.slope_at_one),
-        "orbits": exact and exact.orbits,
-        "degree": exact and exact.phi.degree,
-        "rule": proof.model.rule,
-        "init": proof.model.init,
-    }
+    record = columns_of(proof, "graph6 n regime")
+    record["crossings"] = [root.rounded if kind == "table" and not exact else root.r for root in proof.crossings]
+    record |= columns_of(proof, "below_one slope_at_one")
+    record |= {"orbits": exact and exact.orbits, "degree": exact and exact.phi.degree}
+    record |= columns_of(proof, "rule init")
     if kind != "table":
         record |= {
             "slope_at_one_exact": exact and fraction_text(exact.slope_at_one),
@@ -66,7 +59,7 @@ def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, 
             record[f"{prefix}numerator"] = function and list(map(fraction_text, function.numerator))
             record[f"{prefix}denominator"] = function and list(map(fraction_text, function.denominator))
     method = proof.method if isinstance(proof, graphdb.RegimeProof) else "exact"
-    return record | {"directed": proof.directed, "weighted": proof.weighted, "input": proof.name, "method": method}
+    return record | columns_of(proof, "directed weighted input") | {"method": method}
 
 
 def _places_below_one(proof: graphdb.Proof | graphdb.RegimeProof) -> list[float] | None:
@@ -74,21 +67,15 @@ def _places_below_one(proof: graphdb.Proof | graphdb.RegimeProof) -> list[float]
 
 
 def _enclosure_record(proof: graphdb.RegimeProof, kind: str, below_one: bool) -> dict[str, Any]:
+    """Return the columns that `--method enclosure` prints."""
     return {
-        "graph6": proof.graph6,
-        "n": proof.n,
-        "regime": proof.regime,
+        **columns_of(proof, "graph6 n regime"),
         "crossings": [root.rounded if kind == "table" else root.r for root in proof.crossings],
         "slope_at_one": proof.slope_at_one,
         "slope_within": SLOPE_ACCURACY,
-        "rule": proof.model.rule,
-        "init": proof.model.init,
-        "method": proof.method,
+        **columns_of(proof, "rule init method"),
         **({} if kind == "table" else interval_columns(proof.crossings)),
-        "directed": proof.directed,
-        "weighted": proof.weighted,
-        "input": proof.name,
-        **({"below_one": proof.below_one} if below_one else {}),
+        **columns_of(proof, "directed weighted input below_one" if below_one else "directed weighted input"),
         **({"crossings_below_one": _places_below_one(proof)} if below_one and kind != "table" else {}),
     }
 
@@ -140,16 +127,11 @@ def _prove_graphs(args: Arguments, method: str | None) -> None:
 def _prove_database(args: Arguments, method: str | None) -> None:
     with Database(args.db) as database:
         options.check_model(args, database)
-        selection = options.selection(args, database)
-    run = graphdb.prove_database(
-        args.db,
-        method=method,
-        below_one=args.below_one,
-        workers=args.workers,
-        scheduler=args.scheduler,
-        progress=args.progress,
-        **options.filters(args),
-    )
+        options.say_if_directed(database)
+        for caveat in database.caveats(selection := Selection(**options.filters(args))):
+            warn(caveat)
+    how = {name: getattr(args, name) for name in ("below_one", "workers", "scheduler", "progress")}
+    run = graphdb.prove_database(args.db, method=method, **how, **options.filters(args))
     say(f"{args.db}: {run.proved:,} proved now, {run.already_proved:,} proved before")
     with Database(args.db) as database:
         print_rows(_stored_proofs(database, selection, args.format, args.below_one), args.format)

@@ -7,7 +7,7 @@ from typing import Any
 import graphdb
 from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, Parser
-from graphdb.cli.output import print_records, print_rows
+from graphdb.cli.output import columns_of, print_records, print_rows
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import counted
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
@@ -20,32 +20,19 @@ def add_screen(parser: Parser) -> None:
     options.add_format(parser)
 
 
-def _screening_record(found: graphdb.Screening) -> dict[str, Any]:
-    return {
-        "graph6": found.graph6,
-        "n": found.n,
-        "phi_at_one": found.phi_at_one,
-        "slope_at_one": found.slope_at_one,
-        "error_bound": found.error_bound,
-        "weak_selection_sign": found.weak_selection_sign,
-        "strong_selection_sign": found.strong_selection_sign,
-        "rule": found.model.rule,
-        "init": found.model.init,
-        "directed": found.directed,
-        "weighted": found.weighted,
-        "input": found.name,
-    }
-
-
 def screen(args: Arguments) -> None:
     """the slope of Δ at r = 1, and its signs under weak and strong selection, for graphs of up to 2,000 vertices"""
-    print_records(map(_screening_record, graphdb.iter_screen(reading.graphs(args), **options.model(args))), args.format)
+    names = "graph6 n phi_at_one slope_at_one error_bound weak_selection_sign strong_selection_sign"
+    results = graphdb.iter_screen(reading.graphs(args), **options.model(args))
+    print_records((columns_of(found, f"{names} rule init directed weighted input") for found in results), args.format)
 
 
 def add_search(parser: Parser) -> None:
     parser.add_argument("--order", type=int, required=True, metavar="N", help="up to 16 with -r, and 50 without")
     parser.add_argument("--for", dest="aim", choices=(SUPPRESSOR, AMPLIFIER), required=True, help="what to look for")
-    parser.add_argument("-r", action="append", metavar="R", help="rank by Δ here (default: by the slope of Δ at 1)")
+    parser.add_argument(
+        "-r", action=options.JoinValues, metavar="R", help="rank by Δ here (default: by the slope of Δ at 1)"
+    )
     parser.add_argument("--steps", type=int, metavar="K", help="the effort (default: depends on the order)")
     parser.add_argument("--seed", type=int, metavar="S", help="default: a new one, which is printed")
     parser.add_argument("--limit", type=int, default=10, metavar="K", help="print the K best graphs (default: 10)")
@@ -55,20 +42,9 @@ def add_search(parser: Parser) -> None:
 
 
 def _found_record(found: graphdb.Found) -> dict[str, Any]:
-    value = {"slope_at_one": found.slope_at_one} if found.r is None else {"r": float(found.r), "delta": found.delta}
-    return {
-        "graph6": found.graph6,
-        "n": found.n,
-        **value,
-        "error_bound": found.error_bound,
-        "status": "best found",
-        "aim": found.aim,
-        "seed": found.seed,
-        "rule": found.model.rule,
-        "init": found.model.init,
-        "directed": False,
-        "weighted": False,
-    }
+    values = columns_of(found, f"graph6 n {'slope_at_one' if found.r is None else 'r delta'} error_bound")
+    search = columns_of(found, "aim seed rule init")
+    return {**values, "status": "best found", **search, "directed": False, "weighted": False}
 
 
 def _print_found(graphs: list[graphdb.Found], kind: str) -> None:
@@ -86,17 +62,7 @@ def _print_found(graphs: list[graphdb.Found], kind: str) -> None:
 def search(args: Arguments) -> None:
     """look for the strongest suppressors or amplifiers of one order, by local search"""
     try:
-        found = graphdb.search(
-            args.order,
-            args.aim,
-            args.r and ",".join(args.r),
-            steps=args.steps,
-            seed=args.seed,
-            limit=args.limit,
-            workers=args.workers,
-            progress=args.progress,
-            **options.model(args),
-        )
+        found = graphdb.search(**options.keywords(args, "order aim r steps seed limit workers progress"))
     except graphdb.SearchInterrupted as interruption:
         _print_found(interruption.found, args.format)
         raise

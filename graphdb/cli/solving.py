@@ -10,7 +10,7 @@ from typing import Any
 import graphdb
 from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, Parser
-from graphdb.cli.output import print_records
+from graphdb.cli.output import columns_of, print_records
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
 from graphdb.moran.precision import SOLVER_CHOICES
@@ -26,10 +26,11 @@ def _add_model(parser: Parser) -> None:
     parser.add_argument("--start", action="append", metavar="A,B", help=help_text)
 
 
-def _model(args: Arguments) -> dict[str, Any]:
+def _keywords(args: Arguments, names: str) -> dict[str, Any]:
+    """Return the keywords that `solve` and `simulate` share, and those with these names."""
     if args.start and args.init:
         raise InputError("--start says where the mutants are, so it cannot go with --init")
-    return options.model(args) | {"start": args.start}
+    return options.keywords(args, f"r start per_vertex times workers progress {names}")
 
 
 def _start_column(result: graphdb.Solution | graphdb.Estimate) -> dict[str, Any]:
@@ -50,11 +51,8 @@ def add_solve(parser: Parser) -> None:
 def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[dict[str, Any]]:
     from graphdb.moran.rational import fraction_text
 
-    record = {"graph6": solution.graph6, "n": solution.n, "r": float(solution.r)}
-    record |= {name: getattr(solution, name) for name in ("phi", "phi0", "delta", "error_bound")}
-    if args.times:
-        record |= {name: getattr(solution, name) for name in TIME_NAMES}
-    record |= {"rule": solution.model.rule, "init": solution.model.init}
+    times = " ".join(TIME_NAMES) if args.times else ""
+    record = columns_of(solution, f"graph6 n r phi phi0 delta error_bound {times} rule init")
     if args.format != "table":
         record |= {"r_exact": fraction_text(solution.r), "sign": solution.sign, "solver": solution.solver}
     elif solution.sign is None:
@@ -79,17 +77,7 @@ def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[d
 
 def solve(args: Arguments) -> None:
     """compute Φ for any graph; needs no database"""
-    solutions = graphdb.iter_solve(
-        reading.graphs(args),
-        args.r,
-        exact=args.exact,
-        solver=args.solver,
-        per_vertex=args.per_vertex,
-        times=args.times,
-        workers=args.workers,
-        progress=args.progress,
-        **_model(args),
-    )
+    solutions = graphdb.iter_solve(reading.graphs(args), **_keywords(args, "exact solver"))
     print_records((record for solution in solutions for record in _solution_records(solution, args)), args.format)
     if args.per_vertex:
         say(_NUMBERING)
@@ -121,40 +109,32 @@ def _open_sign(estimate: graphdb.Estimate, graph: graphdb.Graph) -> str:
     from graphdb.moran.simulation.intervals import trials_needed
 
     text, model = f"at r = {float(estimate.r):.12g} the interval of Δ holds 0", estimate.model
-    if (estimate.r == 1 and model.is_fair(graph.directed, is_regular(graph))) or (
-        graph.is_simple and is_isothermal(graph, model.law)
-    ):
+    is_zero_at_one = estimate.r == 1 and model.is_fair(graph.directed, is_regular(graph))
+    if is_zero_at_one or (graph.is_simple and is_isothermal(graph, model.law)):
         return f"{text}, and by a theorem Δ is exactly 0, so no number of trials would give it a sign"
     text += ", so its sign is not settled"
     if (trials := trials_needed(estimate.phi, estimate.phi0)) >= 2**63:
         return f"{text}; no number of trials could show an effect as small as the estimate"
-    return (
-        f"{text}; an effect of {abs(estimate.phi - estimate.phi0):.2g} needs about {float(f'{trials:.2g}'):,.0f} trials"
-    )
+    effect = abs(estimate.phi - estimate.phi0)
+    return f"{text}; an effect of {effect:.2g} needs about {float(f'{trials:.2g}'):,.0f} trials"
 
 
 def _estimate_records(estimate: graphdb.Estimate, with_times: bool) -> Iterator[dict[str, Any]]:
-    def columns(source: graphdb.Estimate, *names: str, prefix: str = "") -> dict[str, Any]:
-        return {prefix + name: getattr(source, name) for name in names}
-
-    times = [name + suffix for name in TIME_NAMES for suffix in ("", "_ci_low", "_ci_high") if with_times]
-    record = columns(estimate, "graph6", "n") | {"r": float(estimate.r)}
-    record |= columns(estimate, "trials", "fixations", "phi", "ci_low", "ci_high", "phi0", "seed")
-    record |= {"rule": estimate.model.rule, "init": estimate.model.init}
-    record |= columns(estimate, *times, "directed", "weighted", "delta", "delta_ci_low", "delta_ci_high")
-    record |= {"input": estimate.name, **_start_column(estimate)}
+    """Yield the row of an estimate, or with values by vertex a row for each vertex."""
+    times = [f"{name} {name}_ci_low {name}_ci_high" for name in TIME_NAMES if with_times]
+    record = columns_of(estimate, "graph6 n r trials fixations phi ci_low ci_high phi0 seed rule init")
+    record |= columns_of(estimate, f"{' '.join(times)} directed weighted delta delta_ci_low delta_ci_high input")
     if estimate.vertex_estimates is None:
-        yield record
+        yield record | _start_column(estimate)
     for vertex, own in (estimate.vertex_estimates or {}).items():
-        own_times = [name for name in times if "unweighted" not in name]
-        yield record | {"vertex": vertex} | columns(own, "phi", "ci_low", "ci_high", *own_times, prefix="vertex_")
+        values = columns_of(own, f"phi ci_low ci_high {' '.join(times[:2])}")  # one vertex needs no unweighted time
+        yield record | {"vertex": vertex} | {f"vertex_{name}": value for name, value in values.items()}
 
 
 def simulate(args: Arguments) -> None:
     """estimate Φ and Δ by Monte Carlo, with 95% Wilson intervals"""
     graph = reading.graph(args)
-    given = {name: getattr(args, name) for name in ("trials", "seed", "workers", "progress", "times", "per_vertex")}
-    estimates = graphdb.simulate(graph, args.r, **given, **_model(args))
+    estimates = graphdb.simulate(graph, **_keywords(args, "trials seed"))
     print_records((record for estimate in estimates for record in _estimate_records(estimate, args.times)), args.format)
     if args.per_vertex:
         say(_NUMBERING)

@@ -10,8 +10,8 @@ from flask import request
 
 from graphdb.errors import InputError, TooLargeError
 from graphdb.moran.fitness import parse_fitness
-from graphdb.store.bounds import MEASURES, Bound, BoundedSelection
 from graphdb.store.cached_database import is_indexed
+from graphdb.store.selection import MEASURES, Bound, BoundedSelection
 
 MAX_DRAWN_ORDER, MAX_PINS = 60, 6
 MAX_TEXT, MAX_GRAPH_TEXT = 1000, 20_000

@@ -1,9 +1,15 @@
-"""This module routes the addresses, guards them, and turns a failure into a page."""
+"""This module serves the explorer on the loopback address: it routes and guards requests, and shows failures."""
 
+import errno
+import logging
 import re
+import socket
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import waitress
 from flask import Flask, Response, render_template, request
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import Forbidden, HTTPException
@@ -15,13 +21,15 @@ from graphdb.explorer.census_page import census_page
 from graphdb.explorer.graph_page import graph_page
 from graphdb.explorer.list_page import list_page
 from graphdb.explorer.map_page import example, map_page
-from graphdb.explorer.site import CacheNotReadyError, Site
+from graphdb.explorer.site import CacheNotReadyError, Site, open_site
 from graphdb.explorer.solvers import MAX_SOLVED_ORDER, SOLVE_SECONDS
 from graphdb.graphs.families import FAMILIES
+from graphdb.graphs.formats.recognise import LOG
 from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.moran.process.model import INITS
 from graphdb.moran.regimes import regime_signs
-from graphdb.store.bounds import MEASURES
+from graphdb.progress import Progress
+from graphdb.store.selection import MEASURES
 
 PAGES = {"/": census_page, "/graphs": list_page, "/map": map_page, "/example": example, "/graph": graph_page}
 # With any port, since a tunnel may change it.
@@ -31,6 +39,8 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
 }
+_THREADS = 12  # a browser asks for six things at a time, and a few slow ones may be running
+_SIZES = {"max_request_body_size": 1, "max_request_header_size": 2**21}  # an address can hold seven pasted graphs
 
 
 class _Page(Response):
@@ -102,3 +112,24 @@ def make_app(site: Site) -> Flask:
         SLOPE_ACCURACY=SLOPE_ACCURACY,
     )
     return app
+
+
+def listen(port: int) -> socket.socket:
+    if not 0 <= port < 2**16:
+        raise InputError(f"the port must be from 0 to 65535, not {port}")
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        problem = "is in use" if error.errno == errno.EADDRINUSE else "is not open to this user"
+        raise GraphdbError(f"port {port} {problem}; give another --port, or 0 for any free one") from error
+
+
+def serve(path: Path, port: int, progress: Progress, announce: Callable[[str], None]) -> None:
+    """Serve the database until an interrupt. `announce` gets the address once requests are accepted."""
+    logging.getLogger("waitress").setLevel(logging.ERROR)
+    LOG.setLevel(logging.ERROR)  # the page says how a graph was read
+    with listen(port) as listener, open_site(path, progress) as site:
+        server = waitress.create_server(make_app(site), sockets=[listener], threads=_THREADS, **_SIZES)
+        announce(f"http://127.0.0.1:{listener.getsockname()[1]}/")
+        server.run()
+    raise KeyboardInterrupt  # waitress swallows the one that ends it

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from graphdb.errors import GraphdbError
-from graphdb.pipeline.cache import ChangedError, make_cache
 from graphdb.pipeline.processes import ProcessExecutor
 from graphdb.pipeline.workers import worker_count
 from graphdb.progress import Progress
 from graphdb.store import cache_file
-from graphdb.store.cache_folder import caches_of
+from graphdb.store.cache_file import ChangedError, make_cache
+from graphdb.store.cache_folder import cache_path, caches_of
 from graphdb.store.database import Database
-from graphdb.store.lock import LockedError
+from graphdb.store.files import LockedError
 
 _POLL_SECONDS = 5  # a database that changes more often than this is being built, and gets no cache yet
 _MAX_WORKERS = 4
@@ -52,7 +52,7 @@ class CacheKeeper:
         while not self._stopping.is_set():
             target = None
             try:
-                target = cache_file.cache_path(self.path)
+                target = cache_path(self.path)
                 if earlier in (None, target) and target != self._failed and not target.exists():
                     self.make(target)
             except (GraphdbError, OSError, RuntimeError) as error:  # the last is from an executor that was closed

@@ -6,8 +6,8 @@ from typing import Any
 from graphdb.explorer.addresses import BOUNDS, FILTERS, NO_PROOF, SHARED, Parameters
 from graphdb.explorer.wording import title
 from graphdb.moran.regimes import regime_code, regime_signs
-from graphdb.store.bounds import BoundedSelection
 from graphdb.store.database import Database
+from graphdb.store.selection import BoundedSelection
 from graphdb.store.settings import number_text
 
 _RELATIONS = {">=": "≥", "<=": "≤", "<": "<"}

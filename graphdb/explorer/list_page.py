@@ -18,9 +18,9 @@ from graphdb.explorer import addresses, filters
 from graphdb.explorer.site import Site
 from graphdb.graphs import graph6
 from graphdb.moran.fitness import parse_fitness
-from graphdb.store.bounds import BoundedSelection
 from graphdb.store.cached_database import MAX_CACHED_ROWS, CachedDatabase
 from graphdb.store.export import TEXT_WRITERS
+from graphdb.store.selection import BoundedSelection
 from graphdb.store.settings import number_text
 
 PER_PAGE, MAX_PAGES = 24, 100

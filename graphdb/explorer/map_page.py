@@ -12,9 +12,9 @@ from graphdb.explorer.list_page import thumbnail
 from graphdb.explorer.site import Site
 from graphdb.explorer.wording import number, title
 from graphdb.moran.regimes import check_regime
-from graphdb.store.bounds import MEASURES, Bound
 from graphdb.store.cached_database import CachedDatabase
 from graphdb.store.density import Bins, Cell, density
+from graphdb.store.selection import MEASURES, Bound
 
 _MOST_BINS = (110, 90)
 _ACROSS, _UP = (96, 790), (470, 12)  # in pixels

@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import zlib
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -183,6 +184,19 @@ class Enumerator:
     def _run(self, order: int, arguments: list[str], size: int) -> Generator[list[str], None, None]:
         assert self.geng is not None
         return read_program([self.geng, "-cq", str(order), *arguments], order, size)
+
+
+def stream_digest(names: list[str], before: int = 0) -> int:
+    """Return the checksum of a stream of graphs that ends in these names, given that of the part `before` them."""
+    return zlib.crc32("".join(names).encode(), before)
+
+
+def other_geng_error(path: Path, order: int) -> InputError:
+    """Return the error for a resumed build whose geng lists the graphs otherwise than the first one did."""
+    return InputError(
+        f"this geng gives a different stream of order {order} from the one that began {path}; "
+        "point GRAPHDB_GENG at that one (`graphdb info` names it), or use another --db"
+    )
 
 
 def check_count(order: int, count: int, directed: bool = False) -> None:

@@ -1,4 +1,6 @@
-/* Vectors of doubles. The including file defines LANES and TARGET, and may define NATIVE_MAX. */
+/* Vectors of doubles. The including file defines LANES and TARGET before it, and after it these operations:
+ * `larger` and `smaller` of two vectors; `peak`, the larger of one and the magnitude of another; `widen`, the reverse
+ * of `narrow`; and `any`, which says whether a mask is true in some lane. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,38 +24,7 @@ enum { BLOCK_BITS = KERNEL_MIN_ORDER, BLOCK = 1 << BLOCK_BITS };
 INLINE vec splat(double value) { return ZERO + value; }
 INLINE vec pick(mask when, vec yes, vec no) { return (vec)((when & (mask)yes) | (~when & (mask)no)); }
 INLINE vec magnitude(vec value) { return (vec)((mask)value & INT64_MAX); }
-
-INLINE vec larger(vec a, vec b) {
-#ifdef NATIVE_MAX
-    return NATIVE_MAX(a, b);
-#else
-    return pick(a > b, a, b);
-#endif
-}
-
 INLINE narrow_vec narrow(vec value) { return __builtin_convertvector(value, narrow_vec); }
-
-INLINE vec widen(narrow_vec value) {
-#if LANES == 8
-    return _mm512_cvtps_pd(value);
-#elif LANES == 4
-    return _mm256_cvtps_pd(value);
-#else
-    return (vec){value[0], value[1]};
-#endif
-}
-
-INLINE int any(mask when) {
-#if LANES == 8
-    return _mm512_test_epi64_mask((__m512i)when, (__m512i)when) != 0;
-#elif LANES == 4
-    return _mm256_movemask_pd((vec)when) != 0;
-#else
-    int found = 0;
-    for (int lane = 0; lane < LANES; lane++) found |= when[lane] != 0;
-    return found;
-#endif
-}
 
 static TARGET vec *new_vectors(size_t count) {
     /* Huge pages spare the address cache, and spread the vectors evenly over the others. */

@@ -2,8 +2,14 @@
 #define LANES 2
 #define TARGET
 #include "lanes.h"
-#include "least_squares.h"
 
+INLINE vec larger(vec a, vec b) { return pick(a > b, a, b); }
+INLINE vec smaller(vec a, vec b) { return pick(a < b, a, b); }
+INLINE vec peak(vec so_far, vec value) { return larger(so_far, magnitude(value)); }
+INLINE vec widen(narrow_vec value) { return (vec){value[0], value[1]}; }
+INLINE int any(mask when) { return (when[0] | when[1]) != 0; }
+
+#include "least_squares.h"
 #include "../moran/pencil/kernel/pencil.h"
 #include "../moran/pointwise/kernel/tasks.h"
 

@@ -24,11 +24,11 @@ from graphdb.moran.exact.proof import Proof, prove_graph
 from graphdb.moran.pencil.solver import enclose_again, fill_by_pencil
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER
 from graphdb.moran.pointwise.threads import ONE_THREAD, Runner
-from graphdb.moran.precision import ROUNDOFF, SLOPE_ACCURACY, SMALLEST_DOUBLE
+from graphdb.moran.precision import ROUNDOFF, SLOPE_ACCURACY
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
 from graphdb.moran.process.theorems import fair_graphs, is_regular, isothermal_graphs
-from graphdb.moran.rational import sign
+from graphdb.moran.rational import signed_float
 from graphdb.moran.regimes import below_one_name, regime_code, regime_signs
 from graphdb.moran.selection import float_slope
 from graphdb.moran.selection.exact_slope import exact_slope
@@ -87,7 +87,7 @@ class Proofs:
             with suppress(TooLargeError):
                 graph = batch.graph(index)
                 at_one, slope = (neutral, Fraction(0)) if is_regular(graph) else exact_slope(graph, self.model)
-                slopes[index] = float(slope) or sign(slope) * SMALLEST_DOUBLE  # underflow must not lose the sign
+                slopes[index] = signed_float(slope)
                 zeros[index] = 0 if at_one != neutral else 1 if slope else 2
         return slopes, zeros
 

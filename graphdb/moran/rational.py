@@ -1,8 +1,11 @@
 """Between FLINT's rationals, which do the work, and Python's, which callers get."""
 
+import math
 from fractions import Fraction
 
 from flint import fmpq
+
+from graphdb.moran.precision import SMALLEST_DOUBLE
 
 
 def to_fmpq(value: Fraction) -> fmpq:
@@ -21,3 +24,11 @@ def fraction_text(value: Fraction) -> str:
 
 def sign(value: Fraction | fmpq | float) -> int:
     return (value > 0) - (value < 0)
+
+
+def signed_float(value: Fraction) -> float:
+    """Return the fraction as a float that keeps its sign, however small or large it is."""
+    try:
+        return float(value) or sign(value) * SMALLEST_DOUBLE
+    except OverflowError:
+        return sign(value) * math.inf

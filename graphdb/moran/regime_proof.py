@@ -12,8 +12,7 @@ from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.choice import is_quick_to_prove
 from graphdb.moran.ell_theorem.covered import ell_slope, theorem_applies
-from graphdb.moran.exact.proof import Proof, prove_graph
-from graphdb.moran.notebook import proof_html
+from graphdb.moran.exact.proof import Proof, proof_html, prove_graph
 from graphdb.moran.orbits import find_orbits
 from graphdb.moran.pointwise.all_states import SPREAD_ORDER
 from graphdb.moran.pointwise.threads import ALTERNATIVES, ONE_THREAD, Runner
@@ -56,8 +55,7 @@ class RegimeProof:
     directed: bool = False
     weighted: bool = False
 
-    def _repr_html_(self) -> str:
-        return proof_html(self.name, self.graph6, self.model, self.regime, self.crossings)
+    _repr_html_ = proof_html
 
 
 def _result(proofs: Proofs, index: int, graph: Graph, graph6: str, below_one: bool) -> RegimeProof:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
-from graphdb.graphs.graph import Graph
 from graphdb.moran.process.model import Model
 
 
@@ -56,23 +54,10 @@ class Solution:
     start: tuple[Hashable, ...] | None = None
 
     def with_times(self, times: Iterable[float | Fraction]) -> Solution:
-        absorption, weighted, unweighted = map(_time, times)
+        absorption, weighted, unweighted = map(time_as_double, times)
         return replace(self, absorption_time=absorption, fixation_time=weighted, fixation_time_unweighted=unweighted)
 
 
-def _time(value: float | Fraction) -> float | None:
+def time_as_double(value: float | Fraction) -> float | None:
     """Return a time as a double, or None if floats did not find it or cannot hold it."""
     return float(value) if value < sys.float_info.max else None
-
-
-def with_vertices(solution: Solution, graph: Graph, by_vertex: Sequence[Iterable[Any]], times: bool) -> Solution:
-    """Return the solution with values by vertex. `by_vertex` has a row for Φ, and with `times` one for each time."""
-
-    def labelled(row: int, convert: Callable[[Any], Any]) -> dict[Hashable, Any]:
-        return {graph.label(vertex): convert(value) for vertex, value in enumerate(by_vertex[row])}
-
-    exact = None if solution.phi_exact is None else labelled(0, Fraction)
-    solution = replace(solution, by_vertex=labelled(0, float), by_vertex_exact=exact)
-    if not times:
-        return solution
-    return replace(solution, absorption_time_by_vertex=labelled(1, _time), fixation_time_by_vertex=labelled(2, _time))

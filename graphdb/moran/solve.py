@@ -1,9 +1,10 @@
 """Solves the graphs that a user brings, with no database."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,8 @@ from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, USABLE_ACCURACY, 
 from graphdb.moran.process.floats import SMALLEST_RATE, neutral_rates
 from graphdb.moran.process.model import Model, Start, starting_from
 from graphdb.moran.process.theorems import is_isothermal, is_regular
-from graphdb.moran.rational import sign
-from graphdb.moran.solution import Solution, with_vertices
+from graphdb.moran.rational import sign, signed_float
+from graphdb.moran.solution import Solution, time_as_double
 from graphdb.moran.values import Values, ValueTable, in_float_range
 
 
@@ -32,9 +33,22 @@ def _solution(
     graph: Graph, graph6: str, model: Model, r: Fitness, numbers: Sequence[float], exact: Fraction | None = None
 ) -> Solution:
     """Return the Solution whose Φ, Φ0, Δ and error bound are these numbers."""
-    (phi, phi0, delta, bound), solver = numbers, "float" if exact is None else "exact"
+    phi, phi0, delta, bound = numbers
+    solver = "float" if exact is None else "exact"
     fields = graph6, graph.n, graph.name, model, r, phi, phi0, delta, bound, sign(delta), solver, exact
     return Solution(*fields, directed=graph.directed, weighted=graph.weighted)
+
+
+def _with_vertices(solution: Solution, graph: Graph, rows: Sequence[Iterable[Any]], times: bool) -> Solution:
+    """Return the solution with values by vertex. `rows` has one for Φ, and with `times` one for each time."""
+
+    def labelled(row: int, convert: Callable[[Any], Any]) -> dict[Hashable, Any]:
+        return {graph.label(vertex): convert(value) for vertex, value in enumerate(rows[row])}
+
+    exact = None if solution.phi_exact is None else labelled(0, Fraction)
+    absorption, fixation = (labelled(row, time_as_double) if times else None for row in (1, 2))
+    solution = replace(solution, by_vertex=labelled(0, float), by_vertex_exact=exact)
+    return replace(solution, absorption_time_by_vertex=absorption, fixation_time_by_vertex=fixation)
 
 
 def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> Iterator[Solution]:
@@ -46,14 +60,12 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
     graph6 = canonical_graph6(graph)
     for r, value in zip(grid, found, strict=True):
         phi0 = request.model.law.well_mixed(graph.n, r, request.model.start_size)
-        delta = value.phi - phi0
-        rounded = float(delta) or sign(delta) * SMALLEST_DOUBLE  # underflow must not lose the sign
         bound = ROUNDOFF * float(max(value.phi, phi0)) + SMALLEST_DOUBLE
-        numbers = float(value.phi), float(phi0), rounded, bound
+        numbers = float(value.phi), float(phi0), signed_float(value.phi - phi0), bound
         solution = _solution(graph, graph6, request.model, Fitness(r), numbers, value.phi)
         if request.per_vertex:
             by_vertex = [value.by_vertex, *zip(*value.times_by_vertex, strict=True)]
-            solution = with_vertices(solution, graph, by_vertex, request.times)
+            solution = _with_vertices(solution, graph, by_vertex, request.times)
         yield solution.with_times(value.times) if request.times else solution
 
 
@@ -77,9 +89,8 @@ def _settle(graph: Graph, solutions: list[Solution], points: list[int], by_theor
             warnings.warn(f"{graph.name or found.graph6}: {what} is not certified at r = {found.r}", stacklevel=2)
         return
     if len(chain) > choice.TIE_CHAIN:
-        warnings.warn(
-            f"floats leave doubt, so {len(chain):,} orbits are solved exactly; that can take minutes", stacklevel=2
-        )
+        notice = f"floats leave doubt, so {len(chain):,} orbits are solved exactly; that can take minutes"
+        warnings.warn(notice, stacklevel=2)
     exact = _solve_exactly(graph, chain, tuple(request.grid[point] for point in points), request)
     for point, solution in zip(points, exact, strict=True):
         solutions[point] = solution
@@ -96,7 +107,7 @@ def _read_table(
         for point, numbers in enumerate(rows[index]):
             solution = _solution(graph, graph6, request.model, grid[point], numbers)
             if table.by_vertex is not None:
-                solution = with_vertices(solution, graph, table.by_vertex[index, point].tolist(), request.times)
+                solution = _with_vertices(solution, graph, table.by_vertex[index, point].tolist(), request.times)
             solutions.append(solution if table.times is None else solution.with_times(table.times[index, point]))
         if left[index].any():
             with located(graph.name):
@@ -126,19 +137,16 @@ def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
         return _solve_batch([graph], request) if chain is None else _solve_lumped(graph, chain, request)
 
 
-def solve_graphs(graphs: Iterable[Graph], request: Request) -> Iterator[Solution]:
+def solve_graphs(graphs: Iterable[Graph], request: Request, start: Start | None = None) -> Iterator[Solution]:
     """Yield a Solution for each graph, and within a graph for each point of the grid."""
     choice.check_solver(request.solver)
+    if start is not None:  # its labels name other vertices in each graph, so each goes alone
+        for graph in graphs:
+            model = starting_from(request.model, graph, start)
+            labels = tuple(map(graph.label, model.mutants))
+            yield from (replace(found, start=labels) for found in solve_graphs([graph], replace(request, model=model)))
+        return
     size = min(512, 20_000 // len(request.grid))
     for batch in in_batches(graphs, lambda order: size if choice.solves_in_batches(order, request.solver) else 1):
         is_small = choice.solves_in_batches(batch[0].n, request.solver)
         yield from _solve_batch(batch, request) if is_small else _solve_alone(batch[0], request)
-
-
-def solve_from_set(graphs: Iterable[Graph], request: Request, start: Start) -> Iterator[Solution]:
-    """Yield the Solutions from a starting set. Its labels name other vertices in each graph, so each goes alone."""
-    for graph in graphs:
-        with located(graph.name):
-            model = starting_from(request.model, graph, start)
-        labels = tuple(map(graph.label, model.mutants))
-        yield from (replace(found, start=labels) for found in solve_graphs([graph], replace(request, model=model)))

@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from graphdb.errors import InputError, located
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.directg import DigraphEnumerator
 from graphdb.graphs.formats.sources import GraphLike, Reading, read_graphs
-from graphdb.graphs.geng import WHOLE, Enumerator, Shard, check_count, find_geng, known_counts
+from graphdb.graphs.geng import (
+    WHOLE,
+    Enumerator,
+    Shard,
+    check_count,
+    find_geng,
+    known_counts,
+    other_geng_error,
+    stream_digest,
+)
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran.choice import check_solver
@@ -25,7 +33,7 @@ from graphdb.moran.precision import instruction_set
 from graphdb.moran.process.model import Model
 from graphdb.pipeline import sieving
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk, in_chunks
-from graphdb.pipeline.disk import check_disk, estimated_bytes, estimated_rows
+from graphdb.pipeline.disk import BULK_ROWS, check_disk, estimated_bytes, estimated_rows
 from graphdb.pipeline.executors import Executor
 from graphdb.pipeline.workers import open_executor
 from graphdb.progress import SILENT, Progress
@@ -38,12 +46,6 @@ from graphdb.store.writer import Writer, open_writer
 
 DEFAULT_MAX_ORDER, DEFAULT_MAX_DIRECTED_ORDER = 7, 5
 MAX_UNSIEVED_ORDER = 11
-# Past this many new rows it is faster to make the graph6 index afterwards.
-BULK_ROWS = 400_000
-
-
-def _crc(names: list[str], digest: int) -> int:
-    return zlib.crc32("".join(names).encode(), digest)
 
 
 @dataclass(frozen=True)
@@ -59,50 +61,30 @@ class Run:
     def _evaluator(self) -> Callable[[list[str]], GraphRecords | None]:
         return partial(evaluate_chunk, self.writer.settings, self.solver, with_proofs=self.with_proofs)
 
-    def _unseen(
-        self, enumerator: Enumerator, status: OrderStatus
-    ) -> Generator[tuple[tuple[int, int], list[str]], None, None]:
+    def _unseen(self, enumerator: Enumerator, status: OrderStatus) -> Generator[tuple[Any, list[str]], None, None]:
         """Yield the chunks past the stored position, each tagged with the position and the digest at its end."""
         settings, done = self.writer.settings, status.enumerated or 0
         position = digest = 0
-        with closing(
-            enumerator.chunks(status.n, settings.shard, chunk_size(status.n, settings, self.solver))
-        ) as chunks:
+        size = chunk_size(status.n, settings, self.solver)
+        with closing(enumerator.chunks(status.n, settings.shard, size)) as chunks:
             for names in chunks:
                 if position < done:
                     seen, names = names[: done - position], names[done - position :]
-                    position, digest = position + len(seen), _crc(seen, digest)
+                    position, digest = position + len(seen), stream_digest(seen, digest)
                     if position == done and digest != status.stream_digest:
-                        raise self._other_geng(status.n)
+                        raise other_geng_error(self.writer.path, status.n)
                 if names:
-                    position, digest = position + len(names), _crc(names, digest)
+                    position, digest = position + len(names), stream_digest(names, digest)
                     if status.imported:
                         canonical = Batch.from_graph6(names).canonical().graph6()
                         names = [name for name in canonical if not self.writer.is_evaluated(name)]
                     yield (position, digest), names
         if position < done:
-            raise self._other_geng(status.n)
+            raise other_geng_error(self.writer.path, status.n)
 
     def _check_disk(self, graphs: int) -> None:
         writer, settings = self.writer, self.writer.settings
         check_disk(writer.path, estimated_bytes(settings, graphs), writer.stored() + estimated_rows(settings, graphs))
-
-    def _other_geng(self, order: int) -> InputError:
-        return InputError(
-            f"this geng gives a different stream of order {order} from the one that began {self.writer.path}; "
-            "point GRAPHDB_GENG at that one (`graphdb info` names it), or use another --db"
-        )
-
-    def _sieve_order(self, order: int) -> None:
-        writer, status = self.writer, self.writer.orders()[order]
-        share = known_counts(False)[order] // writer.settings.shard.parts
-        if estimated_rows(writer.settings, share - status.graphs) > BULK_ROWS:
-            writer.drop_graph6_indexes()
-        self.progress.start(f"order {order}", share, status.graphs)
-        try:
-            sieving.sieve_order(writer, self.executor, self.solver, self.progress, order)
-        except sieving.OtherStreamError:
-            raise self._other_geng(order) from None
 
     def _stream_order(self, enumerator: Enumerator, order: int) -> None:
         writer, status = self.writer, self.writer.orders()[order]
@@ -138,7 +120,7 @@ class Run:
             if sieves and status.imported:  # the sieve would count them again
                 raise InputError(f"order {status.n} of {writer.path} has graphs from a file; use another --db")
             if status.enumerated is not None and status.split_fingerprint != fingerprints[status.n]:
-                raise self._other_geng(status.n)
+                raise other_geng_error(self.writer.path, status.n)
         known = known_counts(writer.settings.directed)
         self._check_disk(sum(known[n] for n in left) // shard.parts - sum(status.graphs for status in begun))
         writer.record_run(enumerator.describe(), self.solver, instruction_set())
@@ -147,7 +129,7 @@ class Run:
             if writer.orders()[order].imported:
                 writer.restore_graph6_indexes()
             if sieves:
-                self._sieve_order(order)
+                sieving.sieve_order(writer, self.executor, self.solver, self.progress, order)
             else:
                 self._stream_order(enumerator, order)
             self.progress.finish()
@@ -158,11 +140,9 @@ class Run:
     def import_graphs(self, staged: NameSet) -> None:
         writer, statuses = self.writer, self.writer.orders()
         counts = {n: count for n, count in staged.counts().items() if not (n in statuses and statuses[n].complete)}
-        for n in counts:
+        for n in filter(statuses.get, counts):
             # Neither the graphs that were not kept nor those of a shard yet to come can be looked up.
-            if n in statuses and (
-                merged_shards(writer, n) or (statuses[n].enumerated and writer.settings.keep != "all")
-            ):
+            if merged_shards(writer, n) or (statuses[n].enumerated and writer.settings.keep != "all"):
                 raise InputError(f"finish order {n} of {writer.path} before adding graphs to it")
         self._check_disk(sum(counts.values()))
         writer.record_run("file", self.solver, instruction_set())
@@ -269,16 +249,13 @@ def build(
         enumerator.require(orders[-1])
     elif share != WHOLE:
         raise InputError("shards split geng's stream, so they do not go with graphs from a file")
-    # Every graph is read and checked before the database is touched.
-    named = () if source is None else _checked_names(read_graphs(source, input_format, **reading), settings, solver)
-    with (
-        open_executor(workers, scheduler, progress) as executor,
-        NameSet(named) as staged,
-        open_writer(Path(db), settings, progress.warn) as writer,
-    ):
-        run = Run(writer, executor, solver, progress, proofs)
-        if source is None:
-            run.enumerate_orders(enumerator, orders)
-        else:
-            run.import_graphs(staged)
-        return writer.orders()
+    with open_executor(workers, scheduler, progress) as executor, closing(NameSet()) as staged:
+        if source is not None:  # every graph is read and checked before the database is touched
+            staged.add(_checked_names(read_graphs(source, input_format, **reading), settings, solver))
+        with open_writer(Path(db), settings, progress.warn) as writer:
+            run = Run(writer, executor, solver, progress, proofs)
+            if source is None:
+                run.enumerate_orders(enumerator, orders)
+            else:
+                run.import_graphs(staged)
+            return writer.orders()

@@ -8,14 +8,21 @@ import heapq
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import chain, zip_longest
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from graphdb.graphs.batch import Batch
 from graphdb.graphs.neighbours import changed, connected_names, grown, random_graph
-from graphdb.pipeline.executors import Executor, InlineExecutor
+from graphdb.moran.choice import fill_by_floats
+from graphdb.moran.process.model import Model
+from graphdb.moran.process.theorems import isothermal_graphs
+from graphdb.moran.regimes import SUPPRESSOR
+from graphdb.moran.selection.screen import certified_slopes
+from graphdb.moran.values import Values
+from graphdb.pipeline.executors import Executor
 
 CLIMBERS = 8
 CHANGES_PER_STEP = 48
@@ -31,11 +38,33 @@ class Score(NamedTuple):
     error_bound: float
 
 
-class Objective(Protocol):
-    @property
-    def chunk_size(self) -> int: ...
+@dataclass(frozen=True)
+class Objective:
+    """An Objective scores graphs of one order by Δ at `r`, or without it by the slope of Δ at 1."""
 
-    def __call__(self, names: list[str]) -> list[Score]: ...
+    order: int
+    aim: str
+    r: Fraction | None
+    model: Model
+
+    @property
+    def chunk_size(self) -> int:
+        return 32 if self.r is None else max(8, 2**16 >> self.order)
+
+    def __call__(self, names: list[str]) -> list[Score]:
+        batch = Batch.from_graph6(names)
+        if self.r is None:
+            (_, found, bounds), _ = certified_slopes(batch, self.model, isothermal_graphs(batch, self.model.law))
+        else:
+            fill_by_floats(values := Values(batch, (self.r,), self.model, times=False))
+            found, bounds = values.delta[:, 0], values.error[:, 0]
+        # Below r = 1 a suppressor helps the mutant.
+        direction = 1 if (self.aim == SUPPRESSOR) == (self.r is None or self.r >= 1) else -1
+        # Ranks ignore the last digits, which may depend on the threads of BLAS.
+        return [
+            Score(float(f"{direction * value:.9e}") if bound < 1e-6 else math.inf, value, bound)
+            for value, bound in zip(found.tolist(), bounds.tolist(), strict=True)
+        ]
 
 
 class _Step(NamedTuple):
@@ -65,7 +94,8 @@ class _Climber:
 
 @dataclass
 class Climb:
-    order: int
+    """A Climb is the search at one order, with all that it has solved so far."""
+
     objective: Objective
     seed: int
     scores: dict[str, Score] = field(default_factory=dict)  # of every graph solved, by its canonical graph6
@@ -81,11 +111,11 @@ class Climb:
             self.scores.update(zip(chunk, scores, strict=True))
 
     def _step(self, number: int, origin: str | None, kick: int = 0) -> _Step:
-        return _Step(self.order, (self.seed % 2**64, number), origin, kick)
+        return _Step(self.objective.order, (self.seed % 2**64, number), origin, kick)
 
-    def glance(self, origin: str) -> None:
-        """Solve a few graphs near this one, here and now."""
-        self._solve(_candidates(self._step(0, origin))[:CLIMBERS], InlineExecutor())
+    def solve_neighbours(self, origin: str) -> None:
+        """Solve a few graphs near this one in this process, so that an interrupted search has something to show."""
+        self._solve(_candidates(self._step(0, origin))[:CLIMBERS], Executor())
 
     def run(self, starts: list[str], steps: int, executor: Executor, advance: Callable[[int], None]) -> None:
         """Let the climbers take this many steps. Those with no graph in `starts` begin at a random one."""

@@ -8,6 +8,9 @@ from graphdb.errors import GraphdbError
 from graphdb.moran.process.model import Model
 from graphdb.store.settings import Settings
 
+# Past this many new rows it is faster to make the graph6 index afterwards.
+BULK_ROWS = 400_000
+
 # To make an index, SQLite sorts its entries in a temporary file once they outgrow the cache.
 _SORTED_BYTES_PER_ROW = 20
 _CACHE_BYTES = 64_000_000
@@ -31,22 +34,18 @@ def _temporary_folder() -> Path:
     return Path(next((name for name in names if name and os.path.isdir(name) and os.access(name, os.W_OK)), "."))
 
 
+def _require_room(folder: Path, needed: int, purpose: str, advice: str) -> None:
+    if (free := shutil.disk_usage(folder).free) < needed:
+        raise GraphdbError(
+            f"this needs about {needed / 1e6:,.0f} MB of disk space {purpose}, but only {free / 1e6:,.0f} MB "
+            f"is free; free some space, or {advice}"
+        )
+
+
 def check_disk(path: Path, new_bytes: int, rows: int) -> None:
     """Refuse the work if the disk lacks room for it. `rows` is how many graphs the file will hold in the end."""
     folder, scratch = path.resolve().parent, _temporary_folder()
     sorted_bytes = rows * _SORTED_BYTES_PER_ROW if rows * _SORTED_BYTES_PER_ROW > _CACHE_BYTES else 0
-    shares_disk = folder.stat().st_dev == scratch.stat().st_dev
-    for place, needed, purpose, advice in (
-        (
-            folder,
-            new_bytes + sorted_bytes * shares_disk,
-            f"for {path}",
-            "use another --db, or keep fewer graphs with --keep",
-        ),
-        (scratch, sorted_bytes, f"in {scratch} to index {path}", "set SQLITE_TMPDIR to another folder"),
-    ):
-        if (free := shutil.disk_usage(place).free) < needed:
-            raise GraphdbError(
-                f"this needs about {needed / 1e6:,.0f} MB of disk space {purpose}, but only {free / 1e6:,.0f} MB "
-                f"is free; free some space, or {advice}"
-            )
+    needed = new_bytes + sorted_bytes if folder.stat().st_dev == scratch.stat().st_dev else new_bytes
+    _require_room(folder, needed, f"for {path}", "use another --db, or keep fewer graphs with --keep")
+    _require_room(scratch, sorted_bytes, f"in {scratch} to index {path}", "set SQLITE_TMPDIR to another folder")

@@ -1,6 +1,5 @@
 """Where chunks of work run. Results come back in order, with few in flight, so memory stays flat."""
 
-from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self, TypeVar
@@ -11,24 +10,25 @@ Result = TypeVar("Result")
 CHUNKS_PER_WORKER = 8
 
 
-class Executor(ABC):
+class Executor:
+    """An Executor runs a function on chunks of work. This one does so in the calling process, and others elsewhere."""
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    @abstractmethod
     def close(self) -> None:
         """Abandon what is still running."""
 
-    @abstractmethod
     def capacity(self) -> int:
         """Return how many chunks may be in flight at once."""
+        return 1
 
-    @abstractmethod
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
-        """Start a chunk, and return what waits for its result."""
+        """Start a chunk, and return a function that waits for its result."""
+        return lambda: function(chunk)
 
     def map(self, function: Callable[[Any], Result], chunks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Result]]:
         """Run a function on each chunk, and yield the results in order. Each chunk's tag stays in this process."""
@@ -41,14 +41,3 @@ class Executor(ABC):
         while pending:
             oldest, wait = pending.popleft()
             yield oldest, wait()
-
-
-class InlineExecutor(Executor):
-    def close(self) -> None:
-        pass
-
-    def capacity(self) -> int:
-        return 1
-
-    def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
-        return lambda: function(chunk)

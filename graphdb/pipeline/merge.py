@@ -10,8 +10,7 @@ from pathlib import Path
 
 from graphdb.errors import GraphdbError, InputError
 from graphdb.graphs.geng import WHOLE, known_counts
-from graphdb.pipeline.build import BULK_ROWS
-from graphdb.pipeline.disk import check_disk
+from graphdb.pipeline.disk import BULK_ROWS, check_disk
 from graphdb.progress import SILENT, Progress
 from graphdb.store import audit, merging
 from graphdb.store.connection import DEFAULT_PATH

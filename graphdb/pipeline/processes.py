@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing import resource_tracker
 from typing import Any
 
@@ -94,12 +95,8 @@ class ProcessExecutor(Executor):
         warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
         _start_trackers()
         self._workers, self._earlier_kills = workers, _kills_for_memory()
-        self._pool = loky.ProcessPoolExecutor(
-            workers,
-            initializer=_start_worker,
-            initargs=(os.getpid(),),
-            env=_ONE_THREAD | _KEEP_MEMORY | {_SAFE_PATH: "1"},
-        )
+        start, environment = partial(_start_worker, os.getpid()), _ONE_THREAD | _KEEP_MEMORY | {_SAFE_PATH: "1"}
+        self._pool = loky.ProcessPoolExecutor(workers, initializer=start, env=environment)
         # A daemon, as in multiprocessing.Pool, may have no children, lest they outlive it. Ours end with their parent.
         self._was_daemon = multiprocessing.current_process().daemon
         multiprocessing.current_process().daemon = False
@@ -128,8 +125,4 @@ class ProcessExecutor(Executor):
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
-        def wait() -> Result:
-            with self._deaths_explained():
-                return future.result()
-
-        return wait
+        return self._deaths_explained()(future.result)

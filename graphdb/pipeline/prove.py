@@ -1,7 +1,5 @@
 """Proves the graphs of a database, in parallel and resumably."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +20,7 @@ from graphdb.progress import SILENT, Progress
 from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.records import ProofRecord
 from graphdb.store.selection import Selection
-from graphdb.store.to_prove import ToProve
+from graphdb.store.staging import ToProve
 from graphdb.store.writer import Writer, open_writer
 
 

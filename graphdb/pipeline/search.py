@@ -1,22 +1,17 @@
 """The search for the strongest suppressors or amplifiers of one order."""
 
-from __future__ import annotations
-
-import math
 import secrets
 from dataclasses import dataclass
 from fractions import Fraction
 
 from graphdb.errors import InputError, TooLargeError, whole_number
 from graphdb.graphs.batch import Batch
-from graphdb.moran.choice import fill_by_floats
 from graphdb.moran.fitness import Fitness, Number, parse_values
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.theorems import isothermal_graphs
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
-from graphdb.moran.selection.screen import certified_slopes, weak_selection_signs
-from graphdb.moran.values import Values
-from graphdb.pipeline.climbing import CLIMBERS, Climb, Score
+from graphdb.moran.selection.screen import weak_selection_signs
+from graphdb.pipeline.climbing import CLIMBERS, Climb, Objective
 from graphdb.pipeline.workers import open_executor
 from graphdb.progress import SILENT, Progress
 
@@ -62,33 +57,6 @@ class SearchInterrupted(KeyboardInterrupt):
     def __init__(self, found: list[Found]) -> None:
         super().__init__()
         self.found = found
-
-
-@dataclass(frozen=True)
-class _Objective:
-    order: int
-    aim: str
-    r: Fraction | None
-    model: Model
-
-    @property
-    def chunk_size(self) -> int:
-        return 32 if self.r is None else max(8, 2**16 >> self.order)
-
-    def __call__(self, names: list[str]) -> list[Score]:
-        batch = Batch.from_graph6(names)
-        if self.r is None:
-            (_, found, bounds), _ = certified_slopes(batch, self.model, isothermal_graphs(batch, self.model.law))
-        else:
-            fill_by_floats(values := Values(batch, (self.r,), self.model, times=False))
-            found, bounds = values.delta[:, 0], values.error[:, 0]
-        # Below r = 1 a suppressor helps the mutant.
-        direction = 1 if (self.aim == SUPPRESSOR) == (self.r is None or self.r >= 1) else -1
-        # Ranks ignore the last digits, which may depend on the threads of BLAS.
-        return [
-            Score(float(f"{direction * value:.9e}") if bound < 1e-6 else math.inf, value, bound)
-            for value, bound in zip(found.tolist(), bounds.tolist(), strict=True)
-        ]
 
 
 def _plan(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
@@ -166,7 +134,7 @@ def search(
         )
     plan = _plan(order, fitness is None, None if steps is None else _at_least(1, steps, "the number of steps"))
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed")
-    climbs = [Climb(n, _Objective(n, aim, fitness, model), seed) for n in plan]
+    climbs = [Climb(Objective(n, aim, fitness, model), seed) for n in plan]
     last = climbs[-1]
 
     def described(name: str) -> Found:
@@ -178,32 +146,21 @@ def search(
             batch = Batch.from_graph6([name])
             (weak,) = weak_selection_signs(batch, model, isothermal_graphs(batch, model.law))
             meets_aim = weak == (-1 if aim == SUPPRESSOR else 1)
-        return Found(
-            name,
-            order,
-            model,
-            aim,
-            fitness and Fitness(fitness),
-            delta,
-            slope,
-            bound,
-            meets_aim,
-            seed,
-            len(last.scores),
-        )
+        at = fitness and Fitness(fitness)
+        return Found(name, order, model, aim, at, delta, slope, bound, meets_aim, seed, len(last.scores))
 
     try:
         with open_executor(workers) as executor:
             starts: list[str] = []
-            for climb in climbs:
-                progress.start(f"order {climb.order}", plan[climb.order], unit="steps")
+            for n, climb in zip(plan, climbs, strict=True):
+                progress.start(f"order {n}", plan[n], unit="steps")
                 try:
-                    climb.run(starts, plan[climb.order], executor, progress.advance)
+                    climb.run(starts, plan[n], executor, progress.advance)
                 finally:
                     progress.finish()
                 starts = climb.best(CLIMBERS)
     except KeyboardInterrupt:
         if not last.scores and (smaller := [name for climb in climbs for name in climb.best(1)]):
-            last.glance(smaller[-1])
+            last.solve_neighbours(smaller[-1])
         raise SearchInterrupted(list(map(described, last.best(limit)))) from None
     return list(map(described, last.best(limit)))

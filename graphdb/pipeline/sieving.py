@@ -1,15 +1,15 @@
 """Enumerates an order for `--keep suppressors`: each worker runs geng on a part of it, and sieves what comes."""
 
-import zlib
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
 from graphdb.errors import GraphdbError, counted
-from graphdb.graphs.geng import CONNECTED_GRAPHS, Enumerator, Shard, find_geng
+from graphdb.graphs.geng import CONNECTED_GRAPHS, Enumerator, Shard, find_geng, other_geng_error, stream_digest
 from graphdb.moran.regimes import SUPPRESSOR
 from graphdb.moran.selection.sieve import sieve
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk
+from graphdb.pipeline.disk import BULK_ROWS, estimated_rows
 from graphdb.pipeline.executors import Executor
 from graphdb.progress import Progress
 from graphdb.store.records import SievePosition
@@ -17,10 +17,6 @@ from graphdb.store.writer import Writer
 
 # For each part geng first makes all graphs with three vertices fewer, so a part of order 12 must be larger.
 GRAPHS_PER_PART, GRAPHS_PER_LARGE_PART = 250_000, 4_000_000
-
-
-class OtherStreamError(Exception):
-    """The part that was begun comes out differently now."""
 
 
 class _Step(NamedTuple):
@@ -45,17 +41,14 @@ def _sieve_part(order: int, fingerprint: str, part: Shard) -> tuple[int, list[st
     return sum(dropped for dropped, _ in blocks), [name for _, names in blocks for name in names]
 
 
-def _digest(names: list[str]) -> int:
-    return zlib.crc32("".join(names).encode())
-
-
 def _chunks(
-    parts: Iterator[tuple[int, tuple[int, list[str]]]], start: SievePosition, size: int
+    parts: Iterator[tuple[int, tuple[int, list[str]]]], start: SievePosition, size: int, mismatch: Exception
 ) -> Iterator[tuple[_Step, list[str]]]:
+    """Yield the survivors past `start` in chunks. Raise `mismatch` if a part that was begun comes out differently."""
     for part, (dropped, names) in parts:
-        done, digest = start.survivors if part == start.part else 0, _digest(names)
+        done, digest = start.survivors if part == start.part else 0, stream_digest(names)
         if done and digest != start.digest:
-            raise OtherStreamError
+            raise mismatch
         for end in range(done + size, len(names), size):
             yield _Step(SievePosition(start.parts, part, end, digest), 0), names[done:end]
             done = end
@@ -66,11 +59,14 @@ def sieve_order(writer: Writer, executor: Executor, solver: str, progress: Progr
     """Sieve one order into the database. The survivors of each part go out in chunks, so that no result is large."""
     settings, status, shard = writer.settings, writer.orders()[order], writer.settings.shard
     share = CONNECTED_GRAPHS[order] // shard.parts
+    if estimated_rows(settings, share - status.graphs) > BULK_ROWS:
+        writer.drop_graph6_indexes()
+    progress.start(f"order {order}", share, status.graphs)
     count = max(1, share // (GRAPHS_PER_PART if order < 12 else GRAPHS_PER_LARGE_PART))
     start = writer.sieve_position(order) or SievePosition(count, 0)
     left = ((k, Shard(shard.part + k * shard.parts, start.parts * shard.parts)) for k in range(start.part, start.parts))
     parts = executor.map(partial(_sieve_part, order, status.split_fingerprint), left)
-    chunks = _chunks(parts, start, chunk_size(order, settings, solver))
+    chunks = _chunks(parts, start, chunk_size(order, settings, solver), other_geng_error(writer.path, order))
     found = sum(row.graphs for row in writer.proved_census() if (row.n, row.regime) == (order, SUPPRESSOR))
     for step, records in executor.map(partial(evaluate_chunk, settings, solver), chunks):
         writer.add_sieved(order, records, step.dropped, step.position)

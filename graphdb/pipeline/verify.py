@@ -1,7 +1,5 @@
 """Checks a database against itself, and a sample of it against the exact solver."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os

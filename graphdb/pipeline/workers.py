@@ -4,7 +4,7 @@ import multiprocessing
 
 from graphdb.errors import InputError
 from graphdb.pipeline.cluster import DaskExecutor
-from graphdb.pipeline.executors import Executor, InlineExecutor
+from graphdb.pipeline.executors import Executor
 from graphdb.pipeline.processes import ProcessExecutor
 from graphdb.progress import SILENT, Progress
 
@@ -26,4 +26,4 @@ def open_executor(workers: int | None, scheduler: str | None = None, progress: P
             raise InputError("with a scheduler, the cluster decides the number of workers")
         return DaskExecutor(scheduler, progress.warn)
     count = worker_count(workers)
-    return InlineExecutor() if count == 1 else ProcessExecutor(count)
+    return Executor() if count == 1 else ProcessExecutor(count)

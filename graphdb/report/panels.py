@@ -12,8 +12,8 @@ from graphdb.graphs.graph import Graph
 from graphdb.moran.process.model import Model
 from graphdb.report import drawing, tikz
 from graphdb.report.crossing_labels import crossing_text, label_crossings
-from graphdb.report.network import draw_graph
-from graphdb.store.atomic import replacing
+from graphdb.report.drawing import draw_graph
+from graphdb.store.files import replacing
 
 FORMATS = (*drawing.FORMATS, "tex")
 MAX_PANELS = 60

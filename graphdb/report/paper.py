@@ -18,7 +18,7 @@ from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.pipeline.build import build
 from graphdb.report import drawing, published
 from graphdb.report.curves import curve_table, draw_curves, regime_table, steps
-from graphdb.report.network import draw_graph
+from graphdb.report.drawing import draw_graph
 from graphdb.report.page import Claim, Section, Table
 from graphdb.store.database import Database
 

@@ -12,8 +12,8 @@ from graphdb.moran.ell_theorem import check_ell_theorem
 from graphdb.progress import SILENT, Progress
 from graphdb.report import beyond, drawing, paper
 from graphdb.report.page import Claim, Section, Table, html_page
-from graphdb.store.atomic import replacing
 from graphdb.store.export import export_rows
+from graphdb.store.files import replacing
 from graphdb.store.results import Rows
 
 _INTRODUCTION = (

@@ -1,18 +1,19 @@
-"""This module copies a database into its cache, part by part."""
+"""This module makes the cache of a database: a columnar copy, written part by part, that DuckDB reads."""
 
 import os
-from collections.abc import Iterable
+import shutil
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from graphdb.errors import GraphdbError, import_extra
-from graphdb.store.atomic import replacing
-from graphdb.store.cache_folder import cache_path as cache_path
+from graphdb.progress import Progress
+from graphdb.store.cache_folder import cache_path, caches_of
 from graphdb.store.connection import uri
 from graphdb.store.database import Database
 from graphdb.store.export import arrow_schema
-from graphdb.store.lock import sidecar
+from graphdb.store.files import replacing, sidecar, writer_lock
 from graphdb.store.views import cache_rows, views_over_format
 
 MIN_GRAPHS = 50_000  # SQLite answers for fewer in a fraction of a second
@@ -54,3 +55,39 @@ def write_cache(target: Path, parts: Iterable[Any]) -> None:
         with parquet.ParquetWriter(file, first.schema, **options) as writer:
             for part in chain([first], remaining):
                 writer.write_table(part)
+
+
+class ChangedError(GraphdbError):
+    """The database was written to while its cache was being made."""
+
+
+def make_cache(path: Path, target: Path, progress: Progress, read_parts: Callable[[range], Iterator[Any]]) -> None:
+    """Write the cache `target` in place of any stale one. `read_parts` yields `read_part` for each first row id."""
+    with Database(path) as database:
+        graphs, starts, settings = database.stored(), part_starts(database), database.settings
+    size = graphs * (8 * len(settings.grid) * (4 if settings.times else 1) + 70)
+
+    def parts() -> Iterator[Any]:
+        try:
+            for part in read_parts(starts):
+                if cache_path(path) != target:
+                    break
+                progress.advance(len(part))
+                yield part
+        finally:  # parts are read without a lock, so a write may also have caused an error
+            if cache_path(path) != target:
+                raise ChangedError(f"{path} changed while its cache was being made; try again when it is finished")
+
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with writer_lock(target):
+        if target.exists():  # another process has just made it
+            return
+        for stale in caches_of(path):
+            stale.unlink(missing_ok=True)
+        if shutil.disk_usage(target.parent).free < 1.2 * size:
+            raise GraphdbError(f"{target.parent} lacks room for {size / 1e9:.1f} GB; XDG_CACHE_HOME moves it")
+        progress.start(f"cache of {size / 1e6:,.0f} MB in {target.parent}", graphs)
+        try:
+            write_cache(target, parts())
+        finally:
+            progress.finish()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from graphdb.errors import import_extra
-from graphdb.store.lock import sidecar
+from graphdb.store.files import sidecar
 
 _LAYOUT = 2
 

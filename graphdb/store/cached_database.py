@@ -15,12 +15,11 @@ from graphdb.errors import GraphdbError
 from graphdb.moran.fitness import Number, parse_fitness
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.store import cache_file
-from graphdb.store.bounds import MEASURES, BoundedSelection
 from graphdb.store.cache_folder import cache_path, database_of, duckdb_pattern
 from graphdb.store.database import Database
 from graphdb.store.duckdb_engine import OFFLINE, phi0_at_point
 from graphdb.store.results import GraphRow, Rows
-from graphdb.store.selection import Selection
+from graphdb.store.selection import MEASURES, BoundedSelection, Selection
 
 MAX_CACHED_ROWS = 250_000  # each is then fetched from SQLite by its id
 _IDS_AT_ONCE = 2000

@@ -52,22 +52,17 @@ def uri(path: Path, mode: str) -> str:
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
-    """Open a graphdb file in the `mode` "ro" or "rw". Transactions are explicit."""
+    """Open a file in the `mode` "ro" or "rw". Transactions are explicit."""
     if not path.is_file():
         problem = "is not a file" if path.exists() else "does not exist; make it with `graphdb build`"
         raise InputError(f"the database {path} {problem}")
     require_sqlite()
     with explained(path):
-        connection = sqlite3.connect(uri(path, mode), uri=True, isolation_level=None, timeout=10)
-        try:
-            _check_format(connection, path)
-        except BaseException:
-            connection.close()
-            raise
-    return connection
+        return sqlite3.connect(uri(path, mode), uri=True, isolation_level=None, timeout=10)
 
 
-def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+def check_format(connection: sqlite3.Connection, path: Path) -> None:
+    """Raise InputError unless this is a graphdb file, in a format that this version reads."""
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(f"{path} is not a graphdb database")
     (version,) = connection.execute("PRAGMA user_version").fetchone()

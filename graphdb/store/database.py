@@ -19,14 +19,14 @@ from graphdb.graphs.geng import Shard
 from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
 from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root
-from graphdb.store import caveats, duckdb_engine, pitfalls, unknowns
-from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION, connect, explained
+from graphdb.store import caveats, duckdb_engine, pitfalls
+from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION, check_format, connect, explained
 from graphdb.store.export import export_rows
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import FixationRow, GraphRow, GraphRowAtPoint, NamedRows, Rows, StoredGraph
 from graphdb.store.selection import GRAPH_COLUMNS, Selection
 from graphdb.store.settings import Settings, check_unweighted
-from graphdb.store.statement import Statement, Values
+from graphdb.store.statement import Bindings, Statement
 from graphdb.store.views import views_over_format
 
 
@@ -64,6 +64,8 @@ class Database:
         self.path = Path(path)
         self.connection = connect(self.path, self._mode)
         try:
+            with explained(self.path):
+                check_format(self.connection, self.path)
             if self.format_version < FORMAT_VERSION:
                 for name, select in views_over_format(self.format_version, self.settings).items():
                     self.fetch(f"CREATE TEMP VIEW {name} AS {select}")
@@ -189,7 +191,7 @@ class Database:
                     raise InputError(f"SQL error: {error}{advise(str(error))}") from error
                 raise
 
-    def stream(self, statement: str, values: Values = (), advise: Callable[[str], str] = lambda _: "") -> Rows:
+    def stream(self, statement: str, values: Bindings = (), advise: Callable[[str], str] = lambda _: "") -> Rows:
         """Run a statement as `sql` does, but with no warnings. `advise` adds to the message of an error."""
         with self._users_sql(advise):
             cursor = self.connection.execute(statement, values)
@@ -201,7 +203,7 @@ class Database:
 
         return Rows([column[0] for column in cursor.description or ()], batches())
 
-    def sql(self, statement: str, values: Values = (), *, engine: str = "sqlite") -> Rows:
+    def sql(self, statement: str, values: Bindings = (), *, engine: str = "sqlite") -> Rows:
         """Run one read-only `statement`, with `values` bound to its ? or :name marks, and return a stream of rows.
 
         The `engine` is "sqlite", or "duckdb" to run on the columnar cache. A warning is given where the statement
@@ -229,7 +231,7 @@ class Database:
         read = {column or table for table, column in statement.reads}
         return [
             *self.gaps(sorted({*orders, *pitfalls.named_orders(statement)}), not selection.is_all_kept(self.settings)),
-            *unknowns.found_in(self.path, self.settings, self.fetch, read, orders, regimes),
+            *caveats.not_computed(self.path, self.settings, self.fetch, read, orders, regimes),
             *pitfalls.found_in(statement, self.settings),
         ]
 
@@ -332,10 +334,8 @@ class Database:
             raise InputError(f"{self.path} holds no digraphs: use `graphdb solve`, or give --undirected")
         name = canonical_graph6(replace(wanted, directed=self.settings.directed))
         columns = ", ".join(GraphRow._fields)
-        rows = self.fetch(
-            f"SELECT {columns}, method, slope_at_one FROM graph_details WHERE n = ? AND graph6 = ?", [wanted.n, name]
-        )
-        if not rows:
+        statement = f"SELECT {columns}, method, slope_at_one FROM graph_details WHERE n = ? AND graph6 = ?"
+        if not (rows := self.fetch(statement, [wanted.n, name])):
             was_imported = bool(self.fetch("SELECT 1 FROM unkept_imports WHERE graph6 = ?", [name]))
             reason = caveats.why_absent(self.path, self.settings, self.orders(), wanted.n, was_imported)
             raise NotStoredError(f"{wanted.name or name} {reason}", advice="`graphdb solve` needs no database")

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from graphdb.store.bounds import Bound
 from graphdb.store.cached_database import CachedDatabase
 from graphdb.store.results import column_type
-from graphdb.store.selection import Selection
+from graphdb.store.selection import Bound, Selection
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from graphdb.store.export import arrow_table
 from graphdb.store.records import TIME_NAMES
 from graphdb.store.results import Rows
 from graphdb.store.settings import Settings
-from graphdb.store.statement import Values, with_numbered_parameters
+from graphdb.store.statement import Bindings, with_numbered_parameters
 from graphdb.store.views import PUBLIC_TABLES, cache_rows, graph_columns, select_list
 
 Stream = Callable[[str], Rows]
@@ -110,7 +110,7 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, int | float | str | bytes | None) else str(value)
 
 
-def run(path: Path, settings: Settings, stream: Stream, statement: str, values: Values) -> Rows:
+def run(path: Path, settings: Settings, stream: Stream, statement: str, values: Bindings) -> Rows:
     """Return the rows of one SELECT. `stream` runs a statement in SQLite, on the database at `path`."""
     duckdb, words = import_extra("duckdb", "explore"), set(re.findall(r"\w+", statement.lower()))
     if isinstance(values, Mapping):

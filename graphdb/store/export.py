@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from graphdb.errors import InputError, import_extra
-from graphdb.store.atomic import replacing
+from graphdb.store.files import replacing
 from graphdb.store.results import Rows, column_type
 
 _SUFFIXES = {".ndjson": "jsonl", ".g6": "graph6", ".pq": "parquet"}

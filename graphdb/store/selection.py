@@ -1,10 +1,9 @@
 """This module defines the filters that query, export, prove and plot share."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphdb.errors import InputError, whole_number
 from graphdb.moran.fitness import Number, parse_fitness, parse_values
@@ -14,6 +13,11 @@ from graphdb.store.settings import Settings
 from graphdb.store.views import graphs_at_point
 
 GRAPH_COLUMNS: tuple[str, ...] = (*GraphRow._fields, "proved_regime", "slope_at_one", "method", "below_one")
+STRUCTURE = (
+    *("n", "edges", "min_degree", "max_degree", "degree_variance", "temperature_variance"),
+    *("triangles", "diameter", "bipartite", "automorphisms"),
+)
+MEASURES = (*STRUCTURE, "slope_at_one", "min_delta", "max_delta", "delta")
 
 
 def point_columns(settings: Settings) -> tuple[str, ...]:
@@ -78,9 +82,8 @@ class Selection:
         """Return whether a file with these `settings` stores every graph that could pass."""
         if settings.keep == "suppressors":
             return self.proved_regime == SUPPRESSOR
-        return not self.may_match_amplifiers or (
-            settings.keeps_by_proof and self.proved_regime not in (None, AMPLIFIER)
-        )
+        is_notable_by_proof = settings.keeps_by_proof and self.proved_regime not in (None, AMPLIFIER)
+        return is_notable_by_proof or not self.may_match_amplifiers
 
     @property
     def candidates_for(self) -> str | None:
@@ -123,3 +126,43 @@ class Selection:
         if self.sort:
             text += f" ORDER BY {self.sort} IS NULL, {self.sort} {'DESC' if self.descending else 'ASC'}, graph6"
         return f"{text} LIMIT ?", [*values, -1 if self.limit is None else min(self.limit, 2**62)]
+
+
+class Bound(NamedTuple):
+    column: str
+    relation: str
+    value: float
+
+    @property
+    def literal(self) -> str:
+        return repr(float(self.value)).removesuffix(".0")
+
+    def __str__(self) -> str:
+        return f"{self.column} {self.relation} {self.literal}"
+
+
+@dataclass(frozen=True)
+class BoundedSelection(Selection):
+    """This Selection makes its `where` from ranges of columns, which SQLite and DuckDB read alike, unlike free SQL.
+
+    >>> BoundedSelection(bounds=(Bound("edges", ">=", 7), Bound("min_delta", "<", -1e-5))).where
+    'edges >= 7 AND min_delta < -1e-05'
+    """
+
+    bounds: tuple[Bound, ...] = ()
+    unproved: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for column, relation, value in self.bounds:
+            if column not in MEASURES or relation not in (">=", "<=", "<") or not math.isfinite(value):
+                raise InputError(f"{column} {relation} {value} is no bound: give a column of numbers and a finite end")
+            if column == "delta" and self.r is None:
+                raise InputError("a bound on delta needs a point of the grid: give r")
+        conditions = [self.condition, "regime IS NULL" if self.unproved else None]
+        object.__setattr__(self, "where", " AND ".join(filter(None, conditions)) or None)
+
+    @property
+    def condition(self) -> str | None:
+        """Return the bounds alone, since one who asks for the unproved graphs needs no warning of them."""
+        return " AND ".join(map(str, self.bounds)) or None

@@ -1,30 +1,28 @@
-"""This module keeps a set of graph names on disk, so that a list of any length takes flat memory."""
+"""This module keeps lists of graphs that wait for work in temporary tables, so that memory stays flat."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Self
 
 from graphdb.store.connection import explained
+from graphdb.store.selection import Selection
+from graphdb.store.writer import Writer
 
 
 class NameSet:
-    def __init__(self, named: Iterable[tuple[int, str]]) -> None:
-        """Store the graphs in `named`, which gives the order and the canonical graph6 of each."""
+    """A NameSet holds the graphs that `build` was given, each once."""
+
+    def __init__(self) -> None:
         self._connection = sqlite3.connect("")  # SQLite deletes this temporary file itself
-        try:
-            with explained(Path("the temporary folder")), self._connection:
-                self._connection.execute("PRAGMA cache_size = -65536")
-                self._connection.execute("CREATE TABLE names (n, graph6, PRIMARY KEY (n, graph6)) WITHOUT ROWID")
-                self._connection.executemany("INSERT OR IGNORE INTO names VALUES (?, ?)", named)
-        except BaseException:
-            self._connection.close()
-            raise
+        self._connection.execute("PRAGMA cache_size = -65536")
+        self._connection.execute("CREATE TABLE names (n, graph6, PRIMARY KEY (n, graph6)) WITHOUT ROWID")
 
-    def __enter__(self) -> Self:
-        return self
+    def add(self, named: Iterable[tuple[int, str]]) -> None:
+        """Add the graphs in `named`, which gives the order and the canonical graph6 of each."""
+        with explained(Path("the temporary folder")), self._connection:
+            self._connection.executemany("INSERT OR IGNORE INTO names VALUES (?, ?)", named)
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self._connection.close()
 
     def counts(self) -> dict[int, int]:
@@ -34,3 +32,30 @@ class NameSet:
         """Return the names of one order. They are sorted, which keeps inserts into an index local."""
         query = "SELECT graph6 FROM names WHERE n = ? ORDER BY graph6"
         return (name for (name,) in self._connection.execute(query, [order]))
+
+
+class ToProve:
+    """This lists the rows that `prove` will take. It is fixed first, since a filter may depend on the proofs."""
+
+    def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...], below_one: bool) -> None:
+        """Leave out each graph with a proof by one of the methods `done_by`, unless it lacks a wanted `below_one`."""
+        self._writer, self.already_proved = writer, 0
+        writer.fetch("DROP TABLE IF EXISTS temp.to_prove")
+        writer.fetch("CREATE TEMP TABLE to_prove (n, id, PRIMARY KEY (n, id)) WITHOUT ROWID")
+        with explained(writer.path), writer.snapshot():
+            for batch in writer.select(selection, ("n", "row_id", "method", "below_one")).batches:
+                left = [row[:2] for row in batch if row[2] not in done_by or (below_one and row[3] is None)]
+                writer.connection.executemany("INSERT INTO to_prove VALUES (?, ?)", left)
+                self.already_proved += len(batch) - len(left)
+        self.counts: dict[int, int] = dict(writer.fetch("SELECT n, count(*) FROM to_prove GROUP BY n"))
+
+    def chunks(self, order: int, size: int) -> Iterator[tuple[list[int], list[str]]]:
+        """Yield the row ids of one order's graphs, `size` at a time, with their names."""
+        statement = (
+            "SELECT id, graph6 FROM to_prove CROSS JOIN main.graph_rows USING (id)"
+            " WHERE to_prove.n = ? AND id > ? ORDER BY id LIMIT ?"
+        )
+        last = 0
+        while rows := self._writer.fetch(statement, [order, last, size]):
+            last = rows[-1][0]
+            yield [row_id for row_id, _ in rows], [name for _, name in rows]

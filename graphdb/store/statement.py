@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-Values = Sequence[Any] | Mapping[str, Any]
+Bindings = Sequence[Any] | Mapping[str, Any]
 
 # Strings, quoted names and comments come first, so that nothing inside one is taken for a parameter.
 _PARAMETER = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|--[^\n]*|/\*.*?\*/|::|(\?\d*|[:@$]\w+)""", re.DOTALL)
 
 
-def with_numbered_parameters(text: str, values: Values, sigil: str) -> tuple[str, dict[str, Any]]:
+def with_numbered_parameters(text: str, values: Bindings, sigil: str) -> tuple[str, dict[str, Any]]:
     """Return the statement with its parameters named p1, p2 and so on after `sigil`, and their values by name."""
     found: dict[int, Any] = {}
 
@@ -27,7 +27,7 @@ def with_numbered_parameters(text: str, values: Values, sigil: str) -> tuple[str
     return _PARAMETER.sub(rename, text), {f"p{number}": value for number, value in found.items()}
 
 
-def _columns_read(connection: sqlite3.Connection, text: str, values: Values) -> set[tuple[str, str]]:
+def _columns_read(connection: sqlite3.Connection, text: str, values: Bindings) -> set[tuple[str, str]]:
     schema = "SELECT name, type FROM sqlite_master UNION ALL SELECT name, type FROM sqlite_temp_master"
     kinds, reads = dict(connection.execute(schema).fetchall()), set[tuple[str, str]]()
 
@@ -54,7 +54,7 @@ def _columns_read(connection: sqlite3.Connection, text: str, values: Values) -> 
 class Statement:
     """A statement on an open database. `reads` holds each (table, column) that it reads, and each (table, "")."""
 
-    def __init__(self, connection: sqlite3.Connection, text: str, values: Values = ()) -> None:
+    def __init__(self, connection: sqlite3.Connection, text: str, values: Bindings = ()) -> None:
         self._connection, self.reads = connection, _columns_read(connection, text, values)
         text, self.values = with_numbered_parameters(text, values, ":")
         self.comparisons = []

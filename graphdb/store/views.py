@@ -55,18 +55,13 @@ def select_list(columns: dict[str, str]) -> str:
 
 def _ruled_out(settings: Settings) -> str:
     """Return SQL that adds the graphs with no regime to a census, so that it still adds up to the whole order."""
-    return (
-        "\nUNION ALL SELECT n, NULL, ruled_out FROM orders WHERE ruled_out > 0"
-        if settings.keep == "suppressors"
-        else ""
-    )
+    union = "\nUNION ALL SELECT n, NULL, ruled_out FROM orders WHERE ruled_out > 0"
+    return union if settings.keep == "suppressors" else ""
 
 
 def _graph_views(settings: Settings, regime: str) -> dict[str, str]:
-    columns, source = (
-        select_list(graph_columns(settings, regime)),
-        "FROM graph_rows JOIN regimes ON regimes.id = regime_id",
-    )
+    columns = select_list(graph_columns(settings, regime))
+    source = "FROM graph_rows JOIN regimes ON regimes.id = regime_id"
     return {
         "graphs": f"SELECT {columns}\n{source}",
         "suppressor_candidates": "SELECT * FROM graphs WHERE suppressor_candidate = 1",
@@ -104,10 +99,9 @@ FROM graph_rows JOIN regimes ON regimes.id = regime_id {joins}
 
 def _proofs() -> str:
     """Return the SELECT of `proofs`. It has no join, or SQLite would copy all of it before a LEFT JOIN to it."""
-    exact = [f"{_of_exact_proof(name)} AS {name}" for name in ExactRecord._fields if name != "below_one"]
-    columns = ",\n  ".join(
-        [f"{PROVED_REGIME} AS regime", f"{_BELOW_ONE} AS below_one", "slope_at_one", *exact, f"{_METHOD} AS method"]
-    )
+    exact = {name: _of_exact_proof(name) for name in ExactRecord._fields if name != "below_one"}
+    first = {"regime": PROVED_REGIME, "below_one": _BELOW_ONE, "slope_at_one": "slope_at_one"}
+    columns = select_list(first | exact | {"method": _METHOD})
     return f"SELECT graph6, n, {columns}\nFROM graph_rows WHERE {PROVED_REGIME} IS NOT NULL"
 
 

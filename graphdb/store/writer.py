@@ -1,7 +1,5 @@
 """Writing a database. Each transaction holds rows together with the progress that they stand for."""
 
-from __future__ import annotations
-
 import os
 import sqlite3
 import time
@@ -9,21 +7,21 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from graphdb.errors import GraphdbError, InputError
 from graphdb.graphs.geng import known_counts
 from graphdb.store import proofs, schema
 from graphdb.store.connection import FORMAT_VERSION, explained, require_sqlite
 from graphdb.store.database import Database
-from graphdb.store.lock import sidecar, writer_lock
+from graphdb.store.files import sidecar, writer_lock
 from graphdb.store.migration import migrate
 from graphdb.store.records import GraphRecords, ProofRecord, SievePosition, Tally, regime_row
 from graphdb.store.settings import Settings
 from graphdb.version import __version__
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _VARIABLES = 999  # what a statement may bind in SQLite before 3.32
 
@@ -82,9 +80,8 @@ class Writer(Database):
 
     def add_order(self, order: int) -> None:
         """Give an order its row in `orders` if it has none. The caller holds a transaction."""
-        self._insert(
-            "orders (n, expected)", 2, [(order, known_counts(self.settings.directed).get(order))], "INSERT OR IGNORE"
-        )
+        expected = known_counts(self.settings.directed).get(order)
+        self.fetch("INSERT OR IGNORE INTO orders (n, expected) VALUES (?, ?)", [order, expected])
 
     def plan_enumeration(self, fingerprints: dict[int, str]) -> None:
         """Note the orders that were asked for, so that a stopped build does not look finished."""
@@ -116,7 +113,6 @@ class Writer(Database):
         )
 
     def _add_graphs(self, records: GraphRecords) -> None:
-        import numpy as np
 
         self.add_tally(records.order, records.tally)
         self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from graphdb.explorer import list_page
-from graphdb.explorer.server import listen
+from graphdb.explorer.app import listen
 from tests.explorer.pages import found, get, words
 
 

@@ -13,9 +13,8 @@ import graphdb
 from graphdb.explorer import cache_keeper, charts, site
 from graphdb.progress import SILENT
 from graphdb.store import cache_file, cached_database
-from graphdb.store.bounds import MEASURES
 from graphdb.store.cached_database import CachedDatabase
-from graphdb.store.selection import Selection
+from graphdb.store.selection import MEASURES, Selection
 from tests.explorer.pages import cards, found, get, listed_count, words
 from tests.helpers import fetch, wait_for
 from tests.release.test_files import unpack

@@ -14,7 +14,7 @@ from graphdb.kernels.binding import INSTRUCTION_SETS
 from graphdb.moran.enclosure.walk import walk
 from graphdb.moran.pencil import attempts
 from graphdb.moran.pencil.series import sum_series
-from graphdb.moran.pencil.signs import decide, slopes_at_one
+from graphdb.moran.pencil.solver import decide, slopes_at_one
 from graphdb.moran.pencil.taylor import DERIVATIVES, EDGES, TERMS, taylor_models
 from graphdb.moran.process.floats import start_chances
 from graphdb.moran.regime_proof import enclose_graphs
@@ -140,7 +140,7 @@ def test_the_reference_regimes_and_crossings():
 
 def test_a_short_series_is_undecided_and_never_wrong(monkeypatch):
     """With no demand on accuracy, so that only the test of signs stands between the series and a verdict."""
-    monkeypatch.setattr("graphdb.moran.pencil.signs.SLOPE_ACCURACY", math.inf)
+    monkeypatch.setattr("graphdb.moran.pencil.solver.SLOPE_ACCURACY", math.inf)
     rows = [row for row in reference("proved_regimes.csv") if row["graph6"].startswith("F")]
     decided = []
     uncut = [(steps, steps) for steps in (2, 3, 4, 5, 8, 12, 16, 20, 24, 28, 36)]

@@ -11,7 +11,7 @@ from graphdb.moran import choice
 from graphdb.moran.fitness import parse_values
 from graphdb.moran.orbits import find_orbits
 from graphdb.moran.pointwise import all_states, threads
-from graphdb.moran.pointwise.lumped import refinement, solver as lumped_solver
+from graphdb.moran.pointwise.lumped import solver as lumped_solver
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
 from graphdb.moran.values import ValueTable
 from tests.helpers import random_graphs
@@ -57,7 +57,7 @@ def test_the_bound_of_a_lumped_solve_that_is_cut_short(monkeypatch):
         return x
 
     monkeypatch.setattr(Elimination, "guess", spoilt)
-    monkeypatch.setattr(refinement, "_MAX_ROUNDS", 1)
+    monkeypatch.setattr(lumped_solver, "_MAX_ROUNDS", 1)
     table = lumped_table(graph, graphdb.Model("Bd", "temperature"))
     assert_within_bounds(table, graphdb.solve(graph, GRID, exact=True, init="temperature"))
     assert table.inaccurate().all() and np.isfinite(table.bound).all()

@@ -4,7 +4,7 @@ import pytest
 import graphdb
 from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.pipeline import climbing
-from graphdb.pipeline.search import _Objective
+from graphdb.pipeline.climbing import Objective
 from tests.helpers import canonical
 
 ORDER_6 = [graph for graph in nx.graph_atlas_g() if len(graph) == 6 and nx.is_connected(graph)]
@@ -49,8 +49,8 @@ def test_the_seed_alone_decides(order, r):
 
 
 def test_no_graph_is_solved_twice(monkeypatch):
-    solved, solve = [], _Objective.__call__
-    monkeypatch.setattr(_Objective, "__call__", lambda self, names: solved.extend(names) or solve(self, names))
+    solved, solve = [], Objective.__call__
+    monkeypatch.setattr(Objective, "__call__", lambda self, names: solved.extend(names) or solve(self, names))
     (best,) = graphdb.search(7, "suppressor", 2, seed=3, limit=1, workers=1)
     assert 400 < best.graphs_solved == len(solved) == len(set(map(canonical, solved))) <= 853
 

@@ -16,7 +16,7 @@ from graphdb.explorer import cache_keeper
 from graphdb.store import cache_file, duckdb_engine
 from graphdb.store.cache_folder import all_caches, cache_path
 from graphdb.store.cached_database import CachedDatabase
-from graphdb.store.lock import writer_lock
+from graphdb.store.files import writer_lock
 from graphdb.store.views import PUBLIC_TABLES
 from tests.helpers import ROOT, fetch, wait_for
 from tests.release.test_files import unpack

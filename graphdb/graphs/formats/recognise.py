@@ -8,14 +8,14 @@ from itertools import chain, islice
 from pathlib import PurePath
 from typing import IO, TypeVar
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, located
 from graphdb.graphs import graph6
 from graphdb.graphs.formats import unsupported
 from graphdb.graphs.formats.accounting.finish import Interpretation, finish
 from graphdb.graphs.formats.draft import Draft, Options
 from graphdb.graphs.formats.limits import check_size, within_limits
 from graphdb.graphs.formats.named.graph6_lines import graph6_column, read_strings
-from graphdb.graphs.formats.text import COMMENT_MARKS, Text, decode_blocks, read_blocks, reading, split_lines
+from graphdb.graphs.formats.text import COMMENT_MARKS, Text, decode_blocks, read_blocks, split_lines
 
 T = TypeVar("T")
 LOG = logging.getLogger("graphdb.input")
@@ -56,7 +56,7 @@ def _are_strings(first: str, later: list[str]) -> bool:
 
 def _placed(items: Iterable[T], source: str) -> Iterator[T]:
     """Yield the items of a lazy reader, and name the file in its errors."""
-    with reading(source):
+    with located(source):
         yield from items
 
 
@@ -106,7 +106,7 @@ def _interpretations(stream: IO[bytes], source: str, kind: str | None, options: 
     """Yield each graph in a stream of bytes, which messages call `source`."""
     suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", source.lower())).suffix
     blocks = read_blocks(stream)
-    with reading(source):
+    with located(source):
         unsupported.check_magic(head := next(blocks, b""))
         binary = next((name for magic, name in _MAGIC.items() if head.startswith(magic) or kind == name), None)
         lines, chunks = ([], iter(())) if binary else _peek(decode_blocks(head, blocks))

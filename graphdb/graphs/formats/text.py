@@ -21,22 +21,11 @@ _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
 class LineError(InputError):
-    """This error is a fault in one line of a file. `reading` puts the file and the line before its message."""
+    """This error is a fault in one line of a file. `located` puts the file and the line before its message."""
 
     def __init__(self, line: int, message: str) -> None:
         super().__init__(message)
         self.line = line
-
-
-@contextmanager
-def reading(source: str) -> Iterator[None]:
-    """Put the file, and the line if there is one, before the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        place = f"{source}, line {line}: " if (line := getattr(error, "line", 0)) else f"{source}: "
-        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
-        raise kind(f"{place}{error.cause}", advice=error.advice) from None
 
 
 @contextmanager
@@ -93,8 +82,9 @@ def decode_blocks(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
         length += len(rest)
 
 
-def split_lines(chunks: Iterable[str], number: int = 1) -> Iterator[Line]:
+def split_lines(chunks: Iterable[str]) -> Iterator[Line]:
     """Yield the lines that are not blank, stripped and numbered."""
+    number = 1
     for chunk in chunks:
         for offset, text in enumerate(map(str.strip, chunk.split("\n"))):
             if text:

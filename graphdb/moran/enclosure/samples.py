@@ -48,8 +48,7 @@ class Sampler:
             self.starts = np.array([model.start_chances(orbits.classes)], float)
 
     def _on_orbits(self, fitness: Floats, goal: Goal) -> Floats:
-        from graphdb.moran.pointwise.lumped.refinement import solve_levels
-        from graphdb.moran.pointwise.lumped.solver import rough_solvers_for
+        from graphdb.moran.pointwise.lumped.solver import rough_solvers_for, solve_levels
 
         assert self.levels is not None
         for method in rough_solvers_for(self.levels, may_iterate=True):

@@ -1,10 +1,10 @@
 """The regime of a graph for all r, decided in exact arithmetic."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from html import escape
+from typing import Any
 
 from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
@@ -14,11 +14,24 @@ from graphdb.moran.exact.function import fixation_function
 from graphdb.moran.exact.polynomials import RationalFunction, well_mixed_function
 from graphdb.moran.exact.roots import reverse, sign_pattern
 from graphdb.moran.exact.series import series_recurrence
-from graphdb.moran.notebook import proof_html
 from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root, below_one_name, regime_code, regime_name
 
 _MAX_ROOT = 10**300  # every output gives a root as a double
+
+
+def proof_html(proof: Any) -> str:
+    """Return the table that a notebook shows for a Proof or a RegimeProof."""
+    rows = {
+        "input": proof.name,
+        "graph6": proof.graph6,
+        "model": str(proof.model),
+        "regime for r > 1": proof.regime,
+        "crossings": ", ".join(f"r = {root.text}" for root in proof.crossings) or "none",
+    }
+    cells = (f"<tr><th>{escape(key)}</th><td>{escape(value)}</td></tr>" for key, value in rows.items() if value)
+    # The classes keep MathJax from reading a name or a graph6 as TeX.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(cells)}</table>'
 
 
 @dataclass(frozen=True)
@@ -54,8 +67,7 @@ class Proof:
     weighted: bool = False
     name: str | None = field(default=None, compare=False)
 
-    def _repr_html_(self) -> str:
-        return proof_html(self.name, self.graph6, self.model, self.regime, self.crossings)
+    _repr_html_ = proof_html
 
     def largest_deviation(self) -> tuple[float, float]:
         """Return the r >= 1 where |Δ| is greatest, which may be infinity, and Δ there.

@@ -1,18 +1,42 @@
-"""Fills in the values and the verdicts of a batch with the pencil."""
+"""This module fills in the values of a batch with the pencil, and proves regimes from its enclosures of Δ."""
 
 import numpy as np
 
 from graphdb.arrays import Floats, Indices
 from graphdb.graphs.batch import Batch
-from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY
+from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, walk
 from graphdb.moran.fitness import Grid
 from graphdb.moran.pencil import attempts
 from graphdb.moran.pencil.series import TOLERANCE, neutral_values, sum_series
-from graphdb.moran.pencil.signs import decide
+from graphdb.moran.pencil.taylor import EDGES, TERMS
+from graphdb.moran.precision import ROUNDOFF, SLOPE_ACCURACY
 from graphdb.moran.process.floats import start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.values import Values, in_float_range
 from graphdb.moran.verdicts import Verdicts
+
+
+def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
+    """Return Δ'(1) of each graph from its last piece's enclosure, and a bound on the error."""
+    terms = enclosures[:, -1, : TERMS + 1] * np.arange(TERMS + 1)
+    error = enclosures[:, -1, TERMS + 2] + (TERMS + 3) * ROUNDOFF * np.abs(terms).sum(axis=1)
+    half_width = (EDGES[-1] - EDGES[-2]) / 2
+    return -terms.sum(axis=1) / half_width, error / half_width
+
+
+def decide(enclosures: Floats, starts_uniformly: bool, graphs: Indices, verdicts: Verdicts, accuracy: float) -> None:
+    """Add to `verdicts` the regimes that the enclosures [graph, piece] of these graphs prove."""
+    codes, intervals = walk(enclosures, EDGES, zeros=(2, 1) if starts_uniformly else (1, 0))
+    slopes, slope_errors = slopes_at_one(enclosures)
+    has_slope = slope_errors < np.minimum(SLOPE_ACCURACY, np.abs(slopes))
+    has_crossings = (intervals[:, :, 1] < (1 + accuracy) * intervals[:, :, 0]).all(axis=1)
+    new = (codes != 0) & has_slope & has_crossings & ~verdicts.proved[graphs]
+    verdicts.add(graphs[new], codes[new], slopes[new])
+    crossed = new & (np.abs(codes) > 1)
+    for graph, code, found in zip(
+        graphs[crossed].tolist(), codes[crossed].tolist(), intervals[crossed].tolist(), strict=True
+    ):
+        verdicts.crossings[graph] = found[abs(code) - 2 :: -1]
 
 
 def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | None) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, located
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.twins import TwinClasses
 from graphdb.moran.process.rules import Rule, parse_rule
@@ -122,10 +122,11 @@ def starting_from(model: Model, graph: Graph, start: Start | None) -> Model:
     """Return the model in which the vertices with these labels start as mutants, or for None the model itself."""
     if start is None:
         return model
-    if model.init != "uniform":
-        raise InputError(f"a starting set says where the mutants are, so it cannot go with the {model.init} start")
-    if not (vertices := _named_vertices(graph, start)):
-        raise InputError("the starting set is empty; name at least one vertex")
-    if len(vertices) == graph.n:
-        raise InputError("the starting set is the whole graph; leave at least one resident")
+    with located(graph.name):
+        if model.init != "uniform":
+            raise InputError(f"a starting set says where the mutants are, so it cannot go with the {model.init} start")
+        if not (vertices := _named_vertices(graph, start)):
+            raise InputError("the starting set is empty; name at least one vertex")
+        if len(vertices) == graph.n:
+            raise InputError("the starting set is the whole graph; leave at least one resident")
     return ModelFromSet(model.rule, vertices=tuple(sorted(vertices)))

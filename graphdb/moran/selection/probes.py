@@ -16,7 +16,7 @@ from graphdb.moran.values import Values
 
 _PROBES = parse_values("1.02,1.5,3,10,100")
 # Half of the usual sweeps, since a sign needs few digits. Chosen at order 11.
-_GLANCE = Attempt(left=-1.0, right=2.2, sweeps=20, steps=80, residual=0)
+_SHORT_ATTEMPT = Attempt(left=-1.0, right=2.2, sweeps=20, steps=80, residual=0)
 # With Δ above this at the first probe, it may still be positive nearer to 1.
 _NEARLY_ZERO = -2e-5
 
@@ -26,7 +26,7 @@ def fails_a_probe(batch: Batch) -> Bools:
     values = Values(batch, _PROBES, model := Model(), times=False)
     if not pencil_takes(batch.n, model, batch.is_simple):
         return values.isothermal
-    values.phi, values.bound, _ = series.sum_series(batch, start_chances(batch, model), _PROBES, _GLANCE, False)
+    values.phi, values.bound, _ = series.sum_series(batch, start_chances(batch, model), _PROBES, _SHORT_ATTEMPT, False)
     fails = values.isothermal | (values.delta > values.error).any(axis=1)
     # Where the series is slow, so is the enclosure, and the exact prover would be next.
     if len(unclear := np.flatnonzero(~fails & ~(values.bound < 1e-3).all(axis=1))):

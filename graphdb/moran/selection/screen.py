@@ -1,13 +1,12 @@
 """Δ at both ends of r > 1, in polynomial time: floats with a bound, and rationals where those leave doubt."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
 from graphdb.moran.process.theorems import fair_graphs, is_regular, isothermal_graphs
-from graphdb.moran.rational import sign
+from graphdb.moran.rational import sign, signed_float
 from graphdb.moran.regimes import regime_signs
 from graphdb.moran.selection.exact_slope import exact_slope, regular_curvature
 from graphdb.moran.selection.float_slope import GOOD_BOUND, MAX_ORDER, Slopes, weak_slopes
@@ -86,8 +85,7 @@ def certified_slopes(batch: Batch, model: Model, isothermal: Bools) -> tuple[Slo
         with suppress(TooLargeError):
             graph, neutral = batch.graph(index), Fraction(1, batch.n)
             phi, slope = (neutral, Fraction(0)) if is_regular(graph) else exact_slope(graph, model)
-            # Underflow must not lose the sign.
-            found.phi[index], found.slope[index] = phi, float(slope) or sign(slope) * SMALLEST_DOUBLE
+            found.phi[index], found.slope[index] = phi, signed_float(slope)
             found.bound[index] = 2 * ROUNDOFF * max(phi, abs(slope)) + SMALLEST_DOUBLE
             signs[index] = sign(phi - neutral) or sign(slope) or _sign_of_flat_start(graph, model)
     if _starts_behind(model):
@@ -119,10 +117,8 @@ def _screen_batch(graphs: list[Graph], model: Model) -> Iterator[Screening]:
             problem = "its weights are too uneven, or it mixes too slowly, for any bound on the slope"
             warnings.warn(f"{graph.name or name[:40]}: {problem}", stacklevel=2)
             values = [1 / graph.n if model.is_fair(graph.directed, is_regular(graph)) else None, None, None]
-        phi, slope, bound = values
-        yield Screening(
-            name, graph.n, graph.name, model, phi, slope, bound, signs[0], signs[1], graph.directed, graph.weighted
-        )
+        fields: list[Any] = [*values, *signs, graph.directed, graph.weighted]
+        yield Screening(name, graph.n, graph.name, model, *fields)
 
 
 def screen_graphs(graphs: Iterable[Graph], model: Model) -> Iterator[Screening]:

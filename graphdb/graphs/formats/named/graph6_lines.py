@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from graphdb.errors import InputError
+from graphdb.errors import InputError, located
 from graphdb.graphs import graph6
 from graphdb.graphs.formats.accounting.finish import Interpretation, apply_options, finish
 from graphdb.graphs.formats.draft import Draft, Options, Way
 from graphdb.graphs.formats.python_objects import from_networkx
 from graphdb.graphs.formats.tables.cells import split
-from graphdb.graphs.formats.text import COMMENT_MARKS, Line, reading
+from graphdb.graphs.formats.text import COMMENT_MARKS, Line
 from graphdb.graphs.graph import members
 
 
@@ -36,7 +36,7 @@ def read_string(text: str, name: str, options: Options) -> Interpretation:
     try:
         graph = graph6.decode(text, name)
     except InputError:
-        with reading(name):
+        with located(name):
             if options == Options():
                 raise
             draft = _draft(text)  # the options may mend it
@@ -51,13 +51,13 @@ def read_strings(lines: Iterable[Line], source: str, options: Options) -> Iterat
             continue
         name = f"{source}, line {number}"
         if header is None:
-            with reading(name):
+            with located(name):
                 column = graph6_column(text)
             header = "" if column is None else text
             if header:
                 continue
         if column is not None:
-            with reading(name):
+            with located(name):
                 text = "".join(split(text)[column : column + 1])
         elif "#" in text:
             text = re.split(r"\s#", text, maxsplit=1)[0].rstrip()

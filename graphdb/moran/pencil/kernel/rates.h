@@ -14,20 +14,6 @@ INLINE table_vec to_table(vec value) { return value; }
 INLINE vec from_table(table_vec value) { return value; }
 #endif
 
-/* `peak` is the larger of `so_far` and |value|. */
-#if LANES == 8
-enum { LARGER_MAGNITUDE = 11 };
-INLINE vec smaller(vec a, vec b) { return _mm512_min_pd(a, b); }
-INLINE vec peak(vec so_far, vec value) { return _mm512_range_pd(so_far, value, LARGER_MAGNITUDE); }
-#else
-#if LANES == 4
-INLINE vec smaller(vec a, vec b) { return _mm256_min_pd(a, b); }
-#else
-INLINE vec smaller(vec a, vec b) { return pick(a < b, a, b); }
-#endif
-INLINE vec peak(vec so_far, vec value) { return larger(so_far, magnitude(value)); }
-#endif
-
 /* The signed rate of vertex j in the state S is the sum of edge[i][j] over i in S, where edge[j][j] cancels the
  * rest of its column. It is the rate at which j turns mutant, or minus that at which it turns resident. */
 typedef struct {

@@ -1,4 +1,4 @@
-"""This module admits one writer at a time. The system drops the lock when its holder dies, however that happens."""
+"""This module writes files safely: an output appears whole or not at all, and a database has one writer at a time."""
 
 import fcntl
 import os
@@ -9,16 +9,38 @@ from pathlib import Path
 from graphdb.errors import GraphdbError, InputError
 
 
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a path to write. It replaces `target` only if the block succeeds."""
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {target}: it exists and is not a plain file")
+    final = target.resolve()
+    draft = final.with_name(f".{final.name}.{os.getpid()}.partial")
+    try:
+        draft.touch()
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}") from error
+    try:
+        yield draft
+        draft.replace(final)
+    except OSError as error:
+        raise GraphdbError(f"cannot write {target}: {error.strerror or error}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 class LockedError(GraphdbError):
     """Another process holds the lock."""
 
 
 def sidecar(path: Path, suffix: str) -> Path:
+    """Return the path of a file that belongs beside a database, such as its "wal" or its "lock"."""
     return Path(f"{path.resolve()}-{suffix}")
 
 
 @contextmanager
 def writer_lock(path: Path) -> Iterator[None]:
+    """Be the only writer of a file during a block. The system drops the lock when its holder dies in any way."""
     # SQLite's own locks end with each transaction, and a second lock on its file would disturb them.
     lock_path = sidecar(path, "lock")
     while True:
