@@ -1,1 +1,1 @@
-"""The Moran process and its solvers. Nothing here knows of files or SQL."""
+"""This package holds the Moran process and its solvers. Nothing here knows of files or SQL."""

@@ -1,4 +1,4 @@
-"""Which solver runs, and the limits of each. docs/derivations/methods.md has the same list.
+"""This module decides which solver runs, within the limits of each. docs/derivations/methods.md has the same list.
 
 A value goes down this list until its accuracy and its sign are certified:
 
@@ -64,11 +64,13 @@ def check_solver(solver: str) -> None:
 
 
 def pencil_takes(order: int, model: Model, is_simple: bool) -> bool:
+    """Return whether the pencil can solve graphs of this order and kind in this model."""
     has_bounds = model.law.states(Fact.BIRTH_DEATH_THEOREMS)
     return has_bounds and is_simple and not model.mutants and pencil.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
-def unsolved(table: ValueTable) -> Bools:
+def cells_to_solve(table: ValueTable) -> Bools:
+    """Return the cells [graph, point] that need a solver, since no theorem gives all that is wanted there."""
     return ~table.by_theorem | table.has_details
 
 
@@ -76,7 +78,7 @@ def fill_lumped(table: ValueTable, orbits: Orbits, runner: Runner) -> Bools:
     """Fill a table of one graph from its lumped chain, and return the cells that are left for the exact solver."""
     from graphdb.moran.pointwise.lumped.solver import fill_by_orbits  # SciPy is slow to import
 
-    fill_by_orbits(table, 0, unsolved(table)[0], orbits, runner)
+    fill_by_orbits(table, 0, cells_to_solve(table)[0], orbits, runner)
     return table.doubtful()
 
 
@@ -92,7 +94,7 @@ def _fill_by_elimination(values: Values, runner: Runner) -> None:
 
 def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> Bools:
     """Fill the table with the float solvers, and return the cells in doubt. The pencil also adds to `verdicts`."""
-    batch, wanted = values.batch, unsolved(values)
+    batch, wanted = values.batch, cells_to_solve(values)
     if not all_states.MIN_ORDER <= batch.n <= all_states.MAX_ORDER:
         return np.ones(wanted.shape, bool)
     by_pencil = pencil_takes(batch.n, values.model, batch.is_simple) and not values.has_details
@@ -124,6 +126,7 @@ class Request:
 
 
 def solves_in_batches(order: int, solver: str) -> bool:
+    """Return whether graphs of this order are small enough for floats to solve many of them together."""
     return solver != "exact" and all_states.MIN_ORDER <= order <= pencil.MAX_ORDER
 
 
@@ -166,6 +169,7 @@ def fallback_chain(graph: Graph, model: Model) -> Chain:
 
 
 def is_quick_to_prove(graph: Graph, model: Model) -> bool:
+    """Return whether the exact prover should take this graph in a few seconds at most."""
     try:
         recurrence = series_recurrence(build_chain(graph, model, _QUICK_PROOF_CHAIN))
     except TooLargeError:

@@ -1,4 +1,4 @@
-"""Fills in the values and the proofs of the graphs of a database."""
+"""This module fills in the values and the proofs of the graphs of a database."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from graphdb.errors import TooLargeError
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.symmetry import MAX_CANONICAL_ORDER
-from graphdb.moran.choice import LARGE_ORDER, fill_by_floats, pencil_takes, unsolved
+from graphdb.moran.choice import LARGE_ORDER, cells_to_solve, fill_by_floats, pencil_takes
 from graphdb.moran.exact.chain import MAX_STATES, build_chain
 from graphdb.moran.exact.direct import fill_exactly
 from graphdb.moran.exact.proof import prove_graph
@@ -24,7 +24,7 @@ def _exact_order(model: Model, directed: bool) -> int:
     return 5 if directed else 7 if model.law.is_linear else 6
 
 
-def _starts_exactly(order: int, model: Model, solver: str, directed: bool) -> bool:
+def _skips_floats(order: int, model: Model, solver: str, directed: bool) -> bool:
     if solver == "auto":
         return not _exact_order(model, directed) < order <= LARGE_ORDER
     return solver == "exact"
@@ -34,17 +34,18 @@ def check_storable(graph: Graph, model: Model, solver: str) -> None:
     """Raise TooLargeError if the graph is too large for a database with this solver."""
     if graph.n > (limit := LARGE_ORDER if solver == "float" else MAX_CANONICAL_ORDER):
         raise TooLargeError(f"with the {solver} solver a database takes graphs up to order {limit}")
-    if 2**graph.n > MAX_STATES and _starts_exactly(graph.n, model, solver, graph.directed):
+    if 2**graph.n > MAX_STATES and _skips_floats(graph.n, model, solver, graph.directed):
         build_chain(graph, model)
 
 
 def proofs_per_chunk(order: int) -> int:
+    """Return how many graphs of this order the exact prover takes in about a second."""
     return max(1, 2**23 // 6**order)
 
 
 def graphs_per_chunk(order: int, grid: Grid, model: Model, times: bool, solver: str, directed: bool = False) -> int:
     """Return how many graphs of this order `evaluate` takes in about a second."""
-    if _starts_exactly(order, model, solver, directed):
+    if _skips_floats(order, model, solver, directed):
         return proofs_per_chunk(order)
     states, least_points = (2**23, 40) if pencil_takes(order, model, not directed) and not times else (2**19, 10)
     return max(1, min(8192, states * 40 // max(least_points, len(grid)) >> order))
@@ -78,17 +79,17 @@ def _evaluate_by_proofs(values: Values, proofs: Proofs) -> Evaluation:
 def evaluate(values: Values, solver: str, with_proofs: bool) -> Evaluation:
     """Fill in and certify every value, and prove the regimes. Proofs that cost nothing are always made."""
     batch, model, has_times = values.batch, values.model, values.times is not None
-    starts_exactly, proofs = _starts_exactly(batch.n, model, solver, batch.directed), Proofs(batch, model)
-    if starts_exactly and batch.n <= _exact_order(model, batch.directed) and not (has_times and solver == "exact"):
+    skips_floats, proofs = _skips_floats(batch.n, model, solver, batch.directed), Proofs(batch, model)
+    if skips_floats and batch.n <= _exact_order(model, batch.directed) and not (has_times and solver == "exact"):
         return _evaluate_by_proofs(values, proofs)
     fell_back = np.zeros(len(batch), bool)
-    if starts_exactly:
-        fill_exactly(values, unsolved(values))
+    if skips_floats:
+        fill_exactly(values, cells_to_solve(values))
     else:
         fill_exactly(values, left := fill_by_floats(values, proofs.above))
         fell_back, proofs.pencil_has_run = (left & ~values.by_theorem).any(axis=1), not has_times
     _mark_vanishing(values)
-    solvers = ["exact"] * len(batch) if starts_exactly else np.where(fell_back, "float+exact", "float").tolist()
+    solvers = ["exact"] * len(batch) if skips_floats else np.where(fell_back, "float+exact", "float").tolist()
     if with_proofs and batch.n >= SPREAD_ORDER:  # with few orbits, that is quicker than hundreds of solves
         proofs.prove_exactly(np.flatnonzero(~values.isothermal).tolist(), only_if_quick=True)
     if with_proofs or pencil_takes(batch.n, model, batch.is_simple):

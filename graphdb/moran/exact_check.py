@@ -1,4 +1,4 @@
-"""Holds a graph's stored results against exact arithmetic."""
+"""This module checks a graph's stored results against exact arithmetic."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -47,7 +47,7 @@ class Recheck:
             if not np.allclose(times[3 * point : 3 * point + 3], np.array(exact_times, float), RELATIVE_ACCURACY, 0):
                 yield f"the times at r = {r} are wrong"
 
-    def _delta(self, r: Fraction) -> Fraction:
+    def _exact_delta(self, r: Fraction) -> Fraction:
         phi = solve_directly(self.chain, r).phi if self.proof is None else self.proof.phi(r)
         return phi - self.model.law.well_mixed(self.graph.n, r)
 
@@ -64,7 +64,10 @@ class Recheck:
             if not abs(slope - truth) <= SLOPE_ACCURACY or sign(slope) != sign(truth):
                 yield f"its slope at 1 is {float(truth)!r}, not {slope!r}"
         for low, high in crossings:
-            if not (1 <= low <= high < math.inf and self._delta(Fraction(low)) * self._delta(Fraction(high)) <= 0):
+            if not (
+                1 <= low <= high < math.inf
+                and self._exact_delta(Fraction(low)) * self._exact_delta(Fraction(high)) <= 0
+            ):
                 yield f"its crossing is not between {low!r} and {high!r}"
 
     def signs(self) -> dict[str, int | None]:

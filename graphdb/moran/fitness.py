@@ -1,4 +1,4 @@
-"""Fitness values and grids of them. They are exact rationals from the moment they are read."""
+"""This module reads fitness values and grids of them. They are exact rationals from the moment they are read."""
 
 import operator
 import re
@@ -16,7 +16,7 @@ MAX_POINTS = 10_000
 _LIMIT = Fraction(10) ** 100
 
 
-def _compared(relation: Callable[[Any, Any], bool]) -> Callable[[Fraction, Any], bool]:
+def _comparing_floats_as_floats(relation: Callable[[Any, Any], bool]) -> Callable[[Fraction, Any], bool]:
     def compare(self: Fraction, other: Any) -> bool:
         return relation(float(self) if isinstance(other, float) else Fraction(self), other)
 
@@ -31,8 +31,8 @@ class Fitness(Fraction):
     """
 
     __slots__ = ()
-    __eq__, __lt__, __le__ = map(_compared, (operator.eq, operator.lt, operator.le))  # type: ignore[assignment]
-    __gt__, __ge__ = map(_compared, (operator.gt, operator.ge))
+    __eq__, __lt__, __le__ = map(_comparing_floats_as_floats, (operator.eq, operator.lt, operator.le))  # type: ignore[assignment]
+    __gt__, __ge__ = map(_comparing_floats_as_floats, (operator.gt, operator.ge))
     __hash__ = Fraction.__hash__
 
     def __repr__(self) -> str:

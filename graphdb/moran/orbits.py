@@ -1,4 +1,4 @@
-"""The states that the process can reach, lumped into orbits of the automorphism group, and the moves between them."""
+"""This module finds the states that the process can reach, up to symmetry, and the moves between them."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -75,7 +75,7 @@ class _Numbering:
         self._by_counts = dict(zip(as_strings(np.array([0 * sizes, sizes])).tolist(), (EXTINCT, FIXED), strict=True))
         self._work, self._max_work = 0, _MAX_WORK
 
-    def _charge(self, keys: int) -> None:
+    def _count_work_or_give_up(self, keys: int) -> None:
         self._work += keys * self.keys.work_of_key
         if self._work > self._max_work == _MAX_WORK and self.keys.estimate_orbits() <= self.max_states:
             self._max_work += _WORK_PER_STATE * self.max_states
@@ -87,7 +87,7 @@ class _Numbering:
         numbers = np.fromiter(map(self._by_counts.get, names, repeat(_UNSEEN)), np.intp, len(names))
         unseen = np.flatnonzero(numbers == _UNSEEN).tolist()
         rows = {names[row]: row for row in unseen}
-        self._charge(len(rows))
+        self._count_work_or_give_up(len(rows))
         new_rows: list[int] = []
         for (name, row), key in zip(rows.items(), self.keys(counts[list(rows.values())]), strict=True):
             self._by_counts[name] = number = self.by_key.setdefault(key, len(self.by_key))
@@ -134,6 +134,5 @@ def find_orbits(
         after[np.arange(len(after)), place] += 1 - 2 * loses
         moves.append((done + source, place, loses == 0, number(after), copies[source, place]))
         done += len(mutants)
-    return Orbits(
-        classes, number.representatives[:done], alone, all_but, *map(np.concatenate, zip(*moves, strict=True))
-    )
+    columns = map(np.concatenate, zip(*moves, strict=True))
+    return Orbits(classes, number.representatives[:done], alone, all_but, *columns)

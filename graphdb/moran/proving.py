@@ -1,4 +1,4 @@
-"""Which prover runs on a batch. The sign of Δ on each side of r = 1 goes down this list until it is proved:
+"""This module decides which prover runs. The sign of Δ on each side of r = 1 goes down this list until proved:
 
 1. the theorem on isothermal graphs;
 2. above 1, for Birth-death on a simple graph up to order 13, the pencil's enclosures;
@@ -27,7 +27,7 @@ from graphdb.moran.pointwise.threads import ONE_THREAD, Runner
 from graphdb.moran.precision import ROUNDOFF, SLOPE_ACCURACY
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
-from graphdb.moran.process.theorems import fair_graphs, is_regular, isothermal_graphs
+from graphdb.moran.process.theorems import is_regular, isothermal_graphs, zero_at_one_by_theorem
 from graphdb.moran.rational import signed_float
 from graphdb.moran.regimes import below_one_name, regime_code, regime_signs
 from graphdb.moran.selection import float_slope
@@ -63,6 +63,7 @@ class Proofs:
         return (self.below if self.above.proved[graph] else self.above).causes[graph]
 
     def prove_exactly(self, graphs: Iterable[int], only_if_quick: bool = False) -> None:
+        """Prove the graphs at these places with the exact prover, and note the cause for each that it refuses."""
         for index in graphs:
             graph = self.batch.graph(index)
             try:
@@ -76,11 +77,11 @@ class Proofs:
                 self.above.add(index, regime_code(regime_signs(proof.regime)), float(proof.slope_at_one))
                 self.below.proved[index] = True
 
-    def _near_one(self, graphs: Indices) -> tuple[Floats, Floats]:
+    def _slopes_and_zeros_at_one(self, graphs: Indices) -> tuple[Floats, Floats]:
         """Return Δ'(1), or NaN if it is not certified, and the multiplicity of a zero that Δ is known to have at 1."""
         batch, neutral = self.batch.select(graphs), Fraction(1, self.batch.n)
         phi, slopes, bound = float_slope.weak_slopes(batch, self.model)
-        zeros = fair_graphs(batch, self.model).astype(float)
+        zeros = zero_at_one_by_theorem(batch, self.model).astype(float)
         may_vanish = (zeros == 0) & ~(np.abs(phi - 1 / batch.n) > bound + 2 * ROUNDOFF)
         slopes[~(bound < np.minimum(SLOPE_ACCURACY, np.abs(slopes)))] = np.nan
         for index in np.flatnonzero(may_vanish | np.isnan(slopes)).tolist():
@@ -96,7 +97,7 @@ class Proofs:
         batch = self.batch.select(graphs)
         try:
             orbits = choice.orbits_for_floats(batch.graph(0), self.model, runner) if batch.n >= SPREAD_ORDER else None
-            slopes, zeros = self._near_one(graphs)
+            slopes, zeros = self._slopes_and_zeros_at_one(graphs)
             wanted, sampler = wanted & ~np.isnan(slopes)[:, None], Sampler(batch, self.model, orbits, runner)
             below, above = prove_by_interpolation(sampler, zeros, wanted, max_solves)
         except TooLargeError as error:
@@ -123,7 +124,7 @@ class Proofs:
         else:
             model.law.require(Fact.BOUNDED_OFF_AXIS, "an enclosure")
         if has_ceilings(batch, model) and len(graphs := np.flatnonzero(find_suppressors(batch, model))):
-            above.add(graphs, -1, self._near_one(graphs)[0] if with_slopes else np.nan)
+            above.add(graphs, -1, self._slopes_and_zeros_at_one(graphs)[0] if with_slopes else np.nan)
         wanted = np.column_stack([~self.below.proved & below_one, ~above.proved & (not by_pencil)])
         graphs, size = np.flatnonzero(wanted.any(axis=1)), _GRAPHS_AT_ONCE if batch.n < SPREAD_ORDER else 1
         for first in range(0, len(graphs) if batch.n >= MIN_ORDER else 0, size):

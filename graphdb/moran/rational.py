@@ -1,4 +1,4 @@
-"""Between FLINT's rationals, which do the work, and Python's, which callers get."""
+"""This module converts between FLINT's rationals, which do the work, and the Python numbers that callers get."""
 
 import math
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Proves the regimes of the graphs that a user brings, where the exact function is not needed or is out of reach."""
+"""This module proves the regimes of a user's graphs, where the exact function is not needed or is out of reach."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -58,7 +58,7 @@ class RegimeProof:
     _repr_html_ = proof_html
 
 
-def _result(proofs: Proofs, index: int, graph: Graph, graph6: str, below_one: bool) -> RegimeProof:
+def _regime_proof_of(proofs: Proofs, index: int, graph: Graph, graph6: str, below_one: bool) -> RegimeProof:
     """Return the proof of one graph of a batch. Raises TooLargeError, with the cause, if it has none."""
     above, exact = proofs.above, proofs.exact.get(index)
     if not above.proved[index]:
@@ -89,10 +89,11 @@ def enclose_graphs(
         names = batch.canonical().graph6() if len(chunk) > 1 else [canonical_graph6(chunk[0])]
         # In canonical form a graph gets the digits that it has in a database.
         proofs = Proofs(batch if batch.weighted else Batch.from_graph6(names), model).prove(below_one, runner)
-        yield from (_result(proofs, index, graph, names[index], below_one) for index, graph in enumerate(chunk))
+        for index, graph in enumerate(chunk):
+            yield _regime_proof_of(proofs, index, graph, names[index], below_one)
 
 
-def _by_theorem(graph: Graph, model: Model) -> RegimeProof:
+def _proof_by_ell_theorem(graph: Graph, model: Model) -> RegimeProof:
     slope = float(ell_slope(graph.n))
     return RegimeProof(canonical_graph6(graph), graph.n, model, SUPPRESSOR, (), slope, "theorem", graph.name)
 
@@ -105,7 +106,7 @@ def any_proof(graph: Graph, model: Model, below_one: bool = False, runner: Runne
         return next(enclose_graphs([graph], model, below_one, runner))
     if below_one:
         warnings.warn(f"{graph.name or 'the graph'}: the theorem says nothing about r < 1", stacklevel=2)
-    return _by_theorem(graph, model)
+    return _proof_by_ell_theorem(graph, model)
 
 
 def quick_proof(graph: Graph, model: Model) -> RegimeProof | Proof | None:
@@ -115,10 +116,10 @@ def quick_proof(graph: Graph, model: Model) -> RegimeProof | Proof | None:
             if is_quick_to_prove(graph, model):
                 return prove_graph(graph, model)
             if theorem_applies(graph, model):
-                return _by_theorem(graph, model)
+                return _proof_by_ell_theorem(graph, model)
             if graph.n > _QUICK_ORDER:
                 return None
             find_orbits(graph, _QUICK_ORBITS)
         proofs = Proofs(Batch.from_graphs([graph]), model).prove(in_a_hurry=True)
-        return _result(proofs, 0, graph, canonical_graph6(graph), below_one=False)
+        return _regime_proof_of(proofs, 0, graph, canonical_graph6(graph), below_one=False)
     return None

@@ -1,4 +1,4 @@
-"""Regimes: the runs of the sign of Δ for r > 1."""
+"""A regime names the runs of the sign of Δ for r > 1, as "suppressor-amplifier" does."""
 
 import math
 from collections.abc import Iterable
@@ -84,6 +84,7 @@ def regime_signs(name: str) -> list[int]:
 
 
 def check_regime(name: str) -> str:
+    """Return the name as it is, or raise InputError if it names no regime."""
     runs = name.count("-") + 1
     if name not in (ISOTHERMAL, regime_name(runs), regime_name(-runs)):
         raise InputError(

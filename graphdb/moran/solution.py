@@ -1,4 +1,4 @@
-"""What `solve` gives for one graph at one r."""
+"""This module defines what `solve` gives for one graph at one r."""
 
 from __future__ import annotations
 
@@ -54,6 +54,7 @@ class Solution:
     start: tuple[Hashable, ...] | None = None
 
     def with_times(self, times: Iterable[float | Fraction]) -> Solution:
+        """Return a copy with these three times: to absorption, to fixation, and to fixation unweighted."""
         absorption, weighted, unweighted = map(time_as_double, times)
         return replace(self, absorption_time=absorption, fixation_time=weighted, fixation_time_unweighted=unweighted)
 

@@ -1,4 +1,4 @@
-"""Solves the graphs that a user brings, with no database."""
+"""This module solves the graphs that a user brings, with no database."""
 
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -16,7 +16,7 @@ from graphdb.graphs.symmetry import canonical_graph6
 from graphdb.moran import choice
 from graphdb.moran.choice import Request
 from graphdb.moran.exact.chain import Chain
-from graphdb.moran.exact.direct import ExactValue, exact_phi, solve_directly
+from graphdb.moran.exact.direct import exact_values
 from graphdb.moran.fitness import Fitness, Grid
 from graphdb.moran.orbits import Orbits
 from graphdb.moran.pointwise.threads import ALTERNATIVES
@@ -52,10 +52,7 @@ def _with_vertices(solution: Solution, graph: Graph, rows: Sequence[Iterable[Any
 
 
 def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> Iterator[Solution]:
-    if request.per_vertex or request.times:
-        found: Iterable[ExactValue] = (solve_directly(chain, r, request.times) for r in grid)
-    else:
-        found = [ExactValue(phi) for phi in exact_phi(chain, grid)]
+    found = exact_values(chain, grid, request.times, request.per_vertex)
     check_float_mode()
     graph6 = canonical_graph6(graph)
     for r, value in zip(grid, found, strict=True):
@@ -69,8 +66,9 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
         yield solution.with_times(value.times) if request.times else solution
 
 
-def _settle(graph: Graph, solutions: list[Solution], points: list[int], by_theorem: Bools, request: Request) -> None:
-    """Replace the solutions at these points by exact ones, where that is affordable."""
+def _make_exact(graph: Graph, solutions: list[Solution], left: Bools, by_theorem: Bools, request: Request) -> None:
+    """Replace the solutions that are marked `left` by exact ones, or if that costs too much, warn of the doubt."""
+    points = np.flatnonzero(left).tolist()
     try:
         chain = choice.fallback_chain(graph, request.model)
     except TooLargeError as error:
@@ -111,7 +109,7 @@ def _read_table(
             solutions.append(solution if table.times is None else solution.with_times(table.times[index, point]))
         if left[index].any():
             with located(graph.name):
-                _settle(graph, solutions, np.flatnonzero(left[index]).tolist(), table.by_theorem[index], request)
+                _make_exact(graph, solutions, left[index], table.by_theorem[index], request)
         yield from solutions
 
 
@@ -130,6 +128,7 @@ def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[So
 
 
 def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
+    """Solve one graph exactly, on its orbits or on all its states, as `choose_chain` decides."""
     with located(graph.name):
         chain = choice.choose_chain(graph, request)
         if isinstance(chain, Chain):

@@ -1,4 +1,4 @@
-"""Φ for a batch of graphs on a grid, as doubles with error bounds."""
+"""This module holds Φ for a batch of graphs on a grid, as doubles with error bounds."""
 
 import math
 from fractions import Fraction
@@ -14,7 +14,7 @@ from graphdb.moran.fitness import Grid
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact, Rule
-from graphdb.moran.process.theorems import fair_graphs, isothermal_graphs
+from graphdb.moran.process.theorems import isothermal_graphs, zero_at_one_by_theorem
 from graphdb.moran.rational import sign
 
 # Outside this range the smallest probabilities of order 20 come near underflow.
@@ -22,6 +22,7 @@ _FLOAT_RANGE = (Fraction(1, 10**6), Fraction(10**6))
 
 
 def in_float_range(grid: Grid) -> Bools:
+    """Return whether each r lies from 1e-6 to 1e6, which is the range that the float solvers take."""
     return np.array([_FLOAT_RANGE[0] <= r <= _FLOAT_RANGE[1] for r in grid])
 
 
@@ -38,14 +39,7 @@ class ValueTable:
     """
 
     def __init__(
-        self,
-        order: int,
-        isothermal: Bools,
-        grid: Grid,
-        model: Model,
-        times: bool,
-        per_vertex: bool = False,
-        fair: ArrayLike = False,
+        self, order: int, isothermal: Bools, grid: Grid, model: Model, times: bool, per_vertex: bool, fair: ArrayLike
     ) -> None:
         check_float_mode()
         if times:
@@ -108,6 +102,7 @@ class ValueTable:
         return inside & self.above_one & ~(self.by_theorem | self.by_exact_solver)
 
     def regime_codes(self) -> list[int | None]:
+        """Return each graph's `regime_code` as the points above r = 1 suggest it, or None if they show no sign."""
         return grid_regime_codes(self.delta[:, self.above_one], self.isothermal)
 
 
@@ -115,7 +110,7 @@ class Values(ValueTable):
     """This is a ValueTable for the graphs of a Batch, which it keeps as `batch`."""
 
     def __init__(self, batch: Batch, grid: Grid, model: Model, times: bool, per_vertex: bool = False) -> None:
-        isothermal, fair = isothermal_graphs(batch, model.law), fair_graphs(batch, model)
+        isothermal, fair = isothermal_graphs(batch, model.law), zero_at_one_by_theorem(batch, model)
         super().__init__(batch.n, isothermal, grid, model, times, per_vertex, fair)
         self.batch = batch
 

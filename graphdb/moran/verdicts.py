@@ -1,4 +1,4 @@
-"""The proved regimes of a batch of graphs."""
+"""This module holds the proved regimes of a batch of graphs."""
 
 from fractions import Fraction
 
@@ -21,6 +21,7 @@ class Verdicts:
         self.causes: dict[int, str] = {}  # why a graph is not proved
 
     def add(self, graphs: ArrayLike, codes: ArrayLike, slopes: ArrayLike = np.nan) -> None:
+        """Mark these graphs as proved, with their `regime_code` and Δ'(1)."""
         index = np.asarray(graphs)
         self.proved[index], self.codes[index], self.slopes[index] = True, codes, slopes
 

@@ -12,7 +12,7 @@ from graphdb.graphs.batch import Batch
 from graphdb.kernels.binding import INSTRUCTION_SETS
 from graphdb.moran.enclosure import ceilings
 from graphdb.moran.pointwise.continuation import along_points
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, Goal
+from graphdb.moran.pointwise.vertex_values import Goal, Output
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from tests.helpers import random_graphs
 from tests.moran.weighted import random_networks
@@ -34,8 +34,8 @@ def test_phi_stays_under_the_chords_between_ceilings(monkeypatch, instruction_se
     points = np.array([(math.exp(s), radius, 1e-6) for s in places])
     rates = neutral_rates(batch_of(graphs), MODEL.law)
     (outputs,) = along_points(MODEL.law, Goal.CEILINGS, 1 << np.arange(6), rates, points)
-    assert (outputs[:, :, BOUND] <= 0).all()
-    for graph, found in zip(graphs, outputs[:, :, HIGH, 0].mean(axis=2), strict=True):
+    assert (outputs[:, :, Output.BOUND] <= 0).all()
+    for graph, found in zip(graphs, outputs[:, :, Output.HIGH, 0].mean(axis=2), strict=True):
         phi = graphdb.prove(graph, rule="dB").phi
         for (start, first), (end, second) in pairwise([(0, 1 / 6), *zip(places, found, strict=True)]):
             for t in (0.01, 0.25, 0.5, 0.75, 1):
@@ -46,7 +46,7 @@ def test_phi_stays_under_the_chords_between_ceilings(monkeypatch, instruction_se
 def test_a_radius_too_wide_for_any_ceiling_gives_none():
     rates = neutral_rates(batch_of(["cycle:10"]), MODEL.law)
     (outputs,) = along_points(MODEL.law, Goal.CEILINGS, 1 << np.arange(10), rates, np.array([(1.1, 0.9, 1e-4)]))
-    assert not (outputs[:, :, BOUND] <= 0).any()
+    assert not (outputs[:, :, Output.BOUND] <= 0).any()
 
 
 def test_amplifiers_of_weak_selection_are_not_taken_for_suppressors(monkeypatch):

@@ -23,7 +23,7 @@ GRID = parse_values("0.01,0.8,1,1.25,5")
 
 
 def lumped_table(graph, model):
-    table = ValueTable(graph.n, np.zeros(1, bool), GRID, model, times=True, per_vertex=True)
+    table = ValueTable(graph.n, np.zeros(1, bool), GRID, model, times=True, per_vertex=True, fair=False)
     choice.fill_lumped(table, find_orbits(graph, 1000), threads.ONE_THREAD)
     return table
 
@@ -106,7 +106,7 @@ def test_a_superstar_has_one_name():
 
 
 def test_too_little_memory_is_refused_first(monkeypatch):
-    monkeypatch.setattr(threads, "free_memory", lambda: 10**8)
+    monkeypatch.setattr(threads, "free_memory_in_bytes", lambda: 10**8)
     with pytest.raises(graphdb.TooLargeError, match=r"needs 0\.12 GB.*0\.10 GB are free.*screen.*simulate"):
         graphdb.solve(next(random_graphs(12, 1, [20])), 2)
 

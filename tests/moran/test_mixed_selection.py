@@ -60,7 +60,9 @@ def test_the_float_bound_holds_against_rationals(rule, init, method):
     model, finite = Model(rule, init), 0
     for graph in map(graphdb.as_graph, [*random_networks(7, 12, [5, 7], wide_weight), "lollipop:13,6", "star:14"]):
         with warnings.catch_warnings(action="ignore"):
-            (phi,), (slope,), (bound,) = float_slope._solve(Batch.from_graphs([graph]), model, method, careful=True)
+            (phi,), (slope,), (bound,) = float_slope._solve_and_bound(
+                Batch.from_graphs([graph]), model, method, careful=True
+            )
         true_phi, true_slope = exact_slope(graph, model)
         assert max(abs(Fraction(phi) - true_phi), abs(Fraction(slope) - true_slope)) <= bound
         finite += bound < 1e-6

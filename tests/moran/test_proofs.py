@@ -116,7 +116,7 @@ def test_random_and_close_roots():
 @pytest.mark.parametrize("position", [0, 1])
 def test_a_prime_where_the_degree_falls(position):
     recurrence = series_recurrence(build_chain(graphdb.ell(6), graphdb.Model()))
-    sweeper, good = function._Sweeper(recurrence), function._word_primes()
+    sweeper, good = function._Sweeper(recurrence), function._primes_that_fit_a_word()
     images = (sweeper.image(p) for p in range(3, 2000) if fmpz(p).is_prime())
     unlucky = next(image.prime for image in images if image and image.degree < 17)
     primes = [next(good)]

@@ -33,7 +33,7 @@ MAX_WORK = 10**10
 _OPENING = b'{\n"format": "graphdb certificate 1"'
 
 
-def _check_size(graph: Graph, model: Model) -> None:
+def _refuse_if_too_large(graph: Graph, model: Model) -> None:
     if graph.n > MAX_ORDER:
         raise TooLargeError(f"a certificate lists all 2^N states, so it takes at most {MAX_ORDER} vertices")
     recurrence = series_recurrence(chain := build_chain(graph, model))
@@ -47,10 +47,11 @@ def _check_size(graph: Graph, model: Model) -> None:
 
 
 def _digits(polynomial: fmpz_poly) -> list[str]:
+    """Return the coefficients as decimal strings, since JSON's readers may round or refuse long numbers."""
     return [str(coefficient) for coefficient in polynomial.coeffs() or [0]]
 
 
-def _solution(graph: Graph, model: Model) -> dict[str, Any]:
+def _solution_fields(graph: Graph, model: Model) -> dict[str, Any]:
     """Return the orbit of each state, and the chance to fix from each orbit over one denominator."""
     found, recurrence = find_orbits(graph, MAX_STATES), series_recurrence(build_chain(graph, model))
     keys = OrbitKeys(Quotient(found.classes, graph.is_simple), found.classes.sizes)
@@ -79,15 +80,15 @@ def _certificate(graph: Graph, proof: Proof) -> bytes:
         "touches": [(str(root.low), str(root.high)) for root in proof.touches if root.high > 1],
         "delta_factors": [[str(content)], *(_digits(factor) for factor, power in factors for _ in range(power))],
         "delta_denominator": _digits(proof.delta.bottom),
-        "complete": _solution(complete(graph.n), proof.model),
-        "solution": _solution(graph, proof.model),
+        "complete": _solution_fields(complete(graph.n), proof.model),
+        "solution": _solution_fields(graph, proof.model),
     }
     return _OPENING + "".join(f',\n"{name}": {json.dumps(value)}' for name, value in fields.items()).encode() + b"\n}\n"
 
 
 def write_certificate(graph: Graph, model: Model, folder: Path) -> Proof:
     """Prove the regime, and write certificate.json and check.py into the folder. They are kept only if they pass."""
-    _check_size(graph, model)
+    _refuse_if_too_large(graph, model)
     try:
         checker, certificate = folder / "check.py", folder / "certificate.json"
         if checker.exists() and checker.read_bytes() != CHECKER.read_bytes():

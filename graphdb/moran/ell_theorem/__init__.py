@@ -1,1 +1,1 @@
-"""Checks and applies the theorem that every ℓ-graph suppresses. See docs/derivations/ell-theorem.md."""
+"""This package checks and applies the theorem that ℓ-graphs suppress. See docs/derivations/ell-theorem.md."""

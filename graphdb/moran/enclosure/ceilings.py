@@ -1,4 +1,4 @@
-"""Proves suppression under death-Birth quickly, from a few ceilings on Φ. See docs/derivations/ceilings.md."""
+"""A few ceilings on Φ prove suppression under death-Birth quickly. See docs/derivations/ceilings.md."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from graphdb.arrays import Bools, Floats
 from graphdb.graphs.batch import Batch
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER
 from graphdb.moran.pointwise.continuation import along_points
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, Goal
+from graphdb.moran.pointwise.vertex_values import Goal, Output
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import DEATH_BIRTH
@@ -40,6 +40,7 @@ def first_step_reach(rates: Floats, chances: Floats) -> Floats:
 
 
 def has_ceilings(batch: Batch, model: Model) -> bool:
+    """Return whether ceilings apply: to small simple graphs, under death-Birth with a uniform start."""
     is_small = batch.is_simple and MIN_ORDER <= batch.n < SPREAD_ORDER
     return is_small and model.law == DEATH_BIRTH and model.starts_uniformly
 
@@ -76,11 +77,13 @@ def _plan(order: int, near: float, far: float) -> Floats:
     return np.array(rows)
 
 
-def _stay_under(order: int, rates: Floats, points: Floats) -> Bools:
+def _ceilings_below_well_mixed(order: int, rates: Floats, points: Floats) -> Bools:
     """Return whether each graph's ceilings at all these points are below Φ0."""
     limits = np.array(well_mixed_values(DEATH_BIRTH, order, tuple(map(Fraction, points[:, 0]))))
     solves = along_points(DEATH_BIRTH, Goal.CEILINGS, 1 << np.arange(order), rates, points)
-    found = np.concatenate([outputs[:, :, [HIGH, BOUND], 0] for outputs in solves]) @ np.ones(order) / order
+    found = (
+        np.concatenate([outputs[:, :, [Output.HIGH, Output.BOUND], 0] for outputs in solves]) @ np.ones(order) / order
+    )
     return np.asarray(((found[:, :, 1] <= 0) & (found[:, :, 0] < (1 - 1e-12) * limits)).all(axis=1))
 
 
@@ -102,5 +105,5 @@ def find_suppressors(batch: Batch, model: Model) -> Bools:
             for count in np.unique(needed[needed <= len(points)]).tolist():
                 # The solves are easiest at large r, and each starts from those before it.
                 chosen = graphs[needed == count]
-                proved[chosen] = _stay_under(order, rates[chosen], points[count - 1 :: -1])
+                proved[chosen] = _ceilings_below_well_mixed(order, rates[chosen], points[count - 1 :: -1])
     return proved

@@ -1,4 +1,4 @@
-"""Encloses a function on [-1, 1] from its values at Chebyshev points: step 5 of docs/derivations/interpolation.md."""
+"""Values at Chebyshev points enclose a function on [-1, 1]. This is step 5 of docs/derivations/interpolation.md."""
 
 from functools import cache
 

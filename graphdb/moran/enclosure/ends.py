@@ -1,4 +1,4 @@
-"""How Δ behaves near r = 0 and r = ∞: steps 4 and 6 of docs/derivations/interpolation.md."""
+"""This module says how Δ behaves near r = 0 and r = ∞, for steps 4 and 6 of docs/derivations/interpolation.md."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""Proves the signs of Δ in any model, by interpolating certified values. See docs/derivations/interpolation.md.
+"""This module proves the signs of Δ in any model by interpolating values. See docs/derivations/interpolation.md.
 
 The variable is s = -ln ε, where ε = min(r, 1/r) is the weaker type's fitness, so one solve serves both sides of r = 1.
 The half-line of s is covered from 0 outwards, by pieces that are halved until each is decided.
@@ -13,17 +13,7 @@ import numpy as np
 from graphdb.arrays import Bools, Floats, Indices
 from graphdb.moran.enclosure import chebyshev, ends
 from graphdb.moran.enclosure.ceilings import first_step_reach
-from graphdb.moran.enclosure.samples import (
-    ABOVE,
-    BELOW,
-    PRECISE,
-    ROUGH,
-    UTMOST,
-    Difference,
-    Sampler,
-    Samples,
-    well_mixed_samples,
-)
+from graphdb.moran.enclosure.samples import ABOVE, BELOW, PRECISE, ROUGH, UTMOST, Difference, Sampler, Samples
 from graphdb.moran.enclosure.walk import CROSSING_ACCURACY, FIRST_CROSSING_ACCURACY, walk
 from graphdb.moran.pointwise.vertex_values import LEAST_CHANCE, Goal
 from graphdb.moran.precision import ROUNDOFF
@@ -60,6 +50,7 @@ class _Piece(NamedTuple):
         return (self.end - self.start) / 2 if self.start else self.end
 
     def fitness(self, t: Floats) -> Floats:
+        """Return the weaker type's fitness ε at these values of t."""
         if self.end == math.inf:
             return math.exp(-self.start) * (1 - t) / 2
         return np.exp(-(self.end + self.half_width * (t - 1)))
@@ -70,7 +61,7 @@ class _Piece(NamedTuple):
         return 32 * ROUNDOFF * (1 + (self.start if self.end == math.inf else self.end))
 
 
-def _exceeds(one: Samples, other: Samples, rounding: float) -> Sides:
+def _certainly_exceeds(one: Samples, other: Samples, rounding: float) -> Sides:
     """Return where one chance is certainly above another, though each fitness is off by this share."""
     margins = (2 * found.error + 4 * rounding * found.jumps * (found.chance + LEAST_CHANCE) for found in (one, other))
     return (one.chance - other.chance > sum(margins))[:, :, 0]
@@ -110,6 +101,7 @@ class _Cover:
         self.causes: dict[int, str] = {}
 
     def give_up(self, graphs: Indices, sides: Sides, cause: str) -> None:
+        """Mark these sides of these graphs as left unproved, and note the cause."""
         sides = sides & ~self.is_open[graphs]
         self.is_open[graphs] |= sides
         self.causes |= dict.fromkeys(graphs[sides.any(axis=1)].tolist(), cause)
@@ -118,12 +110,9 @@ class _Cover:
         sides = sides & ~self.is_open[graphs]
         return graphs[rows := sides.any(axis=1)], sides[rows]
 
-    def well_mixed(self, fitness: tuple[float, ...], goal: Goal) -> Samples:
-        return well_mixed_samples(self.sampler.batch.n, self.rule.name, fitness, goal)
-
     def sample(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float = ROUGH) -> Difference:
         self.solves[graphs] += len(points := tuple(fitness.tolist()))
-        return Difference.of(self.sampler(graphs, points, goal, tolerance), self.well_mixed(points, goal))
+        return self.sampler.difference(graphs, points, goal, tolerance)
 
     def at_edge(self, graphs: Indices, s: float) -> tuple[Samples, Samples]:
         """Return the graphs' samples at an end of a piece, which its neighbours share, and the complete graph's."""
@@ -131,14 +120,16 @@ class _Cover:
         if len(new := graphs[np.isnan(known[0, graphs, 0, 0])]):
             self.solves[new] += 1
             known[:, new] = np.broadcast_arrays(*self.sampler(new, point, Goal.JUMPS, ROUGH))
-        return Samples(*known[:, graphs]), self.well_mixed(point, Goal.JUMPS)
+        return Samples(*known[:, graphs]), self.sampler.well_mixed(point, Goal.JUMPS)
 
     def settle_by_first_step(self, graphs: Indices, sides: Sides, s: float) -> tuple[Indices, Sides]:
+        """Record Δ < 0 from s on where the ceiling from the first step proves it, and return what is still wanted."""
         settled = sides & (np.arange(2) == ABOVE) & (math.exp(-s) < (1 - 1e-9) * self.reach[graphs, None])
         self.last_sign[graphs] = np.where(settled, 1, self.last_sign[graphs])
         return self.still_wanted(graphs, sides & ~settled)
 
     def cover_tail(self, graphs: Indices, sides: Sides, start: float) -> None:
+        """Decide all s from `start` to infinity, by one disc round ε = 0 once that fits, and by pieces until then."""
         graphs, sides = self.settle_by_first_step(graphs, sides, start)
         if start > _LAST_S or not len(graphs):
             self.give_up(graphs, sides, _NO_VALUES)
@@ -165,7 +156,10 @@ class _Cover:
             return
         (near, near0), (far, far0) = self.at_edge(graphs, piece.start), self.at_edge(graphs, piece.end)
         if self.rule.states(Fact.MONOTONE):
-            is_over, is_under = _exceeds(far, near0, piece.rounding), _exceeds(far0, near, piece.rounding)
+            is_over, is_under = (
+                _certainly_exceeds(far, near0, piece.rounding),
+                _certainly_exceeds(far0, near, piece.rounding),
+            )
             self.last_sign[graphs] = np.where(sides, 1 * is_over - is_under, self.last_sign[graphs])
             sides = sides & ~(is_over | is_under)
         jumps = np.maximum(near.jumps, far.jumps)[:, 0, 0]

@@ -1,4 +1,4 @@
-"""The certified values and the counts of jumps that an enclosure is made from."""
+"""This module computes the certified values and the counts of jumps that an enclosure is made from."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from graphdb.moran.orbits import Orbits, find_orbits
 from graphdb.moran.pointwise.all_states import SPREAD_ORDER, solve_tasks
 from graphdb.moran.pointwise.continuation import TOLERANCE, along_points
 from graphdb.moran.pointwise.threads import ONE_THREAD, Runner
-from graphdb.moran.pointwise.vertex_values import BOUND, HIGH, LEAST_CHANCE, WEAKER_TIME, Goal
+from graphdb.moran.pointwise.vertex_values import LEAST_CHANCE, Goal, Output
 from graphdb.moran.precision import ROUNDOFF
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
@@ -32,6 +32,15 @@ class Samples(NamedTuple):
     chance: Floats  # [graph, side, point]
     error: Floats
     jumps: Floats  # [graph, 1, point] bounds the mean number of jumps in a run that fixes, if that was asked for
+
+
+class Difference(NamedTuple):
+    """A graph's samples minus those of the complete graph. That is Δ below r = 1, and -Δ above."""
+
+    value: Floats
+    error: Floats
+    size: Floats  # at least the sum of the two chances, with LEAST_CHANCE added to each
+    jumps: Floats  # the greater of the two
 
 
 class Sampler:
@@ -62,8 +71,9 @@ class Sampler:
             points = np.array([(value, tolerance, 0) for value in fitness])
             outputs = np.concatenate(list(along_points(self.model.law, goal, 1 << np.arange(order), rates, points)))
         else:
-            outputs = np.full((len(graphs), len(fitness), WEAKER_TIME + 2, len(SIDES), order), np.nan)
-        failed, points_left = np.nonzero(~np.isfinite(outputs[:, :, BOUND : WEAKER_TIME + 1]).all(axis=(2, 3, 4)))
+            outputs = np.full((len(graphs), len(fitness), len(Output), len(SIDES), order), np.nan)
+        bounds = outputs[:, :, [Output.BOUND, Output.WEAKER_TIME]]
+        failed, points_left = np.nonzero(~np.isfinite(bounds).all(axis=(2, 3, 4)))
         outputs[failed, points_left] = solve_tasks(rates, failed, fitness[points_left], self.model, goal, self.runner)
         return outputs
 
@@ -74,9 +84,21 @@ class Sampler:
         else:
             outputs = self._on_orbits(np.array(fitness), goal)
         starts = self.starts[graphs, None, None]
-        chance, bound = ((outputs[:, :, row] * starts).sum(axis=3).swapaxes(1, 2) for row in (HIGH, BOUND))
+        chance = (outputs[:, :, Output.HIGH] * starts).sum(axis=3).swapaxes(1, 2)
+        bound = (outputs[:, :, Output.BOUND] * starts).sum(axis=3).swapaxes(1, 2)
         error = 1.01 * bound + (2 * self.batch.n + 8) * ROUNDOFF * np.abs(chance) + 1e-290
-        return Samples(chance, error, outputs[:, None, :, WEAKER_TIME, 0, 0])
+        return Samples(chance, error, outputs[:, None, :, Output.WEAKER_TIME, 0, 0])
+
+    def well_mixed(self, fitness: tuple[float, ...], goal: Goal) -> Samples:
+        """Return the samples of the complete graph of the same order, whose Φ is Φ0."""
+        return _well_mixed_samples(self.batch.n, self.model.rule, fitness, goal)
+
+    def difference(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, tolerance: float) -> Difference:
+        """Solve some graphs of the batch at these values, and subtract the complete graph's chances."""
+        own, mixed = self(graphs, fitness, goal, tolerance), self.well_mixed(fitness, goal)
+        value, error = own.chance - mixed.chance, own.error + mixed.error
+        size = own.chance + mixed.chance + error + 2 * LEAST_CHANCE
+        return Difference(value, error + 8 * ROUNDOFF * np.abs(value), size, np.maximum(own.jumps, mixed.jumps))
 
 
 @lru_cache(maxsize=8)
@@ -87,21 +109,5 @@ def _well_mixed_sampler(order: int, rule: str) -> Sampler:
 
 
 @lru_cache(maxsize=4096)
-def well_mixed_samples(order: int, rule: str, fitness: tuple[float, ...], goal: Goal) -> Samples:
-    """Return the samples of the complete graph, whose Φ is Φ0."""
+def _well_mixed_samples(order: int, rule: str, fitness: tuple[float, ...], goal: Goal) -> Samples:
     return _well_mixed_sampler(order, rule)(np.zeros(1, np.intp), fitness, goal, UTMOST)
-
-
-class Difference(NamedTuple):
-    """A graph's samples minus those of the complete graph. That is Δ below r = 1, and -Δ above."""
-
-    value: Floats
-    error: Floats
-    size: Floats  # at least the sum of the two chances, with LEAST_CHANCE added to each
-    jumps: Floats  # the greater of the two
-
-    @classmethod
-    def of(cls, own: Samples, mixed: Samples) -> "Difference":
-        value, error = own.chance - mixed.chance, own.error + mixed.error
-        size = own.chance + mixed.chance + error + 2 * LEAST_CHANCE
-        return cls(value, error + 8 * ROUNDOFF * np.abs(value), size, np.maximum(own.jumps, mixed.jumps))

@@ -1,4 +1,4 @@
-"""The walk over the signs of an enclosed function, which both enclosures share. See docs/derivations/enclosure.md."""
+"""This module finds the signs of an enclosed function, for both enclosures. See docs/derivations/enclosure.md."""
 
 import numpy as np
 

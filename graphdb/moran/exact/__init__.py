@@ -1,1 +1,1 @@
-"""The solvers that use exact arithmetic. See docs/derivations/exact.md."""
+"""This package holds the solvers that use exact arithmetic. See docs/derivations/exact.md."""

@@ -1,4 +1,4 @@
-"""The lumped chain of a graph with its rates in whole numbers, for the exact solvers."""
+"""This module gives the exact solvers the process on a graph's orbits, with its rates in whole numbers."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -55,7 +55,7 @@ class Chain:
         return len(self.mutants)
 
 
-def _unit(rates: list[Fraction]) -> Fraction:
+def _whole_number_factor(rates: list[Fraction]) -> Fraction:
     """Return the least factor that makes all these rates whole numbers."""
     multiple = 1
     for denominator in {rate.denominator for rate in rates}:
@@ -64,13 +64,13 @@ def _unit(rates: list[Fraction]) -> Fraction:
     return Fraction(multiple, gcd(*(rate.numerator for rate in rates)))
 
 
-def _part(orbits: Orbits, step: Step) -> Part:
+def _moves_under_step(orbits: Orbits, step: Step) -> Part:
     rates = step.neutral_rates(orbits.classes)
     by_place = [[loop, *row.values()] for row, loop in zip(*rates, strict=True)]
     if step.parents_compete:  # only the ratios at each place matter, so each can have its own short numbers
-        units = list(map(_unit, by_place))
+        units = list(map(_whole_number_factor, by_place))
     else:
-        units = [_unit([rate for row in by_place for rate in row])] * len(by_place)
+        units = [_whole_number_factor([rate for row in by_place for rate in row])] * len(by_place)
     parents = [{k: int(rate * unit) for k, rate in row.items()} for row, unit in zip(rates.parents, units, strict=True)]
     loops = [int(loop * unit) for loop, unit in zip(rates.loops, units, strict=True)]
     columns = orbits.target, orbits.gains, orbits.ways(), *orbits.pressures(parents, loops, object)
@@ -80,7 +80,7 @@ def _part(orbits: Orbits, step: Step) -> Part:
     return Part(step, units[0], moves)
 
 
-def _bits(part: Part) -> int:
+def _determinant_bits(part: Part) -> int:
     """Estimate how many bits these moves add to the chain's determinant, once each row's denominators are cleared."""
     if not part.step.parents_compete:
         return sum(max(a + b for *_, a, b in row).bit_length() for row in part.moves)
@@ -89,8 +89,8 @@ def _bits(part: Part) -> int:
 
 def chain_on_orbits(graph: Graph, model: Model, orbits: Orbits, max_states: int = MAX_STATES) -> Chain:
     """Return the chain on orbits that are known. Raises TooLargeError if weights make its numbers too long."""
-    parts = [_part(orbits, step) for step in model.law.parts]
-    bits = sum(map(_bits, parts))
+    parts = [_moves_under_step(orbits, step) for step in model.law.parts]
+    bits = sum(map(_determinant_bits, parts))
     if graph.weights is not None and (bits > _MAX_BITS or bits * len(orbits) > _BITS_PER_STATE * max_states**2):
         raise TooLargeError(_TOO_MANY_DIGITS)
     mutants, start = orbits.counts.sum(axis=1).tolist(), model.start_chances(orbits.classes)

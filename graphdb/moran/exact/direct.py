@@ -1,7 +1,7 @@
-"""Exact values at rational r, on the orbit-reduced chain."""
+"""This module computes exact values at rational r, by linear solves on the orbits of states."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -91,15 +91,20 @@ def exact_phi(chain: Chain, grid: Sequence[Fraction]) -> list[Fraction]:
     return [solve_directly(chain, r).phi for r in grid]
 
 
+def exact_values(chain: Chain, grid: Sequence[Fraction], times: bool, per_vertex: bool) -> Iterable[ExactValue]:
+    """Return the exact values at each point. Times and values by vertex take a solve for each."""
+    if times or per_vertex:
+        return (solve_directly(chain, r, times) for r in grid)
+    return map(ExactValue, exact_phi(chain, grid))
+
+
 def fill_exactly(values: Values, wanted: Bools) -> None:
+    """Fill the wanted cells [graph, point] of the table with values that are rounded from exact ones."""
     for graph in np.flatnonzero(wanted.any(axis=1)).tolist():
         chain = build_chain(values.batch.graph(graph), values.model)
         points = np.flatnonzero(wanted[graph]).tolist()
-        if values.times is None:
-            found = exact_phi(chain, [values.grid[point] for point in points])
-        else:
-            solved = [solve_directly(chain, values.grid[point], times=True) for point in points]
-            values.times[graph, points] = [value.times for value in solved]
-            found = [value.phi for value in solved]
-        for point, phi in zip(points, found, strict=True):
-            values.set_exact(graph, point, phi)
+        found = exact_values(chain, [values.grid[point] for point in points], values.times is not None, False)
+        for point, value in zip(points, found, strict=True):
+            values.set_exact(graph, point, value.phi)
+            if values.times is not None:
+                values.times[graph, point] = value.times

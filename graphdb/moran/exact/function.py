@@ -1,4 +1,4 @@
-"""Φ(r) as an exact rational function, from its series modulo many primes. See docs/derivations/exact.md."""
+"""This module finds Φ(r) as a rational function, from its series modulo primes. See docs/derivations/exact.md."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,17 +21,17 @@ _MAX_WORK = 4 * 10**11
 
 
 @cache
-def _prime_below(number: int) -> int:
+def _largest_prime_below(number: int) -> int:
     return next(candidate for candidate in range(number - 1, 2, -1) if fmpz(candidate).is_prime())
 
 
-def _word_primes() -> Iterator[int]:
+def _primes_that_fit_a_word() -> Iterator[int]:
     prime = 1 << 58
     while True:
-        yield (prime := _prime_below(prime))
+        yield (prime := _largest_prime_below(prime))
 
 
-def _integers(values: list[int]) -> Integers:
+def _integer_array(values: list[int]) -> Integers:
     return np.array(values, np.int64 if max(map(abs, values)) < 1 << 62 else object)
 
 
@@ -49,8 +49,8 @@ class _Sweeper:
 
     def __init__(self, recurrence: Recurrence) -> None:
         self.recurrence, rows = recurrence, recurrence.rows
-        self.divisor = _integers([row.divisor for row in rows])
-        self.weight = _integers([weight for row in rows for weight in row.weights])
+        self.divisor = _integer_array([row.divisor for row in rows])
+        self.weight = _integer_array([weight for row in rows for weight in row.weights])
         self.job = {
             "rows": len(rows),
             "entries": recurrence.entries,
@@ -109,7 +109,7 @@ def fixation_function(recurrence: Recurrence, primes: Iterator[int] | None = Non
             f"the graph is too large to prove: Φ can have degree {recurrence.degree:,}, "
             f"with coefficients of {recurrence.height.bit_length():,} bits"
         )
-    sweeper, primes = _Sweeper(recurrence), primes or _word_primes()
+    sweeper, primes = _Sweeper(recurrence), primes or _primes_that_fit_a_word()
     images: list[_Image] = []
     modulus, needed = 1, 2 * recurrence.scale * recurrence.height
     while True:

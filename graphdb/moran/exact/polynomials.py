@@ -47,19 +47,19 @@ class RationalFunction:
         """The degree is the greater of the degrees of `top` and `bottom`."""
         return max(self.top.degree(), self.bottom.degree())
 
-    def _monic(self, polynomial: fmpz_poly) -> list[Fraction]:
+    def _over_leading_coefficient(self, polynomial: fmpz_poly) -> list[Fraction]:
         leading = self.bottom.leading_coefficient()
         return [to_fraction(fmpq(coefficient, leading)) for coefficient in polynomial.coeffs() or [0]]
 
     @property
     def numerator(self) -> list[Fraction]:
         """These are the coefficients over the monic `denominator`, from the constant term up."""
-        return self._monic(self.top)
+        return self._over_leading_coefficient(self.top)
 
     @property
     def denominator(self) -> list[Fraction]:
         """These are the coefficients of the denominator from the constant term up, scaled so that the last is 1."""
-        return self._monic(self.bottom)
+        return self._over_leading_coefficient(self.bottom)
 
     def of_square(self) -> RationalFunction:
         """Return the function whose value at r is the value of this one at r²."""
@@ -75,11 +75,11 @@ class RationalFunction:
 
     def text(self) -> str:
         """Return the formula with integer coefficients, as a computer algebra system reads it."""
-        return f"({_terms(self.top, '*', '^{}')}) / ({_terms(self.bottom, '*', '^{}')})"
+        return f"({_polynomial_text(self.top, '*', '^{}')}) / ({_polynomial_text(self.bottom, '*', '^{}')})"
 
     def latex(self) -> str:
         """Return the formula with integer coefficients, as a LaTeX fraction."""
-        top, bottom = (_terms(polynomial, " ", "^{{{}}}") for polynomial in (self.top, self.bottom))
+        top, bottom = (_polynomial_text(polynomial, " ", "^{{{}}}") for polynomial in (self.top, self.bottom))
         return f"\\frac{{{top}}}{{{bottom}}}"
 
     def to_sympy(self) -> Any:
@@ -98,7 +98,7 @@ class RationalFunction:
         return to_fraction(fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2))
 
 
-def _terms(polynomial: fmpz_poly, times: str, power: str) -> str:
+def _polynomial_text(polynomial: fmpz_poly, times: str, power: str) -> str:
     text = ""
     for degree, coefficient in reversed(list(enumerate(polynomial.coeffs()))):
         if coefficient:

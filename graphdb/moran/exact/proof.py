@@ -1,4 +1,4 @@
-"""The regime of a graph for all r, decided in exact arithmetic."""
+"""This module decides the regime of a graph for all r, in exact arithmetic."""
 
 import math
 from dataclasses import dataclass, field
@@ -82,6 +82,7 @@ class Proof:
 
 
 def prove_graph(graph: Graph, model: Model) -> Proof:
+    """Find Φ as an exact function, and the sign of Δ for all r > 0. Raises TooLargeError past the limits."""
     chain = build_chain(graph, model)
     phi = fixation_function(series_recurrence(chain))
     delta = phi - well_mixed_function(model.law, graph.n)

@@ -1,4 +1,4 @@
-"""The signs of an integer polynomial on (1, ∞), by Descartes' rule and bisection. No floating point."""
+"""This module finds the signs of an integer polynomial on (1, ∞) exactly, by Descartes' rule and bisection."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,11 +34,11 @@ def reverse(polynomial: fmpz_poly) -> fmpz_poly:
     return fmpz_poly(polynomial.coeffs()[::-1])
 
 
-def _signs(polynomial: fmpz_poly) -> list[int]:
+def _coefficient_signs(polynomial: fmpz_poly) -> list[int]:
     return [sign(coefficient) for coefficient in polynomial.coeffs() if coefficient]
 
 
-def _variations(signs: list[int]) -> int:
+def _count_sign_changes(signs: list[int]) -> int:
     return sum(a != b for a, b in pairwise(signs))
 
 
@@ -47,7 +47,7 @@ def _middle(low: Fraction, high: Fraction | None) -> Fraction:
     return 2 * low if high is None else (low + high) / 2
 
 
-def _narrow(polynomial: fmpz_poly, low: Fraction, high: Fraction | None, sign_above_low: int) -> Interval:
+def _bisect_root(polynomial: fmpz_poly, low: Fraction, high: Fraction | None, sign_above_low: int) -> Interval:
     while high is None or high - low > WIDTH:
         middle = _middle(low, high)
         found = sign(polynomial(to_fmpq(middle)))
@@ -66,10 +66,10 @@ def _isolate(polynomial: fmpz_poly, shifted: fmpz_poly) -> Iterator[Interval]:
     pending: list[tuple[fmpz_poly, Fraction, Fraction | None]] = [(shifted, Fraction(1), None)]
     while pending:
         mapped, low, high = pending.pop()
-        signs = _signs(mapped)
-        if _variations(signs) == 1:
-            yield _narrow(polynomial, low, high, signs[0])
-        elif _variations(signs) > 1:
+        signs = _coefficient_signs(mapped)
+        if _count_sign_changes(signs) == 1:
+            yield _bisect_root(polynomial, low, high, signs[0])
+        elif _count_sign_changes(signs) > 1:
             middle = _middle(low, high)
             if mapped(1) == 0:
                 yield middle, middle
@@ -88,8 +88,8 @@ def sign_pattern(polynomial: fmpz_poly) -> SignPattern:
     if polynomial.is_zero():
         return SignPattern(0, [], [])
     shifted = polynomial(_SHIFT)
-    signs = _signs(shifted)
-    if _variations(signs) <= 1:
+    signs = _coefficient_signs(shifted)
+    if _count_sign_changes(signs) <= 1:
         return SignPattern(signs[0], list(_isolate(polynomial, shifted)), [])
     parts = [fmpz_poly([1]), fmpz_poly([1])]
     for factor, multiplicity in polynomial.factor_squarefree()[1]:

@@ -1,4 +1,4 @@
-"""The power series of Φ in ε = 1/r, as a sparse linear recurrence with integer weights.
+"""This module writes the power series of Φ in ε = 1/r as a sparse linear recurrence with integer weights.
 
 At ε = 0 the chain has no cycle, so each coefficient follows from the last by one sweep. The exception is a
 digraph with death-Birth steps. There the states that cycles join form a block, which is solved by its inverse.
@@ -67,7 +67,7 @@ class Recurrence:
             yield entry[self.alone] / self.scale
 
 
-def _row(target: int, divisor: fmpq, terms: Terms) -> Row:
+def _integer_row(target: int, divisor: fmpq, terms: Terms) -> Row:
     sources = [source for source, weight in terms.items() if weight and source != EXTINCT]
     values = [divisor, *(terms[source] for source in sources)]
     common = lcm(*(int(value.q) for value in values))
@@ -148,14 +148,14 @@ def _blocks(needs: dict[int, list[int]]) -> list[list[int]]:
 def _block_rows(recurrence: Recurrence, equations: dict[int, tuple[fmpq, Terms]]) -> list[Row]:
     """Return the rows that solve diagonal * entry[state] = Σ terms, for all the states of a block at once."""
     if len(equations) == 1:
-        return [_row(state, *equation) for state, equation in equations.items()]
+        return [_integer_row(state, *equation) for state, equation in equations.items()]
     place = {state: index for index, state in enumerate(equations)}
     matrix, known = fmpq_mat(len(place), len(place)), []
     for state, (diagonal, terms) in equations.items():
         matrix[place[state], place[state]] = 1
         for source in terms.keys() & place.keys():
             matrix[place[state], place[source]] = -terms.pop(source) / diagonal
-        known.append(_row(recurrence.new_entry(), diagonal, terms))
+        known.append(_integer_row(recurrence.new_entry(), diagonal, terms))
     # So far P(0) holds the product of this block's diagonal.
     recurrence.constant = int(recurrence.constant * matrix.det())
     (inverse, divisor), sources = matrix.inv().numer_denom(), [row.target for row in known]
@@ -166,6 +166,7 @@ def _block_rows(recurrence: Recurrence, equations: dict[int, tuple[fmpq, Terms]]
 
 
 def series_recurrence(chain: Chain) -> Recurrence:
+    """Return the recurrence whose sweeps give the coefficients of Φ's series in 1/r, one after another."""
     recurrence = Recurrence(len(chain), scale=lcm(*(chance.denominator for chance in chain.start)))
     # The fixed state has the series 1 + 0ε + ...: these hold its current and its previous coefficient.
     fixed_now, fixed_before = recurrence.new_entry(), recurrence.new_entry()
@@ -187,7 +188,7 @@ def series_recurrence(chain: Chain) -> Recurrence:
                 terms |= flow  # nothing that it reads has been overwritten yet
             else:
                 entry = recurrence.new_entry()
-                recurrence.rows.append(_row(entry, fmpq(pole[0]), flow | {entry: fmpq(-pole[1])}))
+                recurrence.rows.append(_integer_row(entry, fmpq(pole[0]), flow | {entry: fmpq(-pole[1])}))
                 terms[entry] = fmpq(1)
         equations[state] = sum(steady.values()), terms
     for block in blocks:
@@ -198,7 +199,7 @@ def series_recurrence(chain: Chain) -> Recurrence:
         mean: Terms = defaultdict(fmpq)
         for state, chance in zip(states, chain.start, strict=True):
             mean[state] += to_fmpq(chance) * recurrence.scale
-        recurrence.rows.append(_row(entry := recurrence.new_entry(), fmpq(1), mean))
+        recurrence.rows.append(_integer_row(entry := recurrence.new_entry(), fmpq(1), mean))
         return entry
 
     recurrence.impulse = fixed_now

@@ -1,1 +1,1 @@
-"""Birth-death for all r at once: values, and enclosures that prove a regime. See docs/derivations/pencil.md."""
+"""The pencil solves Birth-death for all r at once, and encloses Δ. See docs/derivations/pencil.md."""

@@ -1,4 +1,4 @@
-"""The foci and the number of sweeps with which the pencil tries each graph."""
+"""This module chooses the foci and the number of sweeps with which the pencil tries each graph."""
 
 import math
 from collections.abc import Iterator
@@ -46,7 +46,7 @@ _SECOND_PLAN = _Plan(1.3, 4.2, 80, 1.3)
 _LATER_PLANS = (_Plan(1.2, 8, math.inf, 2), _Plan(1.38, 12, math.inf, 2), _Plan(1, 4.5, math.inf, 2))
 
 
-def _attempt(order: int, plan: _Plan, residual: float) -> Attempt:
+def _scaled_to_order(order: int, plan: _Plan, residual: float) -> Attempt:
     size = max(order, 9)  # smaller graphs would gain little by foci of their own
     slower = size / 10  # larger graphs mix more slowly
     steps = math.ceil(min(2, plan.length * max(1, slower) ** 2) * MAX_STEPS)
@@ -68,14 +68,14 @@ def first_attempts(batch: Batch) -> Iterator[tuple[Indices, Attempt]]:
     ends = np.searchsorted(difficulty[by_difficulty], list(_FIRST_PLANS))
     for graphs, plan in zip(np.split(by_difficulty, ends[:-1]), _FIRST_PLANS.values(), strict=True):
         if len(graphs):
-            yield graphs, _attempt(batch.n, plan, residual=1e-10)
+            yield graphs, _scaled_to_order(batch.n, plan, residual=1e-10)
 
 
 def second_attempt(order: int) -> Attempt:
     """Return the attempt for the graphs on which the first fell short."""
-    return _attempt(order, _SECOND_PLAN, residual=1e-15)
+    return _scaled_to_order(order, _SECOND_PLAN, residual=1e-15)
 
 
 def later_attempts(order: int) -> list[Attempt]:
     """Return the attempts for the few graphs whose enclosures are still too wide to decide."""
-    return [_attempt(order, plan, residual=1e-15) for plan in _LATER_PLANS]
+    return [_scaled_to_order(order, plan, residual=1e-15) for plan in _LATER_PLANS]

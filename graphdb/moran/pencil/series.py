@@ -1,4 +1,4 @@
-"""The fast Birth-death solver: one Chebyshev sequence serves every r. See docs/derivations/pencil.md."""
+"""This module runs the pencil's kernel, in which one Chebyshev sequence serves every r."""
 
 from decimal import Decimal, localcontext
 from functools import lru_cache

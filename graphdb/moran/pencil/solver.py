@@ -32,14 +32,13 @@ def decide(enclosures: Floats, starts_uniformly: bool, graphs: Indices, verdicts
     has_crossings = (intervals[:, :, 1] < (1 + accuracy) * intervals[:, :, 0]).all(axis=1)
     new = (codes != 0) & has_slope & has_crossings & ~verdicts.proved[graphs]
     verdicts.add(graphs[new], codes[new], slopes[new])
-    crossed = new & (np.abs(codes) > 1)
-    for graph, code, found in zip(
-        graphs[crossed].tolist(), codes[crossed].tolist(), intervals[crossed].tolist(), strict=True
-    ):
-        verdicts.crossings[graph] = found[abs(code) - 2 :: -1]
+    for row in np.flatnonzero(new & (np.abs(codes) > 1)).tolist():
+        verdicts.crossings[int(graphs[row])] = intervals[row, abs(codes[row]) - 2 :: -1].tolist()
 
 
-def _sum_twice(values: Values, start: Floats, grid: Grid, verdicts: Verdicts | None) -> tuple[Floats, Floats]:
+def _sum_series_with_retry(
+    values: Values, start: Floats, grid: Grid, verdicts: Verdicts | None
+) -> tuple[Floats, Floats]:
     """Return Φ and its bound from the first attempts, and from the second where those fall short."""
     batch = values.batch
 
@@ -67,7 +66,7 @@ def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
     points = np.flatnonzero(in_float_range(values.grid) & ~is_neutral)
     if len(points) or verdicts is not None:
         grid = tuple(values.grid[point] for point in points)
-        values.phi[:, points], values.bound[:, points] = _sum_twice(values, start, grid, verdicts)
+        values.phi[:, points], values.bound[:, points] = _sum_series_with_retry(values, start, grid, verdicts)
     for point in np.flatnonzero(is_neutral):
         values.phi[:, point], values.bound[:, point] = neutral_values(batch, start)
     values.apply_theorems()

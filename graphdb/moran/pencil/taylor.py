@@ -1,4 +1,4 @@
-"""Taylor models in ε = 1/r of the pencil's coefficients c_k and of Φ0: step 4 of docs/derivations/enclosure.md."""
+"""This module makes Taylor models in 1/r of Φ0 and the pencil's c_k, for step 4 of docs/derivations/enclosure.md."""
 
 import math
 import threading
@@ -95,9 +95,8 @@ def _well_mixed_model(order: int, centre: float, half_width: float) -> Floats:
     epsilon = arb_series([centre, half_width])
     phi0: arb_series = 1 / sum(epsilon**power for power in range(order))
     distances = [float(abs((acb(2 * k) / order).exp_pi_i() - centre)) / half_width for k in range(1, order)]
-    return _models(
-        [phi0], distances, lambda x: np.array([float(phi0[0]) * _product_majorant(x, distances, 1)]), np.array([5.0])
-    )
+    leading = np.array([float(phi0[0])])
+    return _models([phi0], distances, lambda x: leading * _product_majorant(x, distances, 1), np.array([5.0]))
 
 
 @lru_cache(maxsize=32)

@@ -1,1 +1,1 @@
-"""The float solvers that take one r at a time, under any rule. See docs/derivations/large.md."""
+"""These float solvers take one r at a time, under any rule. See docs/derivations/large.md."""

@@ -1,4 +1,4 @@
-"""The float solver on all 2^N states: any rule, any graph up to order 24. See docs/derivations/large.md."""
+"""This float solver works on all 2^N states, under any rule and up to order 24. See docs/derivations/large.md."""
 
 from functools import partial
 
@@ -7,7 +7,7 @@ import numpy as np
 from graphdb.arrays import Bools, Floats, Indices
 from graphdb.kernels.binding import INSTRUCTION_SETS, lib, run_kernel
 from graphdb.moran.pointwise.threads import ONE_THREAD, Control, Runner, new_control
-from graphdb.moran.pointwise.vertex_values import OUTPUTS, Goal, goal_of, read_solves, record, weaker_fitness
+from graphdb.moran.pointwise.vertex_values import Goal, Output, goal_of, record, weaker_fitness
 from graphdb.moran.precision import instruction_set
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
@@ -28,7 +28,7 @@ def call_kernel(
     """Fill `outputs`. Each row of `points` has a fitness, and for a continuation the two `margins` of kernels.h."""
     order, continues = rates.shape[-1], points.shape[1] > 1
     assert MIN_ORDER <= order <= (lib.CONTINUATION_MAX_ORDER if continues else MAX_ORDER)
-    assert outputs.size == len(rates) * (len(points) if continues else 1) * len(OUTPUTS) * 2 * len(starts)
+    assert outputs.size == len(rates) * (len(points) if continues else 1) * len(Output) * 2 * len(starts)
     run_kernel(
         INSTRUCTION_SETS[instruction_set()].iterative,
         order=order,
@@ -56,7 +56,7 @@ def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, g
     """Return the outputs [task, output, side, start]. Task k has `rates[graphs[k]]` and `fitness[k]`."""
     order, rule = rates.shape[-1], model.law
     starts = starting_sets(order, model)
-    outputs, bits = np.zeros((len(graphs), len(OUTPUTS), 2, len(starts))), 1 << np.arange(order)
+    outputs, bits = np.zeros((len(graphs), len(Output), 2, len(starts))), 1 << np.arange(order)
 
     def solve_spread(task: int, control: Control) -> None:
         # A sweep does least for the last vertices, so those are the ones that change least often.
@@ -89,5 +89,5 @@ def fill_iteratively(values: Values, wanted: Bools, runner: Runner = ONE_THREAD)
     # Tasks that share a vector all wait for the slowest, so those of one fitness are put together.
     tasks, task_index = np.unique(weaker_index[points] * len(rates) + graphs, return_inverse=True)
     outputs = solve_tasks(rates, tasks % len(rates), weaker[tasks // len(rates)], values.model, goal_of(values), runner)
-    found = read_solves(outputs, task_index, values.above_one[points])
-    record(values, (chosen[graphs], points), found, start_chances(batch, values.model)[graphs], np.arange(values.order))
+    start = start_chances(batch, values.model)[graphs]
+    record(values, (chosen[graphs], points), outputs, task_index, start, np.arange(values.order))

@@ -1,4 +1,4 @@
-"""Solves along a whole grid, starting each solve from those before it. See docs/derivations/large.md."""
+"""This module solves along a whole grid, starting each solve from those before it. See docs/derivations/large.md."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,16 +9,7 @@ from graphdb.arrays import Floats, Indices
 from graphdb.moran.fitness import Grid
 from graphdb.moran.pointwise.all_states import MIN_ORDER, SPREAD_ORDER, call_kernel, starting_sets
 from graphdb.moran.pointwise.threads import new_control
-from graphdb.moran.pointwise.vertex_values import (
-    BOUND,
-    HIGH,
-    OUTPUTS,
-    Goal,
-    goal_of,
-    read_solves,
-    record,
-    weaker_fitness,
-)
+from graphdb.moran.pointwise.vertex_values import Goal, Output, goal_of, record, weaker_fitness
 from graphdb.moran.process.floats import neutral_rates, start_chances
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Rule
@@ -40,6 +31,7 @@ def _continued_points(grid: Grid, model: Model, has_details: bool) -> Indices:
 
 
 def can_continue(order: int, grid: Grid, weighted: bool) -> bool:
+    """Return whether solving along the grid pays: on a small unweighted graph, with enough values of r."""
     weaker, _ = weaker_fitness(grid)
     return not weighted and MIN_ORDER <= order < SPREAD_ORDER and (weaker >= float(_MIN_FITNESS)).sum() >= _MIN_POINTS
 
@@ -49,12 +41,12 @@ def along_points(rule: Rule, goal: Goal, starts: Indices, rates: Floats, points:
     step = max(8, min(_STATES_PER_CALL >> rates.shape[-1], _CELLS_PER_CALL // len(points)))
     for first in range(0, len(rates), step):
         part = rates[first : first + step]
-        outputs = np.zeros((len(part), len(points), len(OUTPUTS), 2, len(starts)))
+        outputs = np.zeros((len(part), len(points), len(Output), 2, len(starts)))
         call_kernel(rule, goal, starts, part, points, outputs, new_control())
         if goal != Goal.CEILINGS:
-            chance, share = outputs[:, :, HIGH], outputs[:, :, BOUND]
+            chance, share = outputs[:, :, Output.HIGH], outputs[:, :, Output.BOUND]
             with np.errstate(all="ignore"):
-                outputs[:, :, BOUND] = np.where(share < 1e-5, -1.01 * share * chance * np.log(chance), np.inf)
+                outputs[:, :, Output.BOUND] = np.where(share < 1e-5, -1.01 * share * chance * np.log(chance), np.inf)
         yield outputs
 
 
@@ -71,5 +63,4 @@ def fill_by_continuation(values: Values) -> None:
         part, graphs = np.split(graphs, [len(outputs)])
         cells = np.repeat(part, len(points)), np.tile(points, len(part))
         solves = (np.arange(len(part))[:, None] * len(weaker) + weaker_index).ravel()
-        found = read_solves(outputs.reshape(-1, *outputs.shape[2:]), solves, values.above_one[cells[1]])
-        record(values, cells, found, chances[cells[0]], np.arange(batch.n))
+        record(values, cells, outputs.reshape(-1, *outputs.shape[2:]), solves, chances[cells[0]], np.arange(batch.n))

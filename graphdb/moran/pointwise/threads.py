@@ -1,4 +1,4 @@
-"""Runs long solves on threads, within the free memory, so that they show progress and stop on Ctrl-C."""
+"""This module runs long solves on threads, within the free memory, so that they show progress and stop on Ctrl-C."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -52,7 +52,7 @@ def _cgroup_room(membership: Path, root: Path) -> list[int]:
     return rooms
 
 
-def free_memory() -> int:
+def free_memory_in_bytes() -> int:
     import psutil
 
     return min([psutil.virtual_memory().available, *_cgroup_room(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))])
@@ -63,8 +63,8 @@ class Runner:
     workers: int | None = 1  # None for all cores
     progress: Progress = SILENT
 
-    def _threads(self, tasks: int, bytes_each: int) -> int:
-        if (free := free_memory()) < bytes_each:
+    def _affordable_threads(self, tasks: int, bytes_each: int) -> int:
+        if (free := free_memory_in_bytes()) < bytes_each:
             raise TooLargeError(
                 f"the solve needs {bytes_each / 1e9:.2f} GB of memory, and {free / 1e9:.2f} GB are free; {ALTERNATIVES}"
             )
@@ -75,9 +75,10 @@ class Runner:
         return min(tasks, free // bytes_each, self.workers or 1)
 
     def run(self, label: str, tasks: Sequence[Callable[[Control], Result]], bytes_each: int = 1) -> list[Result]:
+        """Run the tasks on as many threads as there is memory for, and return their results in order."""
         if not tasks:
             return []
-        threads, controls = self._threads(len(tasks), bytes_each), np.zeros((len(tasks), 2), np.int64)
+        threads, controls = self._affordable_threads(len(tasks), bytes_each), np.zeros((len(tasks), 2), np.int64)
         # With many solves their count gives an ETA. With few, only the steps show that anything moves.
         counts_solves = len(tasks) > 2 * threads
         began, shown = time.monotonic(), None

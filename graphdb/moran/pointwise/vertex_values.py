@@ -1,18 +1,17 @@
-"""What a float solver finds for each starting vertex, from its solves for the weaker type."""
+"""This module turns a float solver's results for the weaker type into the mutant's values from each vertex."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from graphdb.arrays import Bools, Floats, Indices
+from graphdb.arrays import Floats, Indices
 from graphdb.moran.fitness import Grid
 from graphdb.moran.precision import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, ROUNDOFF, USABLE_ACCURACY
 from graphdb.moran.values import ValueTable
 
 # A solve gives an array [output, side, vertex], with these outputs, as in kernels.h. Side 0 is the state with
 # the weaker type on that vertex alone, and side 1 its complement. A starting set stands in for all the vertices.
-HIGH, LOW, BOUND, WEAKER_TIME, STRONGER_TIME = OUTPUTS = range(5)
+Output = IntEnum("Output", ["HIGH", "LOW", "BOUND", "WEAKER_TIME", "STRONGER_TIME"], start=0)
 # As in the kernel, it is added to each chance to fix when jumps are counted, so that a chance may underflow.
 LEAST_CHANCE = 1e-200
 
@@ -35,58 +34,39 @@ def weaker_fitness(grid: Grid) -> tuple[Floats, Indices]:
     return np.unique([float(min(r, 1 / r)) for r in grid], return_inverse=True)
 
 
-@dataclass(frozen=True)
-class VertexValues:
-    """These are a solver's results as arrays [task, starting vertex]. The times are 0 unless they were asked for."""
-
-    phi: Floats
-    bound: Floats
-    absorption_time: Floats
-    weighted_time: Floats  # the conditional fixation time, multiplied by phi
-
-    @property
-    def accurate(self) -> Bools:
-        return self.bound <= RELATIVE_ACCURACY * self.phi
-
-    @property
-    def fixation_time(self) -> Floats:
-        """The conditional fixation time, or NaN where the chance to fix is not known well enough to divide by."""
-        return self.weighted_time / np.where(self.accurate, self.phi, np.nan)
-
-
-def read_solves(outputs: Floats, solves: Indices, mutant_is_stronger: Bools) -> VertexValues:
-    """Turn solves for the weaker type into the mutant's values. Task k is read from `outputs[solves[k]]`."""
-    found = np.moveaxis(outputs[solves, :, mutant_is_stronger.astype(np.intp)], 1, 0)
-    stronger = mutant_is_stronger[:, None]
-    phi = np.where(stronger, 1 - found[HIGH] - found[LOW], found[HIGH])
-    return VertexValues(
-        phi,
-        found[BOUND] + 2.01 * ROUNDOFF * np.abs(phi),
-        found[WEAKER_TIME] + found[STRONGER_TIME],
-        np.where(stronger, found[STRONGER_TIME], found[WEAKER_TIME]),
-    )
-
-
 @np.errstate(all="ignore")
 def record(
-    table: ValueTable, cells: tuple[Indices, Indices], found: VertexValues, start: Floats, columns: Indices
+    table: ValueTable, cells: tuple[Indices, Indices], outputs: Floats, solves: Indices, start: Floats, columns: Indices
 ) -> None:
-    """Store the means over the start in these cells of the table. `columns` gives each vertex's column of `found`."""
+    """Store the mutant's values in these cells of the table. Cell k is read from the solve `outputs[solves[k]]`.
 
-    def mean(by_vertex: Floats) -> Floats:
-        return (start * by_vertex).sum(axis=1)
+    `start` has the chance of each start in `outputs`, and `columns` says which start belongs to each vertex.
+    """
 
-    table.phi[cells] = phi = mean(found.phi)
+    def mean(by_start: Floats) -> Floats:
+        return (start * by_start).sum(axis=1)
+
+    is_stronger = table.above_one[cells[1]]
+    high, low, bound, weaker_time, stronger_time = np.moveaxis(outputs[solves, :, is_stronger.astype(np.intp)], 1, 0)
+    fixes = np.where(is_stronger[:, None], 1 - high - low, high)
+    bound = bound + 2.01 * ROUNDOFF * np.abs(fixes)
+    is_accurate = bound <= RELATIVE_ACCURACY * fixes
+
+    table.phi[cells] = phi = mean(fixes)
     roundings = 2 * start.shape[1] + 4 * len(table.model.law.parts)
-    table.bound[cells] = 1.01 * mean(found.bound) + roundings * ROUNDOFF * np.abs(phi)
+    table.bound[cells] = 1.01 * mean(bound) + roundings * ROUNDOFF * np.abs(phi)
     # A theorem may give Φ itself a smaller bound, but not the values by vertex.
-    table.unconverged[cells] = ~found.accurate.all(axis=1) | (table.bound[cells] > ABSOLUTE_ACCURACY)
+    table.unconverged[cells] = ~is_accurate.all(axis=1) | (table.bound[cells] > ABSOLUTE_ACCURACY)
+    table.apply_theorems()
+    if not table.has_details:
+        return
+
+    absorption = weaker_time + stronger_time
+    # The time of the runs that fix is NaN where their chance is not known well enough to divide by.
+    fixation = np.where(is_stronger[:, None], stronger_time, weaker_time) / np.where(is_accurate, fixes, np.nan)
     if table.times is not None:
-        fixation = found.fixation_time
-        times = np.column_stack([mean(found.absorption_time), mean(fixation * found.phi) / phi, mean(fixation)])
-        table.times[cells] = times
+        table.times[cells] = times = np.column_stack([mean(absorption), mean(fixation * fixes) / phi, mean(fixation)])
         table.unconverged[cells] |= ~np.isfinite(times).all(axis=1)
     if table.by_vertex is not None:
-        usable = np.where(found.bound < USABLE_ACCURACY, found.phi, np.nan)
-        table.by_vertex[cells] = np.stack([usable, found.absorption_time, found.fixation_time], axis=1)[..., columns]
-    table.apply_theorems()
+        usable = np.where(bound < USABLE_ACCURACY, fixes, np.nan)
+        table.by_vertex[cells] = np.stack([usable, absorption, fixation], axis=1)[..., columns]

@@ -1,1 +1,1 @@
-"""All that tells one model from another: steps, rules, starts, their rates, and the theorems that they obey."""
+"""This package has all that tells one model from another: steps, rules, starts, rates and theorems."""

@@ -1,4 +1,4 @@
-"""The neutral rates and the starting chances of a batch, as doubles."""
+"""This module gives the neutral rates and the starting chances of a batch, as doubles."""
 
 from collections import defaultdict
 from math import lcm

@@ -1,4 +1,4 @@
-"""The update rules. A rule is a lottery between kinds of step, with the facts that are known of it."""
+"""This module defines the update rules. A rule draws one of its kinds of step at random each time."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The kinds of step by which a vertex changes type, and their exact rates."""
+"""This module defines the kinds of step by which a vertex changes type, and their exact rates."""
 
 from dataclasses import dataclass
 from fractions import Fraction

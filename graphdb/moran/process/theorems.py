@@ -1,4 +1,4 @@
-"""The graphs on which a theorem gives Δ = 0, for all r or at r = 1."""
+"""This module recognises the graphs on which a theorem gives Δ = 0, for all r or at r = 1."""
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def is_regular(graph: Graph) -> bool:
     return graph.is_simple and len(set(graph.degrees)) == 1
 
 
-def fair_graphs(batch: Batch, model: Model) -> Bools:
+def zero_at_one_by_theorem(batch: Batch, model: Model) -> Bools:
     """Return whether a theorem gives Δ(1) = 0, for each graph."""
     if model.starts_uniformly:
         return np.ones(len(batch), bool)

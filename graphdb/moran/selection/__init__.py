@@ -1,1 +1,1 @@
-"""Weak and strong selection: the signs of Δ at both ends of r > 1. See docs/derivations/weak.md."""
+"""This package finds the signs of Δ just above r = 1 and for all large r. See docs/derivations/weak.md."""

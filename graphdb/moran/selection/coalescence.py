@@ -1,4 +1,4 @@
-"""Three ways to solve L x + x Lᵀ = b off the diagonal, for a symmetric x with a zero diagonal.
+"""This module has three ways to solve L x + x Lᵀ = b off the diagonal, for a symmetric x with a zero diagonal.
 
 Each prepares a batch, and returns the function from b to x. None is trusted: `float_slope.py` checks the result.
 """

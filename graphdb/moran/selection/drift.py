@@ -1,4 +1,4 @@
-"""The neutral process in doubles: its rates, and each vertex's chance to fix. See docs/derivations/weak.md."""
+"""This module gives the rates of the neutral process, and each vertex's chance to fix in it, as doubles."""
 
 import math
 

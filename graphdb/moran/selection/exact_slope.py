@@ -1,4 +1,4 @@
-"""Φ(1) and the first derivatives of Δ there in rationals, from the linear systems of docs/derivations/weak.md."""
+"""This module computes Φ(1) and the first derivatives of Δ there exactly. See docs/derivations/weak.md."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -24,7 +24,7 @@ Vertices = frozenset[int]
 Times = dict[Vertices, fmpq]
 
 
-def _check_work(unknowns: int, words: int) -> None:
+def _refuse_if_too_costly(unknowns: int, words: int) -> None:
     if unknowns**3 * words**2 > _MAX_WORK:
         raise TooLargeError("the graph is too large for an exact slope")
 
@@ -37,14 +37,15 @@ def _step_rates(graph: Graph, step: Step) -> Rates:
 
 def _rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, Rates]]:
     """Return the neutral rates in all, and by kind of step. Raises TooLargeError if the solve would take long."""
-    _check_work(unknowns, 1)
+    _refuse_if_too_costly(unknowns, words=1)
     by_step = {step: _step_rates(graph, step) for step in rule.parts}
     rates: Rates = [defaultdict(fmpq) for _ in range(graph.n)]
     for step, chance in zip(rule.parts, map(to_fmpq, rule.parts.values()), strict=True):
         for total, parents in zip(rates, by_step[step], strict=True):
             for parent, rate in parents.items():
                 total[parent] += chance * rate
-    _check_work(unknowns, 1 + max(lcm(*(int(rate.q) for rate in row.values())).bit_length() for row in rates) // 32)
+    bits = max(lcm(*(int(rate.q) for rate in row.values())).bit_length() for row in rates)
+    _refuse_if_too_costly(unknowns, words=1 + bits // 32)
     return rates, by_step
 
 
@@ -60,11 +61,11 @@ def _fixation(rates: Rates) -> list[fmpq]:
     return matrix.solve(fmpq_mat(n, 1, [1] + [0] * (n - 1))).entries()
 
 
-def _accumulated(rates: Rates, size: int, source: Callable[[Vertices], fmpq], smaller: Times) -> Times:
-    """Return, for each set of this size, the mean sum of `source` while its ancestors are followed until two meet.
-
-    From then on `smaller` counts, which the result includes.
-    """
+def _coalescence_sums(rates: Rates, size: int, source: Callable[[Vertices], fmpq]) -> Times:
+    """Return, for each set of up to this size, the mean sum of `source` while its ancestors merge into one."""
+    if size == 1:
+        return {frozenset([vertex]): fmpq(0) for vertex in range(len(rates))}
+    smaller = _coalescence_sums(rates, size - 1, source)
     sets = {frozenset(vertices): row for row, vertices in enumerate(combinations(range(len(rates)), size))}
     matrix, known = fmpq_mat(len(sets), len(sets)), fmpq_mat(len(sets), 1, list(map(source, sets)))
     for vertices, row in sets.items():
@@ -78,15 +79,11 @@ def _accumulated(rates: Rates, size: int, source: Callable[[Vertices], fmpq], sm
     return smaller | dict(zip(sets, matrix.solve(known).entries(), strict=True))
 
 
-def _singletons(order: int) -> Times:
-    return {frozenset([vertex]): fmpq(0) for vertex in range(order)}
-
-
 def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
     """Return Φ(1) and Δ'(1) exactly. Raises TooLargeError if that would take more than a few seconds."""
     n, (rates, by_step) = graph.n, _rates(graph, model.law, comb(graph.n, 2))
     start, fixation = list(map(to_fmpq, model.start_chances(single_vertices(graph)))), _fixation(rates)
-    times = _accumulated(rates, 2, lambda pair: sum(start[vertex] for vertex in pair), _singletons(n))
+    times = _coalescence_sums(rates, 2, lambda pair: sum(start[vertex] for vertex in pair))
     apart = [[times[frozenset([i, k])] for k in range(n)] for i in range(n)]
     mean, gain = [sum(row) / n for row in apart], fmpq(0)
     for step, chance in model.law.parts.items():
@@ -104,9 +101,8 @@ def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
 def regular_curvature(graph: Graph, rule: Rule = DEATH_BIRTH) -> Fraction:
     """Return Δ''(1) of a regular simple graph, where Δ'(1) is always 0. Raises TooLargeError if it is too large."""
     n, (rates, _) = graph.n, _rates(graph, DEATH_BIRTH, comb(graph.n, 3))
-    merged, deaths = _singletons(n), to_fmpq(rule.death_first)
-    for size in (2, 3):
-        merged = _accumulated(rates, size, lambda _: fmpq(1), merged)
+    merged = _coalescence_sums(rates, 3, lambda _: fmpq(1))
+    deaths = to_fmpq(rule.death_first)
 
     def delay(place: int, third: int) -> fmpq:
         """Return how much longer two parents of the place take to coalesce with a third vertex than with each other."""

@@ -1,4 +1,4 @@
-"""Φ(1) and Δ'(1) in doubles, with a bound that covers every rounding. docs/derivations/weak.md derives it."""
+"""This module computes Φ(1) and Δ'(1) in doubles, with a bound on every rounding. See docs/derivations/weak.md."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -88,7 +88,7 @@ def _inflation(share: Floats) -> Floats:
     return np.where(share < 0.9, 1 / (1 - share), np.inf)
 
 
-def _solve(batch: Batch, model: Model, method: Method, careful: bool) -> Slopes:
+def _solve_and_bound(batch: Batch, model: Model, method: Method, careful: bool) -> Slopes:
     drift, n = Drift(batch, model), batch.n
     fixation, fixation_error = drift.fixation()
     pairs, solver = _Pairs(drift), method(drift.laplacian(), fixation)
@@ -124,11 +124,12 @@ def _graphs_at_once(batch: Batch, method: Method) -> int:
 
 
 def weak_slopes(batch: Batch, model: Model) -> Slopes:
+    """Return Φ(1) and Δ'(1) of each graph with a bound, trying slower solvers where the bound is still wide."""
     found = Slopes(np.zeros(len(batch)), np.zeros(len(batch)), np.full(len(batch), np.inf))
 
     def attempt(graphs: np.ndarray, method: Method, careful: bool) -> None:
         with np.errstate(all="ignore"), suppress(FloatingPointError, np.linalg.LinAlgError):
-            new = _solve(batch.select(graphs), model, method, careful)
+            new = _solve_and_bound(batch.select(graphs), model, method, careful)
             better = new.bound < found.bound[graphs]
             for column, values in zip(found, new, strict=True):
                 column[graphs[better]] = values[better]

@@ -1,4 +1,4 @@
-"""Quick ways to show that a graph which passed the sieve is no suppressor. See docs/derivations/sieve.md."""
+"""This module shows quickly that most graphs which pass the sieve are no suppressors. See docs/derivations/sieve.md."""
 
 import numpy as np
 

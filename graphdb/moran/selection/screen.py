@@ -1,4 +1,4 @@
-"""Δ at both ends of r > 1, in polynomial time: floats with a bound, and rationals where those leave doubt."""
+"""This module finds the signs of Δ at both ends of r > 1, in floats, and in rationals where floats leave doubt."""
 
 import math
 import warnings
@@ -21,7 +21,7 @@ from graphdb.moran.exact.proof import prove_graph
 from graphdb.moran.precision import ROUNDOFF, SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import Fact
-from graphdb.moran.process.theorems import fair_graphs, is_regular, isothermal_graphs
+from graphdb.moran.process.theorems import is_regular, isothermal_graphs, zero_at_one_by_theorem
 from graphdb.moran.rational import sign, signed_float
 from graphdb.moran.regimes import regime_signs
 from graphdb.moran.selection.exact_slope import exact_slope, regular_curvature
@@ -75,7 +75,7 @@ def certified_slopes(batch: Batch, model: Model, isothermal: Bools) -> tuple[Slo
     found = Slopes(np.full(len(batch), 1 / batch.n), np.zeros(len(batch)), np.full(len(batch), ROUNDOFF / batch.n))
     if len(others := np.flatnonzero(~isothermal)):
         found.phi[others], found.slope[others], found.bound[others] = weak_slopes(batch.select(others), model)
-    fair = isothermal | fair_graphs(batch, model)
+    fair = isothermal | zero_at_one_by_theorem(batch, model)
     # Δ(1) decides unless it is 0. Its rounding, and that of 1/N, are within the second term.
     leading = np.where(fair, found.slope, found.phi - 1 / batch.n)
     certain = isothermal | (np.abs(leading) > found.bound + ~fair * 2 * ROUNDOFF * np.maximum(found.phi, 1 / batch.n))
@@ -88,20 +88,20 @@ def certified_slopes(batch: Batch, model: Model, isothermal: Bools) -> tuple[Slo
             found.phi[index], found.slope[index] = phi, signed_float(slope)
             found.bound[index] = 2 * ROUNDOFF * max(phi, abs(slope)) + SMALLEST_DOUBLE
             signs[index] = sign(phi - neutral) or sign(slope) or _sign_of_flat_start(graph, model)
-    if _starts_behind(model):
+    if _start_hurts_the_mutant(model):
         return found, weak_selection_signs(batch, model, isothermal)
     found.phi[fair] = 1 / batch.n
     return found, signs
 
 
-def _starts_behind(model: Model) -> bool:
+def _start_hurts_the_mutant(model: Model) -> bool:
     """Return whether Φ(1) < 1/N unless the graph is isothermal, as under Birth-death with a temperature start."""
     return model.law.states(Fact.BIRTH_DEATH_THEOREMS) and not model.starts_uniformly
 
 
 def weak_selection_signs(batch: Batch, model: Model, isothermal: Bools) -> list[int | None]:
     """Return each graph's sign of Δ just above r = 1: 0 if Δ is 0 for all r, and None if it is too costly."""
-    if _starts_behind(model):
+    if _start_hurts_the_mutant(model):
         return np.where(isothermal, 0, -1).tolist()
     return certified_slopes(batch, model, isothermal)[1]
 

@@ -1,4 +1,4 @@
-"""Drops the graphs that certainly amplify strong selection, under the default model. See docs/derivations/sieve.md."""
+"""The sieve drops the graphs that certainly amplify for large r in the default model. See docs/derivations/sieve.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The exact sign of Δ under strong selection, that is for all large enough r. See docs/derivations/weak.md."""
+"""This module finds the exact sign of Δ for all large enough r. See docs/derivations/weak.md."""
 
 from contextlib import suppress
 from fractions import Fraction
@@ -27,9 +27,8 @@ def sign_from_series(graph: Graph, model: Model) -> int:
     recurrence = series_recurrence(build_chain(graph, model))
     well_mixed = well_mixed_function(model.law, graph.n)
     # The numerator of Δ has at most this degree, so if these terms vanish, Δ does.
-    terms = islice(
-        zip(recurrence.coefficients(), well_mixed.series(), strict=True), recurrence.degree + well_mixed.degree + 1
-    )
+    degree = recurrence.degree + well_mixed.degree
+    terms = islice(zip(recurrence.coefficients(), well_mixed.series(), strict=True), degree + 1)
     return next((sign(own - other) for own, other in terms if own != other), 0)
 
 
@@ -78,6 +77,7 @@ def _sign_of_limit(graph: Graph, model: Model) -> int | None:
 
 
 def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
+    """Return each graph's sign of Δ for large r by theorems and closed formulas, or None where those fail."""
     if len(batch) > 1 and batch.weighted:  # each may need another formula
         return [_signs_without_series(batch.select(graph), model)[0] for graph in np.arange(len(batch))[:, None]]
     if not model.law.states(Fact.BIRTH_DEATH_THEOREMS):

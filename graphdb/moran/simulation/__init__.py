@@ -1,1 +1,1 @@
-"""Monte Carlo estimates. See docs/simulation.md."""
+"""This package estimates Φ and the times by Monte Carlo. See docs/simulation.md."""

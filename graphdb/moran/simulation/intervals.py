@@ -1,4 +1,4 @@
-"""The 95% intervals of a simulation."""
+"""This module computes the 95% intervals of a simulation."""
 
 import math
 from statistics import NormalDist

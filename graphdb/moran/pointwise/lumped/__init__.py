@@ -1,1 +1,1 @@
-"""The float solver on the orbits of states."""
+"""This float solver works on the lumped chain, which has one state for each orbit of states."""

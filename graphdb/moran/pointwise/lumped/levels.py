@@ -1,4 +1,4 @@
-"""The lumped chain of jumps as a sparse matrix. A level holds the states with one number of the weaker type."""
+"""This module holds the lumped chain as a sparse matrix. A level has the states with one count of the weaker type."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -43,6 +43,8 @@ class Levels:
 
 
 class JumpChain:
+    """A JumpChain has the chance of each move at one fitness, with the steps that change nothing left out."""
+
     def __init__(self, levels: Levels, fitness: float) -> None:
         self.levels, rule = levels, levels.rule
         rates = np.zeros(len(levels.source))

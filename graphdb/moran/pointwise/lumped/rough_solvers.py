@@ -1,4 +1,4 @@
-"""Two rough solvers of x = source + P x on the lumped chain. No bound rests on them."""
+"""These two solvers find x = source + P x on the lumped chain roughly. No bound rests on them."""
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, bicgstab
@@ -81,8 +81,7 @@ class Iteration:
 
     def correct(self, defect: Floats, allowed: Floats) -> Floats:
         """Return a correction for this defect. It is solved in units of `allowed`, so that its accuracy is relative."""
-        operator = LinearOperator(
-            (len(defect),) * 2, lambda y: y - self._sweep(None, y * allowed) / allowed, dtype=float
-        )
+        shape = len(defect), len(defect)
+        operator = LinearOperator(shape, lambda y: y - self._sweep(None, y * allowed) / allowed, dtype=float)
         source = self._sweep(defect, np.zeros(len(defect))) / allowed
         return bicgstab(operator, source, rtol=1e-10, atol=0.25, maxiter=_MAX_STEPS)[0] * allowed

@@ -12,20 +12,7 @@ from graphdb.moran.orbits import Orbits
 from graphdb.moran.pointwise.lumped.levels import JumpChain, Levels
 from graphdb.moran.pointwise.lumped.rough_solvers import Elimination, Iteration
 from graphdb.moran.pointwise.threads import Control, Runner
-from graphdb.moran.pointwise.vertex_values import (
-    BOUND,
-    HIGH,
-    LEAST_CHANCE,
-    LOW,
-    OUTPUTS,
-    STRONGER_TIME,
-    WEAKER_TIME,
-    Goal,
-    goal_of,
-    read_solves,
-    record,
-    weaker_fitness,
-)
+from graphdb.moran.pointwise.vertex_values import LEAST_CHANCE, Goal, Output, goal_of, record, weaker_fitness
 from graphdb.moran.precision import check_float_mode
 from graphdb.moran.values import ValueTable, in_float_range
 
@@ -96,32 +83,33 @@ def _bound_jumps(chain: JumpChain, solver: Solver, chances: Floats) -> float:
     return jumps * (1 + error) / (1 - error) if holds else np.inf
 
 
-def _solve(chain: JumpChain, solver: Solver, goal: Goal, output: Floats) -> None:
+def _solve_and_bound(chain: JumpChain, solver: Solver, goal: Goal, output: Floats) -> None:
     def within(tolerance: float) -> Callable[[Floats, Floats], Floats]:
         return lambda x, variation: tolerance * (variation + _RESOLUTION * np.abs(x) + _FLOOR)
 
     levels = chain.levels
     fixation = _refine(chain, solver, (levels.level == levels.order) * 1.0, within(levels.rounding / 2))
-    output[HIGH], output[LOW] = fixation.high[levels.starts], fixation.low[levels.starts]
-    output[BOUND] = _error_bound(chain, solver, fixation)[levels.starts]
-    output[[WEAKER_TIME, STRONGER_TIME]] = 0
+    output[Output.HIGH], output[Output.LOW] = fixation.high[levels.starts], fixation.low[levels.starts]
+    output[Output.BOUND] = _error_bound(chain, solver, fixation)[levels.starts]
+    output[[Output.WEAKER_TIME, Output.STRONGER_TIME]] = 0
     if goal == Goal.JUMPS:
-        output[WEAKER_TIME] = _bound_jumps(chain, solver, fixation.high)
+        output[Output.WEAKER_TIME] = _bound_jumps(chain, solver, fixation.high)
     if goal == Goal.TIMES:
-        for row, fixes in ((WEAKER_TIME, fixation.high), (STRONGER_TIME, 1 - fixation.high - fixation.low)):
+        stronger_fixes = 1 - fixation.high - fixation.low
+        for row, fixes in ((Output.WEAKER_TIME, fixation.high), (Output.STRONGER_TIME, stronger_fixes)):
             time = _refine(chain, solver, chain.stay * fixes, within(1e-12))
             output[row] = time.high[levels.starts] if time.converged else np.nan
 
 
 def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], goal: Goal, runner: Runner) -> Floats:
     """Solve at each fitness, and return [fitness, output, side, class of twins], with NaN for a breakdown."""
-    outputs = np.full((len(fitness), len(OUTPUTS), *levels.starts.shape), np.nan)
+    outputs = np.full((len(fitness), len(Output), *levels.starts.shape), np.nan)
 
     def solve_task(task: int, control: Control) -> None:
         check_float_mode()
         chain = JumpChain(levels, fitness[task])
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            _solve(chain, method(chain, control), goal, outputs[task])
+            _solve_and_bound(chain, method(chain, control), goal, outputs[task])
 
     if levels.in_range:
         tasks = [partial(solve_task, task) for task in range(len(fitness))]
@@ -130,6 +118,7 @@ def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], goal: Go
 
 
 def rough_solvers_for(levels: Levels, may_iterate: bool) -> list[type[Solver]]:
+    """Return the solvers that can take this chain, in the order in which to try them."""
     operations = Elimination.operations(levels)
     if operations <= min(_QUICK_ELIMINATION * len(levels.source), _MAX_ELIMINATION):
         return [Elimination]
@@ -147,6 +136,5 @@ def fill_by_orbits(
     for method in rough_solvers_for(levels, may_iterate):
         weaker, weaker_index = weaker_fitness(tuple(table.grid[point] for point in points))
         outputs = solve_levels(levels, weaker, method, goal_of(table), runner)
-        found = read_solves(outputs, weaker_index, table.above_one[points])
-        record(table, (np.full(len(points), graph), points), found, start, columns)
+        record(table, (np.full(len(points), graph), points), outputs, weaker_index, start, columns)
         points = points[table.inaccurate()[graph, points]]
