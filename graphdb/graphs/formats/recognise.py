@@ -4,7 +4,7 @@ import io
 import logging
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from pathlib import PurePath
 from typing import IO, TypeVar
 
@@ -31,14 +31,9 @@ _ONE_WORD_OPENING = re.compile(r"[<*]|[\[{(]+$|graph$|LEDA\.|(?i:dl)$|\\document
 
 def _peek(chunks: Iterator[str]) -> tuple[list[str], Iterator[str]]:
     """Return the first three lines that are no comments, and an iterator that gives all the chunks again."""
-    seen: list[str] = []
-    lines: list[str] = []
-    for chunk in within_limits(chunks):
-        seen.append(chunk)
-        lines += islice((text for _, text in split_lines([chunk]) if not text.startswith(COMMENT_MARKS)), 3)
-        if len(lines) >= 3:
-            break
-    return lines[:3], chain(seen, chunks)
+    ahead, again = tee(chunks)
+    lines = (text for _, text in split_lines(within_limits(ahead)) if not text.startswith(COMMENT_MARKS))
+    return list(islice(lines, 3)), again
 
 
 def _are_strings(first: str, later: list[str]) -> bool:

@@ -83,13 +83,9 @@ def decode_blocks(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
 
 
 def split_lines(chunks: Iterable[str]) -> Iterator[Line]:
-    """Yield the lines that are not blank, stripped and numbered."""
-    number = 1
-    for chunk in chunks:
-        for offset, text in enumerate(map(str.strip, chunk.split("\n"))):
-            if text:
-                yield Line(number + offset, text)
-        number += offset
+    """Yield the lines that are not blank, stripped and numbered. Each chunk must hold whole lines."""
+    lines = chain.from_iterable(chunk.removesuffix("\n").split("\n") for chunk in chunks)
+    return (Line(number, text) for number, text in enumerate(map(str.strip, lines), 1) if text)
 
 
 class Text:
