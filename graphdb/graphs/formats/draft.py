@@ -54,7 +54,7 @@ class Draft:
     unit: str = "line"  # what the numbers in links and notes count
     links: list[tuple[int, int, Any, Way, int]] = field(default_factory=list)
     facts: dict[str, dict[int, Any]] = field(default_factory=dict)  # each column or attribute, by the link's place
-    relations: list[str] = field(default_factory=list)
+    relations: list[str] = field(default_factory=list)  # that of each link, in Pajek
     columns: list[str] = field(default_factory=list)  # of an edge list, with the ends
     chosen: str = ""  # the column of --weight
     times: set[str] = field(default_factory=set)  # columns that stand where a contact's time does

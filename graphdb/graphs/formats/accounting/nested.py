@@ -46,11 +46,12 @@ def check_no_edges(names: Iterable[str]) -> None:
             raise InputError(f"{stem[:60]!r} holds edges apart from the others; move them there, or remove it")
 
 
-def account_for_graph(draft: Draft, rest: Any, vertices: Any, way: Way) -> tuple[Way, dict[str, Any]]:
+def account_for_graph(draft: Draft, rest: Any, vertices: Any) -> tuple[Way, dict[str, Any]]:
     """Return the default way and attributes of edges, from `rest`, which is all but the vertices and edges."""
     facts, of_vertices = flatten(rest), flatten(vertices)
     check_no_edges([*facts, *of_vertices])
     draft.asides += filter(_EDGE_LIST.fullmatch, of_vertices)
+    way = Way.ROW
     defaults = {}
     for name, value in facts.items():
         if name.startswith("edge_default."):

@@ -82,7 +82,7 @@ def _joined(draft: Draft, options: Options, weights: list[Fraction], directed: t
 
 def merged_arcs(draft: Draft, options: Options) -> Arcs:
     """Return the weight of each arc once repeats are settled. An edge gives both of its arcs."""
-    if draft.relations[1:] and not options.repeats:
+    if len(set(draft.relations)) > 1 and not options.repeats:
         raise LineError(0, f"it has several relations ({listed(draft.relations)}); keep one, or give --repeats sum")
     weights = _weights(draft, options)
     arcs = _joined(draft, options, weights, (Way.ARC, Way.ROW) if options.directed else (Way.ARC,))

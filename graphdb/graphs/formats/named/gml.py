@@ -27,7 +27,7 @@ def _draft(graph: dict[str, Any], outside: dict[str, Any], part: str) -> Draft:
     draft = Draft("GML", (node["id"] for node in nodes), part=part, is_simple=True)
     if len(draft.index) < len(nodes):
         raise InputError("two nodes of the GML have the same id")
-    way, defaults = account_for_graph(draft, [graph, outside], nodes, Way.ROW)
+    way, defaults = account_for_graph(draft, [graph, outside], nodes)
     # yEd calls every graph directed, and says nothing of an arrowhead that is not drawn.
     is_drawn = outside.get("Creator") == "yFiles" or any("Arrow" in str(edge.get("graphics")) for edge in edges)
     for edge in edges:

@@ -60,7 +60,7 @@ def _draft(root: Element, graph: Element) -> Draft:
     outside = [_tree(root, names, ("key", "graph", "meta")), {"edge_default": defaults}, {"directed": stated}]
     inside = [_tree(part, names, _STRUCTURE) for part in (graph, *graph.findall("edges"), *graph.findall("nodes"))]
     of_vertices = [_tree(node, names, (*_STRUCTURE, "graph", "attvalues")) for node in graph.iter("node")]
-    usual_way, defaults = account_for_graph(draft, outside + inside, of_vertices, Way.ROW)
+    usual_way, defaults = account_for_graph(draft, outside + inside, of_vertices)
     for edge, way in _edges(graph, usual_way):
         if edge.get("type", "").lower() in _WAYS:
             edge.set("directed", edge.attrib.pop("type"))

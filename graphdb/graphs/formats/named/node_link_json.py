@@ -52,7 +52,7 @@ def _node_link(data: Any) -> Draft:
     # networkx 1 gave positions, and the graph's attributes as a list.
     ids, names = _vertices(nodes, set().union(*pairs), isinstance(data.get("graph"), list)) if nodes else ([], {})
     draft = Draft("node-link JSON", ids, is_simple=True)
-    way, defaults = account_for_graph(draft, data, nodes, Way.ROW)
+    way, defaults = account_for_graph(draft, data, nodes)
     is_mixed = isinstance(options := data.get("options"), dict) and options.get("type") == "mixed"
     if way is Way.ROW and (is_mixed or any("undirected" in link for link in links)):  # graphology marks only edges
         way = Way.ARC

@@ -104,7 +104,6 @@ def _network(vertices: Section, sections: list[Section], part: str) -> Draft:
     numbers = sorted(labels, key=int) if all(map(is_count, labels)) else list(labels)
     first_mode = int(vertices[1][2]) if vertices[1][2:] else 0
     draft = Draft("Pajek", labels.values(), part=part)
-    relations = {}
     for section in sections:
         start, (name, *rest), _ = section
         way = Way.EDGE if name == "matrix" and first_mode else _WAYS[name]
@@ -115,10 +114,9 @@ def _network(vertices: Section, sections: list[Section], part: str) -> Draft:
             a, b = labels.get(a, a), labels.get(b, b)
             if unknown := [end for end in (a, b) if end not in draft.index]:
                 raise LineError(line, f"there is no vertex {unknown[0][:40]!r} under *Vertices")
-            relations[facts.pop("relation", relation)] = True
+            draft.relations.append(facts.pop("relation", relation))
             draft.add(a, b, None, way, line, facts)
             draft.directed |= name.startswith("arcs")
-    draft.relations = list(relations)
     return draft
 
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Draft, Way
 from graphdb.graphs.formats.limits import check_counts
-from graphdb.graphs.formats.tables.cells import Row, number, read_rows
+from graphdb.graphs.formats.tables.cells import Row, are_numbers, read_rows
 from graphdb.graphs.formats.tables.matrix import Matrix
 from graphdb.graphs.formats.text import Line, LineError, Text
 
@@ -40,7 +40,7 @@ def has_colon_lists(lines: list[str]) -> bool:
     if not (rows and rows[0] and (rows[-1] or " :" in rows[0][0])):
         return False
     cells = (rows[0][2] or "").split()
-    return len(set(cells)) == len(cells) or None in map(number, cells)
+    return len(set(cells)) == len(cells) or not are_numbers(cells)
 
 
 def _colon_lists(lines: Iterable[Line]) -> Iterator[list[Row]]:

@@ -125,14 +125,14 @@ def _separators(text: str) -> list[str]:
     return [mark for mark, pattern in _SEPARATORS.items() if pattern.search(outside_quotes)]
 
 
-def split(text: str, separator: str | None = None) -> list[str]:
+def split(text: str, separator: str = "") -> list[str]:
     """Return the cells of a line. A line that lacks the file's separator is split by its own."""
     present = _separators(text)
     if separator not in present:
         separator = present[0] if present else " "
     text = re.sub(r"(?<! ) *+\t *+|\t *+", "\t", text) if separator == "\t" else re.sub(r"\s", " ", text)
     try:
-        cells = next(csv.reader([text], delimiter=separator or " ", skipinitialspace=True), [])
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     except csv.Error as error:
         raise InputError(f"cannot split the line: {error}") from None
     return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
@@ -147,16 +147,16 @@ def _without_extras(text: str) -> tuple[str, str]:
     return text, ""
 
 
-def _choose_separator(lines: list[Line]) -> str | None:
+def _choose_separator(lines: list[Line]) -> str:
     texts = (_without_extras(line.text[:10_000])[0] for line in lines)
     found = [[" "] if _DECIMAL_COMMA_ROW.fullmatch(text) else _separators(text) for text in texts]
     counts = {mark: sum(mark in marks for marks in found) for mark in _SEPARATORS}
     if 2 * counts[best := max("\t;,", key=counts.__getitem__)] > len(found):
         return best
-    return " " if counts[" "] == len(found) > 2 else None
+    return " " if counts[" "] == len(found) > 2 else ""
 
 
-def _row(line: Line, separator: str | None) -> Row | None:
+def _row(line: Line, separator: str) -> Row | None:
     text, attributes = _without_extras(line.text)
     if plain := _PLAIN.fullmatch(text):
         cells = text.split(plain[1])
@@ -173,10 +173,10 @@ def _row(line: Line, separator: str | None) -> Row | None:
     return Row(line.number, tuple(map(intern, cells)), data, text.startswith('"'))
 
 
-def read_rows(lines: Iterator[Line], separator: str | None = None) -> Iterator[Row]:
+def read_rows(lines: Iterator[Line], separator: str = "") -> Iterator[Row]:
     """Yield the rows of a table. Unless it is given, the separator is chosen once, from the first lines."""
     head = list(islice(lines, 200))
-    separator = separator or _choose_separator(head) or ""
+    separator = separator or _choose_separator(head)
     entries = 0
     for line in chain(head, lines):
         try:

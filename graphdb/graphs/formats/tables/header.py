@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Options
-from graphdb.graphs.formats.tables.cells import ARROWS, Row, is_count, is_numbered, number
+from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, is_count, is_numbered, number
 from graphdb.graphs.formats.text import LineError, listed
 
 # Databases decorate these names, as in :START_ID(Person) and ~end_node_id.
@@ -80,9 +80,9 @@ def _has_row_names(rows: list[Row], guesses: list[str]) -> bool:
     names, seconds, lasts = ({row.cells[column] for row in rest} for column in (0, 1, -1))
     if len(names) < len(rest):
         return False
-    if len(first) > 2 or None in map(number, lasts) or all(row.is_quoted and is_count(row.cells[0]) for row in rest):
+    if len(first) > 2 or not are_numbers(lasts) or all(row.is_quoted and is_count(row.cells[0]) for row in rest):
         return True
-    are_alike = None not in map(number, seconds) and all(map(is_count, seconds)) == all(map(is_count, lasts))
+    are_alike = are_numbers(seconds) and all(map(is_count, seconds)) == all(map(is_count, lasts))
     if not (are_alike and all(map(is_count, names))):
         return False
     if names.isdisjoint(seconds) or any(row.cells[0] == row.cells[1] for row in rest):  # as edges, they make no sense
@@ -119,7 +119,7 @@ def find_header(rows: list[Row], guesses: list[str], pair: Sequence[int] = ()) -
     stems = {label.rstrip("0123456789") for label in labels if label[-1:].isdigit()}
     if all(_END_NAME.fullmatch(name) and name[:-1] not in stems - {""} for name in names):
         is_in_doubt = all(len(name) == 1 for name in names) and all(label.isalpha() for label in labels)
-    elif not (is_in_doubt := all(number(label) is not None for label in labels)):
+    elif not (is_in_doubt := are_numbers(labels)):
         return None
     if is_in_doubt:
         guesses.append(f"line {rows[0].line} is taken for a header, not an edge")

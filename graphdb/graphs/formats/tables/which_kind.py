@@ -123,7 +123,7 @@ def read_table(rows: list[Row], kind: str | None, text: Text, options: Options) 
     raise not_one_square.not_a_matrix(rows)
 
 
-def read_text_table(text: Text, kind: str | None, options: Options, separator: str | None = None) -> list[Draft]:
+def read_text_table(text: Text, kind: str | None, options: Options, separator: str = "") -> list[Draft]:
     if any(_SPREADSHEET_ERROR.search(chunk) for chunk in text.chunks if "#" in chunk):
         line = next(line for line in text.lines() if _SPREADSHEET_ERROR.match(line.text))
         raise LineError(line.number, "the row starts with a spreadsheet's error; mend the cell, or remove the row")
