@@ -38,7 +38,7 @@ def as_decimal(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _parse(text: str) -> Fraction:
+def _parse_weight_text(text: str) -> Fraction:
     try:
         if re.search(r"[eE][-+]?[0-9_]{5}", text):  # Fraction would expand the power
             raise ValueError
@@ -60,7 +60,7 @@ def parse_weight(value: Any) -> Fraction:
     """
     if isinstance(value, Unclear):
         raise InputError(f"{value.reason}; {WAY_OUT}")
-    return _parse(as_decimal(str(value).strip()))
+    return _parse_weight_text(as_decimal(str(value).strip()))
 
 
 def spell_weight(weight: Fraction) -> str:
@@ -77,7 +77,7 @@ def are_flags_or_ids(cells: Collection[Any]) -> bool:
     return counts_rows or (values <= {*TRUE, *FALSE} and not values <= {"1"})
 
 
-def one_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
+def agreed_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
     """Return the unparsed value on which some columns or attributes agree, an Unclear if they differ, or None."""
     values = list(candidates.values())
     try:
@@ -92,7 +92,7 @@ def one_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
 def weight_among(attributes: Mapping[Any, Any]) -> Any:
     """Return the unparsed weight among an edge's attributes, or None. GML files keep it under "value"."""
     named = {key: value for key, value in attributes.items() if str(key).lower() in ("weight", "value")}
-    return one_weight({key: "None" if value is None else value for key, value in named.items()}, "attributes")
+    return agreed_weight({key: "None" if value is None else value for key, value in named.items()}, "attributes")
 
 
 def networkx_edges(graph: Any) -> Iterator[tuple[Any, Any, Mapping[Any, Any]]]:

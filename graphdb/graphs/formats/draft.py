@@ -66,9 +66,10 @@ class Draft:
     def __post_init__(self, vertices: Iterable[Hashable]) -> None:
         self.index: dict[Hashable, int] = {}
         for label in vertices:
-            self.vertex(label)
+            self.add_vertex(label)
 
-    def vertex(self, label: Hashable) -> int:
+    def add_vertex(self, label: Hashable) -> int:
+        """Return the number of the vertex with this label, and add the vertex if it is new."""
         number = self.index.setdefault(label, len(self.index))
         check_counts(vertices=number + 1)
         return number
@@ -77,7 +78,7 @@ class Draft:
         """Add a link. Its `weight` is unparsed, and None if the source gives none or gives it among the `facts`."""
         for name, value in facts.items() if facts else ():
             self.facts.setdefault(name, {})[len(self.links)] = value
-        self.links.append((self.vertex(a), self.vertex(b), weight, way, line))
+        self.links.append((self.add_vertex(a), self.add_vertex(b), weight, way, line))
         check_counts(edges=len(self.links))
 
     def use_labels(self, labels: Iterable[Any]) -> None:

@@ -18,14 +18,14 @@ def check_counts(vertices: int = 0, edges: int = 0) -> None:
         raise TooLargeError(f"the input lists over {MAX_EDGES:,} edges, the most that graphdb reads")
 
 
-def check_size(size: int, lines: int = 0) -> None:
+def check_input_size(size: int, lines: int = 0) -> None:
     if size > MAX_BYTES or lines > MAX_LINES:
         passed = f"{MAX_BYTES // 10**6} MB unpacked" if size > MAX_BYTES else f"{MAX_LINES:,} lines"
         raise TooLargeError(f"the input has over {passed}, the most that graphdb reads, except as a stream of graph6")
 
 
-def within_limits(chunks: Iterable[str]) -> Iterator[str]:
+def within_size_limits(chunks: Iterable[str]) -> Iterator[str]:
     size = lines = 0
     for chunk in chunks:
-        check_size(size := size + len(chunk), lines := lines + chunk.count("\n"))
+        check_input_size(size := size + len(chunk), lines := lines + chunk.count("\n"))
         yield chunk

@@ -8,7 +8,7 @@ from graphdb.graphs.graph import check_order
 from graphdb.graphs.weights import networkx_edges
 
 
-def from_networkx(network: Any) -> Draft:
+def draft_from_networkx(network: Any) -> Draft:
     draft = Draft("networkx", network.nodes, directed=network.is_directed(), is_multigraph=network.is_multigraph())
     for a, b, attributes in networkx_edges(network):
         for name, value in attributes.items():
@@ -17,7 +17,7 @@ def from_networkx(network: Any) -> Draft:
     return draft
 
 
-def from_array(array: Any, form: str = "array", part: str = "") -> Draft:
+def draft_from_array(array: Any, form: str = "array", part: str = "") -> Draft:
     """Return the draft of an adjacency matrix, in which row i has the arcs from vertex i."""
     import numpy
 

@@ -13,8 +13,8 @@ from graphdb.graphs import graph6
 from graphdb.graphs.formats import unsupported
 from graphdb.graphs.formats.accounting.finish import Interpretation, finish
 from graphdb.graphs.formats.draft import Draft, Options
-from graphdb.graphs.formats.limits import check_size, within_limits
-from graphdb.graphs.formats.named.graph6_lines import graph6_column, read_strings
+from graphdb.graphs.formats.limits import check_input_size, within_size_limits
+from graphdb.graphs.formats.named.graph6_lines import graph6_column, interpret_graph6_lines
 from graphdb.graphs.formats.text import COMMENT_MARKS, Text, decode_blocks, read_blocks, split_lines
 
 T = TypeVar("T")
@@ -29,14 +29,14 @@ _LIKE_A_ROW = re.compile(r'[\s,]|.;|^;$|;.*\d|--|->|[→↔]|^\d|\w:\w|^"?sep=')
 _ONE_WORD_OPENING = re.compile(r"[<*]|[\[{(]+$|graph$|LEDA\.|(?i:dl)$|\\documentclass|\\begin|.*[(\[{].*[\d\"]")
 
 
-def _peek(chunks: Iterator[str]) -> tuple[list[str], Iterator[str]]:
+def _peek_first_lines(chunks: Iterator[str]) -> tuple[list[str], Iterator[str]]:
     """Return the first three lines that are no comments, and an iterator that gives all the chunks again."""
     ahead, again = tee(chunks)
-    lines = (text for _, text in split_lines(within_limits(ahead)) if not text.startswith(COMMENT_MARKS))
+    lines = (text for _, text in split_lines(within_size_limits(ahead)) if not text.startswith(COMMENT_MARKS))
     return list(islice(lines, 3)), again
 
 
-def _are_strings(first: str, later: list[str]) -> bool:
+def _look_like_graph6(first: str, later: list[str]) -> bool:
     """Return whether the first lines are graph6 or its kin. A damaged string counts, so that it is refused as one."""
     if first.startswith(">>") or graph6_column(first) is not None:
         return True
@@ -49,26 +49,26 @@ def _are_strings(first: str, later: list[str]) -> bool:
     return not (is_row[0] or is_title or are_names or _ONE_WORD_OPENING.match(words[0][:100]))
 
 
-def _placed(items: Iterable[T], source: str) -> Iterator[T]:
+def _with_located_errors(items: Iterable[T], source: str) -> Iterator[T]:
     """Yield the items of a lazy reader, and name the file in its errors."""
     with located(source):
         yield from items
 
 
-def _binary_drafts(blocks: Iterable[bytes], form: str, kind: str | None, options: Options) -> Iterator[Draft]:
+def _read_binary(blocks: Iterable[bytes], form: str, kind: str | None, options: Options) -> Iterator[Draft]:
     """Yield the graphs of a binary file. For a workbook, `kind` may say what sort of table it holds."""
     from graphdb.graphs.formats.named import npy_mat, xlsx
 
     data = io.BytesIO()
     for block in blocks:
-        check_size(data.tell() + data.write(block))
+        check_input_size(data.tell() + data.write(block))
     if form == "xlsx":
         yield from xlsx.read_workbook(data.getvalue(), None if kind == form else kind, options)
     else:
         yield from (npy_mat.read_npy if form == "npy" else npy_mat.read_mat)(data.getvalue())
 
 
-def _text_drafts(text: Text, kind: str | None, options: Options) -> Iterator[Draft]:
+def _recognise_and_read_text(text: Text, kind: str | None, options: Options) -> Iterator[Draft]:
     from graphdb.graphs.formats.named import gml, graphml_gexf, matrix_market, node_link_json, pajek
     from graphdb.graphs.formats.tables import adjacency_list, disguised_formats, printed_lists, which_kind
 
@@ -79,7 +79,7 @@ def _text_drafts(text: Text, kind: str | None, options: Options) -> Iterator[Dra
     opening = "\n".join(lines) + "\n"
     kind = kind or next((name for name, reader in named.items() if reader.OPENING.match(opening)), None)
     if kind is None:
-        unsupported.check_opening(opening, text.suffix)
+        unsupported.refuse_by_opening_or_suffix(opening, text.suffix)
     if reader := (named | {"mtx": matrix_market}).get(kind or ""):
         yield from reader.read(text)
     elif adjacency_list.SHOWG.match(opening):
@@ -97,28 +97,28 @@ def _text_drafts(text: Text, kind: str | None, options: Options) -> Iterator[Dra
         yield from which_kind.read_text_table(text, kind, options)
 
 
-def _interpretations(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
+def _interpret_stream(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
     """Yield each graph in a stream of bytes, which messages call `source`."""
     suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", source.lower())).suffix
     blocks = read_blocks(stream)
     with located(source):
-        unsupported.check_magic(head := next(blocks, b""))
+        unsupported.refuse_by_magic_bytes(head := next(blocks, b""))
         binary = next((name for magic, name in _MAGIC.items() if head.startswith(magic) or kind == name), None)
-        lines, chunks = ([], iter(())) if binary else _peek(decode_blocks(head, blocks))
+        lines, chunks = ([], iter(())) if binary else _peek_first_lines(decode_blocks(head, blocks))
         kind = kind or _SUFFIXES.get(suffix)
-        are_strings = lines and (kind in _STRINGS if kind else _are_strings(lines[0], lines[1:]))
+        are_strings = lines and (kind in _STRINGS if kind else _look_like_graph6(lines[0], lines[1:]))
         text = Text(() if are_strings else chunks, suffix)
     if are_strings:
-        yield from read_strings(_placed(split_lines(chunks), source), source, options)
+        yield from interpret_graph6_lines(_with_located_errors(split_lines(chunks), source), source, options)
     elif binary or lines:
         data = chain([head], blocks)
-        drafts = _binary_drafts(data, binary, kind, options) if binary else _text_drafts(text, kind, options)
-        yield from (finish(draft, options, source) for draft in _placed(drafts, source))
+        drafts = _read_binary(data, binary, kind, options) if binary else _recognise_and_read_text(text, kind, options)
+        yield from (finish(draft, options, source) for draft in _with_located_errors(drafts, source))
 
 
 def read_stream(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
     """Yield each graph in a file, which must hold one, and log how the first was understood."""
-    found = _interpretations(stream, source, kind, options)
+    found = _interpret_stream(stream, source, kind, options)
     if (first := next(found, None)) is None:
         raise InputError(f"{source}: the input is empty; it holds no graph")
     if not first.guesses:  # otherwise the summary is a warning

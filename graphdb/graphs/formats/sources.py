@@ -12,8 +12,8 @@ from graphdb.errors import InputError, located
 from graphdb.graphs import families, graph6
 from graphdb.graphs.formats.accounting.finish import Interpretation, apply_options, finish
 from graphdb.graphs.formats.draft import Options
-from graphdb.graphs.formats.named.graph6_lines import read_string
-from graphdb.graphs.formats.python_objects import from_array, from_networkx
+from graphdb.graphs.formats.named.graph6_lines import interpret_graph6
+from graphdb.graphs.formats.python_objects import draft_from_array, draft_from_networkx
 from graphdb.graphs.formats.recognise import FORMATS, read_stream
 from graphdb.graphs.graph import Graph
 
@@ -37,7 +37,7 @@ class Reading(TypedDict, total=False):
     repeats: str | None
 
 
-def _from_file(path: str, input_format: str | None, options: Options) -> Iterator[Interpretation]:
+def _interpret_file(path: str, input_format: str | None, options: Options) -> Iterator[Interpretation]:
     try:
         stream = open(path, "rb")  # noqa: SIM115 - only the opening may be reported as this error
     except (OSError, ValueError) as error:
@@ -46,7 +46,7 @@ def _from_file(path: str, input_format: str | None, options: Options) -> Iterato
         yield from read_stream(stream, path, input_format, options)
 
 
-def _from_string(text: str, options: Options) -> Interpretation:
+def _interpret_family_or_graph6(text: str, options: Options) -> Interpretation:
     name = text if len(text) <= 40 else text[:37] + "..."
     if family := families.NOTATION.fullmatch(text):
         with located(name):
@@ -57,14 +57,14 @@ def _from_string(text: str, options: Options) -> Interpretation:
     if "." in text or "/" in text:
         raise InputError(f"{text}: no such file (and no graph6, whose characters are 63..126)")
     if options != Options() and graph6.is_well_formed(text):
-        return read_string(text, name, options)
+        return interpret_graph6(text, name, options)
     with located(f"{name!r} is no file, and no usable graph6 string"):
         return Interpretation(apply_options(graph6.decode(text, name), options), graph6.kind_of(text))
 
 
-def _is_graph_string(text: str) -> bool:
+def _is_family_or_graph6(text: str) -> bool:
     try:
-        _from_string(text, Options())
+        _interpret_family_or_graph6(text, Options())
     except InputError:
         return False
     return True
@@ -77,22 +77,22 @@ def interpret(source: Any, input_format: str | None, options: Options) -> Iterat
     if isinstance(source, Graph):
         yield Interpretation(apply_options(source, options), "Graph")
     elif isinstance(source, os.PathLike):
-        yield from _from_file(os.fspath(source), input_format, options)
+        yield from _interpret_file(os.fspath(source), input_format, options)
     elif isinstance(source, bytes):
-        yield _from_string(source.decode(errors="replace").strip(), options)
+        yield _interpret_family_or_graph6(source.decode(errors="replace").strip(), options)
     elif isinstance(source, str):
         if source == "-":
             yield from read_stream(sys.stdin.buffer, "standard input", input_format, options)
-        elif not os.path.exists(source) or (os.path.isdir(source) and _is_graph_string(source)):
-            yield _from_string(source.strip(), options)
-        elif _is_graph_string(source):
+        elif not os.path.exists(source) or (os.path.isdir(source) and _is_family_or_graph6(source)):
+            yield _interpret_family_or_graph6(source.strip(), options)
+        elif _is_family_or_graph6(source):
             raise InputError(f"{source} is both a file and a graph; write ./{source} for the file, or rename it")
         else:
-            yield from _from_file(source, input_format, options)
+            yield from _interpret_file(source, input_format, options)
     elif hasattr(source, "is_multigraph") and hasattr(source, "nodes"):
-        yield finish(from_networkx(source), options, None)
+        yield finish(draft_from_networkx(source), options, None)
     elif getattr(source, "ndim", 1) == 2 and hasattr(source, "dtype"):
-        yield finish(from_array(source), options, None)
+        yield finish(draft_from_array(source), options, None)
     elif isinstance(source, Iterable) and getattr(source, "ndim", 1) in (1, 3):
         for item in source:
             yield from interpret(item, input_format, options)
@@ -172,7 +172,7 @@ def as_graph(
             `read_graphs`.
 
     Returns:
-        The Graph. None, or more than one, raises InputError.
+        The Graph. A source with no graph or several raises InputError, as a faulty or disconnected graph does.
 
     >>> as_graph("Bw").n
     3

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 from typing import IO, NamedTuple
 
 from graphdb.errors import InputError, TooLargeError
-from graphdb.graphs.formats.limits import MAX_LINE, within_limits
+from graphdb.graphs.formats.limits import MAX_LINE, within_size_limits
 
 COMMENT_MARKS = ("#", "%", "//")
 _BLOCK = 1 << 16
@@ -95,7 +95,7 @@ class Text:
         self.suffix = suffix
         self.chunks = [
             chunk if chunk.isascii() else chunk.encode(errors="surrogateescape").decode(errors="backslashreplace")
-            for chunk in within_limits(chunks)
+            for chunk in within_size_limits(chunks)
         ]
 
     def whole(self) -> str:
@@ -112,6 +112,7 @@ class Text:
         return (line for line in self.lines() if not line.text.startswith(COMMENT_MARKS))
 
 
-def listed(names: Iterable[str]) -> str:
+def quoted(names: Iterable[str]) -> str:
+    """Return the first twelve distinct names for a message, in quotes and joined by commas."""
     shown = [repr(name[:40]) for name in dict.fromkeys(names)]
     return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")

@@ -59,20 +59,20 @@ _OPENINGS = {
 _SUFFIXES = {".sif": "SIF", ".lgl": "LGL", ".metis": "METIS"}
 
 
-def refusal(name: str, way_out: str = "", *, may_be_edges: bool = False) -> InputError:
+def unread_format_error(name: str, way_out: str = "", *, may_be_edges: bool = False) -> InputError:
     verb, otherwise = ("looks like", "; for an edge list, give --input-format edgelist") if may_be_edges else ("is", "")
     return InputError(f"this {verb} {name}, which graphdb does not read; {way_out or _WAYS_OUT[name]}{otherwise}")
 
 
-def check_magic(head: bytes) -> None:
+def refuse_by_magic_bytes(head: bytes) -> None:
     for magic, (name, way_out) in _MAGIC.items():
         if re.match(magic, head):
-            raise refusal(name, way_out)
+            raise unread_format_error(name, way_out)
 
 
-def check_opening(opening: str, suffix: str) -> None:
+def refuse_by_opening_or_suffix(opening: str, suffix: str) -> None:
     for pattern, name in _OPENINGS.items():
         if re.match(pattern, opening):
-            raise refusal(name, may_be_edges=name == "DIMACS")
+            raise unread_format_error(name, may_be_edges=name == "DIMACS")
     if suffix in _SUFFIXES:
-        raise refusal(_SUFFIXES[suffix], may_be_edges=True)
+        raise unread_format_error(_SUFFIXES[suffix], may_be_edges=True)

@@ -1,1 +1,1 @@
-"""Whatever a file says about an edge is used, or known to be harmless, or named to the user, in every format."""
+"""This package sees that all a file says about an edge is used, known to be harmless, or named to the user."""

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from graphdb.graphs.formats.draft import Draft, Way
-from graphdb.graphs.formats.text import listed
+from graphdb.graphs.formats.text import quoted
 from graphdb.graphs.weights import FALSE, TRUE
 
 _KINDS = {"mutual": "--", "->": "->", "--": "--", "<->": "--", "<-": "<-"}
@@ -25,13 +25,14 @@ _SOUNDS_DIRECTED = re.compile(r"(?!.*graphics).*(directed|direction(ality)?|dire
 _DIRECTED = re.compile(r"(?i)(un|no[nt]?|n[aã]o)?[ -]?(directed|gerichtet|(dirig|direcion|orient)(ée?|[ai][dt][ao]))")
 
 
-def _core(name: str) -> str:
+def _bare_name(name: str) -> str:
+    """Return the name of an attribute in lower case, without punctuation or a prefix such as "is" or "edge"."""
     return re.sub(r"^(is|(default)?_?edge)|[\W_]", "", name.lower())
 
 
 def stated_arrow(name: str, value: Any) -> str | None:
     """Return ->, <- or -- for a direction, ? for one that is not understood, and None for any other attribute."""
-    meanings = _MEANINGS.get(_core(name), {})
+    meanings = _MEANINGS.get(_bare_name(name), {})
     if meanings and (word := _DIRECTED.fullmatch(str(value))):
         return "--" if word[1] else "->"
     return meanings.get(str(value).lower(), "?" if meanings and meanings is not _KINDS else None)
@@ -43,15 +44,16 @@ def drawn_arrow(tail: Any, head: Any) -> str:
     return ("both" if has_tail else "forward") if has_head else ("back" if has_tail else "none")
 
 
-def _arrows(draft: Draft, name: str) -> dict[int, str]:
+def _arrows_by_link(draft: Draft, name: str) -> dict[int, str]:
     """Return what a column or attribute says of the direction of each link, by the link's place."""
     values = set(map(str, draft.facts[name].values()))
-    meant = {value: stated_arrow(name, value) for value in values} if _core(name) in _MEANINGS else {}
+    bare = _bare_name(name)
+    meant = {value: stated_arrow(name, value) for value in values} if bare in _MEANINGS else {}
     # In any language, Gephi's Type holds one capitalised word and perhaps its negation.
     word = min(values, key=len)
     is_one_word = word[:1].isalpha() and all(value.endswith(word[len(word) // 2 :]) for value in values)
     is_gephi = name == "Type" and "Source" in draft.columns and is_one_word and word == word.capitalize()
-    if is_gephi or _SOUNDS_DIRECTED.fullmatch(_core(name)) or (any if meant else all)(map(_DIRECTED.fullmatch, values)):
+    if is_gephi or _SOUNDS_DIRECTED.fullmatch(bare) or (any if meant else all)(map(_DIRECTED.fullmatch, values)):
         meant = {value: meant.get(value) or stated_arrow("type", value) or "?" for value in values}
     if "?" in meant.values() and len(meant) > 1:  # the rows differ, so --directed could make arcs of edges
         draft.choices = "--undirected, or write directed or undirected in each row"
@@ -62,7 +64,8 @@ def settle_directions(draft: Draft) -> set[str]:
     """Direct the links as their facts say, or leave a doubt, and return the names of the facts that were used."""
     used = set()
     for name, values in draft.facts.items() if draft.form != "networkx" else ():
-        arrows, is_decisive = _arrows(draft, name), _core(name) in _DECISIVE or name in _OVERRULING
+        arrows = _arrows_by_link(draft, name)
+        is_decisive = _bare_name(name) in _DECISIVE or name in _OVERRULING
         overrules = name in draft.columns or name in _OVERRULING
         two_way = {draft.links[at][:2] for at, arrow in arrows.items() if arrow == "--"}
         lists_arcs = not is_decisive or ("->" in arrows.values() and all((b, a) in two_way for a, b in two_way))
@@ -83,5 +86,5 @@ def settle_directions(draft: Draft) -> set[str]:
             draft.links[at] = (b, a, weight, way, line) if arrow == "<-" else (a, b, weight, way, line)
         if len(arrows) == len(values):
             used.add(name)
-            draft.details["direction"] = listed(sorted(used))
+            draft.details["direction"] = quoted(sorted(used))
     return used

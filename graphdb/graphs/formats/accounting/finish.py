@@ -10,7 +10,7 @@ from graphdb.graphs.formats.accounting.repeats import Arcs, is_symmetric, merged
 from graphdb.graphs.formats.accounting.weighing import settle_weights
 from graphdb.graphs.formats.draft import Draft, Options, Way
 from graphdb.graphs.formats.tables.odd_labels import check_one_encoding
-from graphdb.graphs.formats.text import LineError, listed
+from graphdb.graphs.formats.text import LineError, quoted
 from graphdb.graphs.graph import Graph, check_order
 
 
@@ -55,12 +55,13 @@ def _largest_component(draft: Draft, arcs: Arcs, directed: bool) -> tuple[list[H
     dropped = [str(label) for vertex, label in enumerate(labels) if vertex not in number]
     before, after = (sum(directed or a <= b for a, b in pairs) for pairs in (arcs, kept))
     tie = "; of several as large, it is the first" if len(parts[1]) == len(number) else ""
-    lost = f"{len(dropped):,} of {len(labels):,} vertices ({listed(dropped)}) and {before - after:,} of {before:,}"
+    lost = f"{len(dropped):,} of {len(labels):,} vertices ({quoted(dropped)}) and {before - after:,} of {before:,}"
     draft.notes[f"kept the largest component, and dropped {lost} edges{tie}"] = 0
     return [labels[vertex] for vertex in number], kept
 
 
 def finish(draft: Draft, options: Options, source: str | None) -> Interpretation:
+    """Make a Graph of a draft, by settling its directions, weights and repeats as the options say."""
     name = f"{source}, {draft.part}" if draft.part else source
 
     def place(line: int) -> str | None:

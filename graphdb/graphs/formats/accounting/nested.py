@@ -14,14 +14,14 @@ _EDGE_LIST = re.compile(r"(.*[._])?((hyper)?edges?|links?|arcs?|adjacenc(y|ies)|
 _HOUSEKEEPING = re.compile(r"id|name|label|version|count|multi(graph)?|hierarchic|(parse|node_default)\..*", re.I)
 
 
-def _leaves(value: Any, path: str) -> Iterator[tuple[str, str]]:
+def _leaf_paths_and_values(value: Any, path: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, dict):
         for name, part in value.items():
-            yield from _leaves(part, f"{path}.{name}" if path else str(name))
+            yield from _leaf_paths_and_values(part, f"{path}.{name}" if path else str(name))
     elif isinstance(value, list | tuple):
         for part in value:
             is_record = isinstance(part, dict) and "value" in part and (name := part.get("name", part.get("key")))
-            yield from _leaves({name: part["value"]} if is_record else part, path)
+            yield from _leaf_paths_and_values({name: part["value"]} if is_record else part, path)
     elif value not in (None, "None", "") or path.lower().endswith(("weight", "value")):
         yield WRAPPERS.sub("", path), str(value)
 
@@ -33,12 +33,12 @@ def flatten(tree: Any) -> dict[str, Any]:
     {'weight': '2', 'seen.days': ('4', '7')}
     """
     found: dict[str, list[str]] = {}
-    for name, value in _leaves(tree, ""):
+    for name, value in _leaf_paths_and_values(tree, ""):
         found.setdefault(name, []).append(value)
     return {name: values[0] if len(set(values)) == 1 else tuple(values) for name, values in found.items()}
 
 
-def check_no_edges(names: Iterable[str]) -> None:
+def refuse_stray_edges(names: Iterable[str]) -> None:
     """Refuse edges that stand in a second place, since no option could say how they belong with the rest."""
     for name in (known := set(names)):
         stem, _, leaf = name.rpartition(".")
@@ -46,10 +46,10 @@ def check_no_edges(names: Iterable[str]) -> None:
             raise InputError(f"{stem[:60]!r} holds edges apart from the others; move them there, or remove it")
 
 
-def account_for_graph(draft: Draft, rest: Any, vertices: Any) -> tuple[Way, dict[str, Any]]:
-    """Return the default way and attributes of edges, from `rest`, which is all but the vertices and edges."""
+def read_graph_attributes(draft: Draft, rest: Any, vertices: Any) -> tuple[Way, dict[str, Any]]:
+    """Return the default way and attributes of edges. `rest` is all of a file but its `vertices` and edges."""
     facts, of_vertices = flatten(rest), flatten(vertices)
-    check_no_edges([*facts, *of_vertices])
+    refuse_stray_edges([*facts, *of_vertices])
     draft.asides += filter(_EDGE_LIST.fullmatch, of_vertices)
     way = Way.ROW
     defaults = {}
@@ -70,7 +70,7 @@ def account_for_graph(draft: Draft, rest: Any, vertices: Any) -> tuple[Way, dict
     return way, defaults
 
 
-def add_link(draft: Draft, a: Any, b: Any, rest: dict[str, Any], way: Way, defaults: dict[str, Any]) -> None:
+def add_nested_link(draft: Draft, a: Any, b: Any, rest: dict[str, Any], way: Way, defaults: dict[str, Any]) -> None:
     """Add a link with all that the file says about it, and with the attributes that edges have by default."""
-    check_no_edges(facts := flatten(rest))
+    refuse_stray_edges(facts := flatten(rest))
     draft.add(a, b, None, way, facts=defaults | facts)

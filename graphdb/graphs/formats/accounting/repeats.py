@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Draft, Options, Way
-from graphdb.graphs.formats.text import LineError, listed
+from graphdb.graphs.formats.text import LineError, quoted
 from graphdb.graphs.graph import ONE, PARALLEL_EDGES, REPEATS_ADVICE
 from graphdb.graphs.weights import WAY_OUT, parse_weight
 
@@ -15,7 +15,7 @@ def is_symmetric(arcs: Arcs) -> bool:
     return all((other := arcs.get((b, a))) is weight or other == weight for (a, b), weight in arcs.items())
 
 
-def _weights(draft: Draft, options: Options) -> list[Fraction]:
+def _parsed_weights(draft: Draft, options: Options) -> list[Fraction]:
     """Return the parsed weight of each link. Even where weights are ignored, a zero is no edge."""
     weights = []
     for a, b, given, _, line in draft.links:
@@ -53,7 +53,7 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
         if not draft.is_multigraph and draft.is_simple and not differences and way is links[first][3]:
             slips += [] if is_turned_row and draft.columns else [line]
         elif not options.unweighted:
-            fault = f"is repeated{f' with another {listed(differences)}' if differences else ''}; {REPEATS_ADVICE}"
+            fault = f"is repeated{f' with another {quoted(differences)}' if differences else ''}; {REPEATS_ADVICE}"
             raise LineError(line, f"{draft.edge_name(a, b)} {PARALLEL_EDGES if draft.is_multigraph else fault}")
     if any(links[at][3] is Way.ROW for at in mirrors) and not (lists_both_ways or options.undirected):
         draft.guesses.append("some pairs are listed both ways, and count once; --directed or --undirected settles it")
@@ -61,7 +61,8 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
         draft.notes[f"a repeated edge counts once ({len(slips)} here); --repeats sum adds them"] = slips[0]
 
 
-def _joined(draft: Draft, options: Options, weights: list[Fraction], directed: tuple[Way, ...]) -> Arcs:
+def _links_as_arcs(draft: Draft, options: Options, weights: list[Fraction], directed: tuple[Way, ...]) -> Arcs:
+    """Return the weight of each arc, with repeats merged. A link whose way is not in `directed` gives both arcs."""
     arcs: Arcs = {}
     firsts: dict[tuple[int, int], int] = {}
     repeats = {}
@@ -83,13 +84,13 @@ def _joined(draft: Draft, options: Options, weights: list[Fraction], directed: t
 def merged_arcs(draft: Draft, options: Options) -> Arcs:
     """Return the weight of each arc once repeats are settled. An edge gives both of its arcs."""
     if len(set(draft.relations)) > 1 and not options.repeats:
-        raise LineError(0, f"it has several relations ({listed(draft.relations)}); keep one, or give --repeats sum")
-    weights = _weights(draft, options)
-    arcs = _joined(draft, options, weights, (Way.ARC, Way.ROW) if options.directed else (Way.ARC,))
+        raise LineError(0, f"it has several relations ({quoted(draft.relations)}); keep one, or give --repeats sum")
+    weights = _parsed_weights(draft, options)
+    arcs = _links_as_arcs(draft, options, weights, (Way.ARC, Way.ROW) if options.directed else (Way.ARC,))
     if not options.undirected:
         return arcs
     if options.repeats == "sum" and (draft.directed or not is_symmetric(arcs)):
-        return _joined(draft, options, weights, ())
+        return _links_as_arcs(draft, options, weights, ())
     for a, b, _, _, line in draft.links:
         if (a, b) in arcs and arcs.setdefault((b, a), arcs[a, b]) != arcs[a, b]:
             advice = f"leave out --undirected, or --repeats sum adds them, or {WAY_OUT}"

@@ -5,8 +5,8 @@ from typing import Any
 
 from graphdb.graphs.formats.accounting.nested import DRAWING, WRAPPERS
 from graphdb.graphs.formats.draft import Draft, Options, Way
-from graphdb.graphs.formats.text import LineError, listed
-from graphdb.graphs.weights import FALSE, MISSING, TRUE, WAY_OUT, Unclear, are_flags_or_ids, as_decimal, one_weight
+from graphdb.graphs.formats.text import LineError, quoted
+from graphdb.graphs.weights import FALSE, MISSING, TRUE, WAY_OUT, Unclear, agreed_weight, are_flags_or_ids, as_decimal
 
 TIME = re.compile(r"(start|end)?[ _.]?time|.*(stamp|date|year)|ts?|day|month|week|start|end|(spell|slice)s\..*", re.I)
 TIMESTAMP = r"1[0-9]{9}([0-9]{3})?"
@@ -29,7 +29,7 @@ def _has_numbers(draft: Draft, name: str) -> bool:
     return any(isinstance(value, Unclear) or is_number(as_decimal(value)) for value in values)
 
 
-def _is_harmless(draft: Draft, name: str) -> bool:
+def _is_id_style_or_prose(draft: Draft, name: str) -> bool:
     if _IDENTITY.fullmatch(name):
         return not any(re.fullmatch(r"\d*\.\d*[1-9]\d*", str(value)) for value in draft.facts[name].values())
     if DRAWING.fullmatch(name) or (name in ("r", "g", "b") and draft.facts.keys() >= set("rgb")):
@@ -45,13 +45,13 @@ def _is_no_measure(draft: Draft, name: str) -> bool:
     return bool(is_suspect) and not _CALLED_WEIGHT.fullmatch(name)
 
 
-def _candidates(draft: Draft, options: Options, names: list[str]) -> tuple[list[str], str | None]:
+def _weight_candidates(draft: Draft, options: Options, names: list[str]) -> tuple[list[str], str | None]:
     """Return the names that could be the weight, and the reason if it takes --weight to be sure."""
     if options.weight is not None:
         wanted = WRAPPERS.sub("", str(options.weight))
         alike = [wanted] if wanted in draft.facts else [name for name in draft.facts if name.lower() == wanted.lower()]
         if not (alike := [draft.chosen] if draft.chosen in draft.facts else alike[:1]):
-            choices = f"choose from {listed(draft.facts)}" if draft.facts else "the edges have none, so leave it out"
+            choices = f"choose from {quoted(draft.facts)}" if draft.facts else "the edges have none, so leave it out"
             raise LineError(0, f"--weight {wanted[:40]!r} is no column or attribute with values; {choices}")
         return alike, None
     # A column of times or flags may be meant as the weight, unless the rows are counted.
@@ -65,31 +65,31 @@ def _candidates(draft: Draft, options: Options, names: list[str]) -> tuple[list[
     found = called or [name for name in measures if name in columns] or [name for name in numeric if name in columns]
     attributes = [name for name in numeric if name not in draft.columns and not _FOR_A_TOOL.fullmatch(name)]
     if attributes and not found and draft.form != "networkx":
-        return attributes, f"the weight could be the attribute {listed(attributes)}; if so, choose it with --weight"
+        return attributes, f"the weight could be the attribute {quoted(attributes)}; if so, choose it with --weight"
     if found and all(_is_no_measure(draft, name) or name.lower().endswith("time") for name in found):
         advice = "if it is one, give --weight" + (", or else count the rows with --repeats sum" if suspects else "")
-        return found, f"{listed(found)} do{'' if found[1:] else 'es'} not look like a weight; {advice}"
+        return found, f"{quoted(found)} do{'' if found[1:] else 'es'} not look like a weight; {advice}"
     return found, None
 
 
 def find_weights(draft: Draft, options: Options, names: list[str]) -> tuple[list[str], dict[int, Any]]:
     """Return those of `names` that give the weights, and the unparsed weights by the place of the link."""
-    names, doubt = _candidates(draft, options, names)
+    names, doubt = _weight_candidates(draft, options, names)
     given: dict[int, dict[str, Any]] = {}
     for name in names:
         for at, value in draft.facts[name].items():
-            if type(value) is tuple and isinstance(value := one_weight(dict(enumerate(value)), "values"), Unclear):
+            if type(value) is tuple and isinstance(value := agreed_weight(dict(enumerate(value)), "values"), Unclear):
                 value = Unclear(f"{name!r} has several values, as if it changed with time, so keep one")
             given.setdefault(at, {})[name] = value
     kind = "columns" if set(names) & set(draft.columns) else "attributes"
-    weights = {at: one_weight(values, kind) for at, values in given.items()}
+    weights = {at: agreed_weight(values, kind) for at, values in given.items()}
     spellings = {str(value).lower() for value in weights.values()}
     if doubt and (options.unweighted or spellings <= set(TRUE) or spellings <= set(FALSE)):  # no need to ask
         return [], {}
     return names, dict.fromkeys(weights, Unclear(doubt)) if doubt else weights
 
 
-def _settle_gaps(draft: Draft, options: Options) -> None:
+def _settle_missing_entries(draft: Draft, options: Options) -> None:
     """Settle entries such as NA. One may mean that there is no edge, so it never becomes an edge in silence."""
     gaps = {at: link for at, link in enumerate(draft.links) if isinstance(link[2], str) and link[2].lower() in MISSING}
     pairs = {link[:2] for link in gaps.values()}
@@ -110,26 +110,26 @@ def _settle_gaps(draft: Draft, options: Options) -> None:
 
 def settle_weights(draft: Draft, options: Options, used: set[str]) -> None:
     """Put the weights in the links, and name the facts that are left, apart from those already `used`."""
-    names = [name for name in draft.facts if name not in used and not _is_harmless(draft, name)]
+    names = [name for name in draft.facts if name not in used and not _is_id_style_or_prose(draft, name)]
     chosen, weights = find_weights(draft, options, names)
     for at, weight in weights.items():
         a, b, _, way, line = draft.links[at]
         draft.links[at] = (a, b, weight, way, line)
     if draft.is_matrix or draft.columns:
-        _settle_gaps(draft, options)
+        _settle_missing_entries(draft, options)
     is_decided = options.unweighted or options.weight is not None
     if not (chosen or is_decided) and (apart := [name for name in draft.asides if "weight" in name.lower()]):
-        raise LineError(0, f"{listed(apart)} may hold weights, apart from the edges; move them there, or {WAY_OUT}")
+        raise LineError(0, f"{quoted(apart)} may hold weights, apart from the edges; move them there, or {WAY_OUT}")
     numeric = [name for name in names if name not in chosen and _has_numbers(draft, name)]
     settled = [name for name in numeric if is_decided and not are_flags_or_ids(draft.facts[name].values())]
     if unread := [name for name in names if name not in chosen and name not in settled] + draft.asides:
         taken = f"{chosen[0]!r} is the weight, and " if chosen and not options.unweighted else ""
         advice = "; --weight chooses a column or attribute" if numeric and not is_decided else ""
-        draft.notes[f"{taken}{listed(unread)} {'are' if unread[1:] else 'is'} ignored{advice}"] = 0
+        draft.notes[f"{taken}{quoted(unread)} {'are' if unread[1:] else 'is'} ignored{advice}"] = 0
     # Without a header, fractions after the ends are weights, but whole numbers may be times, codes or vertices.
     is_usual = chosen == ["column 3"] and not all(str(weight).isdigit() for weight in weights.values())
     if not (is_decided or is_usual or all(map(_CALLED_WEIGHT.fullmatch, chosen)) or set(weights.values()) <= {*TRUE}):
-        draft.guesses.append(f"{listed(chosen)} is taken for the weight, which --weight or --unweighted would settle")
+        draft.guesses.append(f"{quoted(chosen)} is taken for the weight, which --weight or --unweighted would settle")
     draft.facts = {name: values for name, values in draft.facts.items() if name not in chosen and name not in used}
-    draft.details["zeros from" if options.unweighted else "weight"] = listed(chosen)
-    draft.details["ignored"] = listed([*draft.facts, *draft.asides])
+    draft.details["zeros from" if options.unweighted else "weight"] = quoted(chosen)
+    draft.details["ignored"] = quoted([*draft.facts, *draft.asides])

@@ -8,22 +8,22 @@ from graphdb.errors import InputError, located
 from graphdb.graphs import graph6
 from graphdb.graphs.formats.accounting.finish import Interpretation, apply_options, finish
 from graphdb.graphs.formats.draft import Draft, Options, Way
-from graphdb.graphs.formats.python_objects import from_networkx
-from graphdb.graphs.formats.tables.cells import split
+from graphdb.graphs.formats.python_objects import draft_from_networkx
+from graphdb.graphs.formats.tables.cells import split_cells
 from graphdb.graphs.formats.text import COMMENT_MARKS, Line
 from graphdb.graphs.graph import members
 
 
 def graph6_column(text: str) -> int | None:
     """Return the place of the column graph6 in a header, or None, so that graphdb's own CSV can be read back."""
-    cells = split(text) if "graph6" in text and len(text) < 10_000 else []
+    cells = split_cells(text) if "graph6" in text and len(text) < 10_000 else []
     return cells.index("graph6") if "graph6" in cells else None
 
 
-def _draft(text: str) -> Draft:
+def _draft_from_graph6(text: str) -> Draft:
     text = graph6.HEADER.sub("", text, count=1)
     if text.startswith(":"):
-        return from_networkx(graph6.sparse6_network(text))
+        return draft_from_networkx(graph6.sparse6_network(text))
     rows, directed = graph6.parse(text)
     draft = Draft("graph6", range(len(rows)), directed=directed)
     for a, row in enumerate(rows):
@@ -32,19 +32,19 @@ def _draft(text: str) -> Draft:
     return draft
 
 
-def read_string(text: str, name: str, options: Options) -> Interpretation:
+def interpret_graph6(text: str, name: str, options: Options) -> Interpretation:
     try:
         graph = graph6.decode(text, name)
     except InputError:
         with located(name):
             if options == Options():
                 raise
-            draft = _draft(text)  # the options may mend it
+            draft = _draft_from_graph6(text)  # the options may mend it
         return finish(draft, replace(options, ends=None, weight=None), name)._replace(form=graph6.kind_of(text))
     return Interpretation(apply_options(graph, options), graph6.kind_of(text))
 
 
-def read_strings(lines: Iterable[Line], source: str, options: Options) -> Iterator[Interpretation]:
+def interpret_graph6_lines(lines: Iterable[Line], source: str, options: Options) -> Iterator[Interpretation]:
     header = column = None
     for number, text in lines:
         if text.startswith(COMMENT_MARKS) or text == header or (text[0] == ">" and graph6.HEADER.fullmatch(text)):
@@ -58,7 +58,7 @@ def read_strings(lines: Iterable[Line], source: str, options: Options) -> Iterat
                 continue
         if column is not None:
             with located(name):
-                text = "".join(split(text)[column : column + 1])
+                text = "".join(split_cells(text)[column : column + 1])
         elif "#" in text:
             text = re.split(r"\s#", text, maxsplit=1)[0].rstrip()
-        yield read_string(text, name, options)
+        yield interpret_graph6(text, name, options)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.accounting.directions import drawn_arrow
-from graphdb.graphs.formats.accounting.nested import account_for_graph, add_link
+from graphdb.graphs.formats.accounting.nested import add_nested_link, read_graph_attributes
 from graphdb.graphs.formats.draft import Draft, Way
 from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.text import Text, parsing
@@ -17,8 +17,8 @@ _WAYS = {"directed": Way.ARC, "undirected": Way.EDGE, "mutual": Way.EDGE}
 _STRUCTURE = ("node", "edge", "nodes", "edges", "attributes")
 
 
-def _tree(element: Element, names: dict[Any, str], skipped: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Return all that an element says, with its data under their declared names."""
+def _as_dict(element: Element, names: dict[Any, str], skipped: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Return the attributes and children of an XML element as a dictionary, with data under their declared `names`."""
     tree: dict[str, Any] = {name: value for name, value in element.attrib.items() if name[0] != "{"}
     parts: list[Any] = []
     for child in element:
@@ -28,24 +28,24 @@ def _tree(element: Element, names: dict[Any, str], skipped: tuple[str, ...] = ()
             parts.append({"label": [(label.text or "").strip() for label in child.iter("EdgeLabel")]})
         elif child.tag in ("data", "attvalue"):
             name = child.get("key", child.get("for", child.tag))
-            value = _tree(child, names)["data"] if len(child) else child.get("value", child.text or "")
+            value = _as_dict(child, names)["data"] if len(child) else child.get("value", child.text or "")
             parts.append({names.get(name, name): value})
         elif child.tag == "attvalues":
-            parts.append(_tree(child, names))
+            parts.append(_as_dict(child, names))
         elif child.tag not in skipped:
-            parts.append({child.tag: [_tree(child, names, skipped), (child.text or "").strip()]})
+            parts.append({child.tag: [_as_dict(child, names, skipped), (child.text or "").strip()]})
     return tree | {"data": [tree.get("data"), *parts]}
 
 
-def _edges(element: Element, way: Way) -> Iterator[tuple[Element, Way]]:
+def _nested_edges(element: Element, way: Way) -> Iterator[tuple[Element, Way]]:
     """Yield each edge, however deeply it is nested, with the way that its own graph gives it."""
     for child in element:
         if child.tag == "edge":
             yield child, way
-        yield from _edges(child, _WAYS.get(child.get("edgedefault", "").lower(), way))
+        yield from _nested_edges(child, _WAYS.get(child.get("edgedefault", "").lower(), way))
 
 
-def _draft(root: Element, graph: Element) -> Draft:
+def _draft_from_xml(root: Element, graph: Element) -> Draft:
     if graph.find(".//hyperedge") is not None:
         raise InputError("the GraphML has a hyperedge; give an edge for each pair of its vertices")
     keys = [key for key in root.findall("key") if key.get("for", "all") in ("all", "edge")]
@@ -57,15 +57,15 @@ def _draft(root: Element, graph: Element) -> Draft:
     labels = {node.attrib["id"]: node.get("label") for node in graph.iter("node")}
     draft = Draft("GEXF" if root.tag == "gexf" else "GraphML", labels)
     stated = graph.attrib.pop("edgedefault", graph.attrib.pop("defaultedgetype", "undirected"))
-    outside = [_tree(root, names, ("key", "graph", "meta")), {"edge_default": defaults}, {"directed": stated}]
-    inside = [_tree(part, names, _STRUCTURE) for part in (graph, *graph.findall("edges"), *graph.findall("nodes"))]
-    of_vertices = [_tree(node, names, (*_STRUCTURE, "graph", "attvalues")) for node in graph.iter("node")]
-    usual_way, defaults = account_for_graph(draft, outside + inside, of_vertices)
-    for edge, way in _edges(graph, usual_way):
+    outside = [_as_dict(root, names, ("key", "graph", "meta")), {"edge_default": defaults}, {"directed": stated}]
+    inside = [_as_dict(part, names, _STRUCTURE) for part in (graph, *graph.findall("edges"), *graph.findall("nodes"))]
+    of_vertices = [_as_dict(node, names, (*_STRUCTURE, "graph", "attvalues")) for node in graph.iter("node")]
+    usual_way, defaults = read_graph_attributes(draft, outside + inside, of_vertices)
+    for edge, way in _nested_edges(graph, usual_way):
         if edge.get("type", "").lower() in _WAYS:
             edge.set("directed", edge.attrib.pop("type"))
-        rest = _tree(edge, names, _STRUCTURE)
-        add_link(draft, rest.pop("source"), rest.pop("target"), rest, way, defaults)
+        rest = _as_dict(edge, names, _STRUCTURE)
+        add_nested_link(draft, rest.pop("source"), rest.pop("target"), rest, way, defaults)
     draft.use_labels(labels.values() if root.tag == "gexf" else ())
     if graph.get("mode") == "dynamic":
         draft.notes["the graph changes with time; all its edges are taken together"] = 0
@@ -73,6 +73,7 @@ def _draft(root: Element, graph: Element) -> Draft:
 
 
 def read(text: Text) -> list[Draft]:
+    """Return the draft of each graph in a GraphML or GEXF file."""
     # The text is decoded, whatever it declares.
     xml = re.sub(r"<\?xml[^>]{0,200}\?>", "", text.whole(), count=1)
     if "<!ENTITY" in xml:
@@ -84,4 +85,4 @@ def read(text: Text) -> list[Draft]:
             element.tag = "viz" if "/viz}" in element.tag else element.tag.rpartition("}")[2]
         if root.find("graph") is None or root.tag not in ("graphml", "gexf"):
             raise InputError(f"this XML, <{root.tag[:40]}>, holds no graph in GraphML or GEXF; export one of those")
-        return [_draft(root, graph) for graph in root.findall("graph")]
+        return [_draft_from_xml(root, graph) for graph in root.findall("graph")]

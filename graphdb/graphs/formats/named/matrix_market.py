@@ -14,13 +14,14 @@ _KIND = re.compile(r"\bmatrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?
 
 
 def read(text: Text) -> Iterator[Draft]:
+    """Yield the draft of the one adjacency matrix in a Matrix Market file."""
     banner = next((line for line in text.lines() if BANNER.match(line.text)), None)
     if banner is None or not (kind := _KIND.search(banner.text.lower())):
         raise InputError("a Matrix Market file must declare a real, integer or pattern matrix, general or symmetric")
     is_dense, is_symmetric = kind[1] == "array", kind[3] == "symmetric"
     lines = text.data()
     start, first = next(lines, banner)
-    if len(sizes := first.split()) != 3 - is_dense or not all(map(is_count, sizes)):
+    if len(sizes := first.split()) != (2 if is_dense else 3) or not all(map(is_count, sizes)):
         raise LineError(start, "the size line is missing: Matrix Market needs the sizes of the matrix here")
     order, columns, *counted = map(int, sizes)
     count = sum(1 for _ in text.data()) - 1

@@ -14,8 +14,8 @@ from numpy.lib import format as npy
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Draft
-from graphdb.graphs.formats.limits import MAX_BYTES, check_counts, check_size
-from graphdb.graphs.formats.python_objects import from_array
+from graphdb.graphs.formats.limits import MAX_BYTES, check_counts, check_input_size
+from graphdb.graphs.formats.python_objects import draft_from_array
 from graphdb.graphs.formats.text import parsing
 
 # The codes of MAT-files, for the kinds of element and the classes of array.
@@ -25,15 +25,15 @@ _CELL, _STRUCT, _SPARSE, _DENSE = 1, 2, 5, range(6, 16)
 _HEADER_SIZE, _COMPLEX_FLAG, _MAX_DEPTH = 128, 0x800, 10
 
 
-def _matrices(array: Any, form: str, name: str, axis: int) -> Iterator[Draft]:
-    """Yield one matrix, or each in a stack along whichever end leaves squares, or along `axis` if both do."""
+def _matrix_drafts(array: Any, form: str, name: str, axis: int) -> Iterator[Draft]:
+    """Yield the draft of a matrix, or of each in a 3-D stack. `axis` is the stack's if the shape does not show it."""
     if array.ndim == 3:
         ends = [end for end, (a, b) in ((0, array.shape[1:]), (2, array.shape[:2])) if a == b]
         for count, layer in enumerate(numpy.moveaxis(array, ends[0] if len(ends) == 1 else axis, 0), 1):
-            yield from _matrices(layer, form, f"{name} matrix {count}".strip(), axis)
+            yield from _matrix_drafts(layer, form, f"{name} matrix {count}".strip(), axis)
         return
     check_counts(edges=array.nnz if hasattr(array, "nnz") else int(numpy.count_nonzero(array)))
-    yield from_array(array, form, name)
+    yield draft_from_array(array, form, name)
 
 
 def read_npy(data: bytes) -> Iterator[Draft]:
@@ -46,10 +46,10 @@ def read_npy(data: bytes) -> Iterator[Draft]:
         if math.prod(shape) * dtype.itemsize != len(data) - stream.tell():
             raise InputError(f"the .npy file does not have the size of one array of the shape {shape}")
         array = numpy.load(io.BytesIO(data), allow_pickle=False)
-    return _matrices(array, "NumPy array", "", 0)
+    return _matrix_drafts(array, "NumPy array", "", 0)
 
 
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+def _mat_elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
     while data:
         kind, size = struct.unpack_from(order + "II", data)
         start, end = 8, 8 + size + (0 if kind == _COMPRESSED else -size % 8)
@@ -61,7 +61,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         data = data[end:]
 
 
-def _packed(kind: int, body: bytes | memoryview, order: str) -> bytes:
+def _pack_mat_element(kind: int, body: bytes | memoryview, order: str) -> bytes:
     return struct.pack(order + "II", kind, len(body)) + body + bytes(-len(body) % 8)
 
 
@@ -75,17 +75,17 @@ def _check_sparse(parts: list[tuple[int, memoryview]], order: str, rows: int, co
         raise ValueError("a sparse matrix in it is damaged")
 
 
-def _squares(body: memoryview, order: str, depth: int = 0) -> Iterator[bytes]:
+def _square_arrays(body: memoryview, order: str, depth: int = 0) -> Iterator[bytes]:
     """Yield the square arrays of numbers in a variable, also in its cells and fields, each as a variable named A.
 
     SciPy trusts the codes in a file, and can crash on wrong ones, so it is given nothing else.
     """
-    parts = list(_elements(body, order))
+    parts = list(_mat_elements(body, order))
     flags = struct.unpack_from(order + "I", parts[0][1])[0] if parts else 0
     array_class = flags & 0xFF
     if array_class in (_CELL, _STRUCT) and depth < _MAX_DEPTH:
         for kind, part in parts:
-            yield from _squares(part, order, depth + 1) if kind == _MATRIX else ()
+            yield from _square_arrays(part, order, depth + 1) if kind == _MATRIX else ()
     if array_class != _SPARSE and array_class not in _DENSE:
         return
     rows, columns, *layers = struct.unpack(f"{order}{len(parts[1][1]) // 4}I", parts[1][1])
@@ -99,16 +99,16 @@ def _squares(body: memoryview, order: str, depth: int = 0) -> Iterator[bytes]:
     if array_class == _SPARSE:
         _check_sparse(parts, order, rows, columns)
     parts[2] = (1, memoryview(b"A"))
-    yield _packed(_MATRIX, b"".join(_packed(kind, part, order) for kind, part in parts), order)
+    yield _pack_mat_element(_MATRIX, b"".join(_pack_mat_element(kind, part, order) for kind, part in parts), order)
 
 
-def _variables(data: bytes, order: str) -> Iterator[memoryview]:
+def _decompressed_mat_variables(data: bytes, order: str) -> Iterator[memoryview]:
     size = 0
-    for kind, body in _elements(memoryview(data)[_HEADER_SIZE:], order):
+    for kind, body in _mat_elements(memoryview(data)[_HEADER_SIZE:], order):
         if kind == _COMPRESSED:
             unpacked = zlib.decompressobj().decompress(body, MAX_BYTES + 1 - size)
-            check_size(size := size + len(unpacked))
-            kind, body = next(_elements(memoryview(unpacked), order))
+            check_input_size(size := size + len(unpacked))
+            kind, body = next(_mat_elements(memoryview(unpacked), order))
         if kind == _MATRIX:
             yield body
 
@@ -119,12 +119,12 @@ def read_mat(data: bytes) -> Iterator[Draft]:
     order = "<" if data[_HEADER_SIZE - 2 : _HEADER_SIZE] == b"IM" else ">"
     found = []
     with parsing("MATLAB .mat"), warnings.catch_warnings(action="ignore"):
-        for body in _variables(data, order):
-            for count, square in enumerate(squares := list(_squares(body, order)), 1):
+        for body in _decompressed_mat_variables(data, order):
+            for count, square in enumerate(squares := list(_square_arrays(body, order)), 1):
                 array = loadmat(io.BytesIO(data[:_HEADER_SIZE] + square))["A"]
-                name = bytes(next(islice(_elements(body, order), 2, None))[1]).decode(errors="replace")
+                name = bytes(next(islice(_mat_elements(body, order), 2, None))[1]).decode(errors="replace")
                 found.append((f"{name}{{{count}}}" if squares[1:] else name, array))
     if not found:
         raise InputError("the .mat file holds no square matrix; save a graph G as A = adjacency(G, 'weighted')")
     for name, array in found:
-        yield from _matrices(array, "MATLAB matrix", name if len(found) > 1 else "", 2)
+        yield from _matrix_drafts(array, "MATLAB matrix", name if len(found) > 1 else "", 2)

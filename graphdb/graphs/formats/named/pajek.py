@@ -18,11 +18,11 @@ Section = tuple[int, list[str], list[Line]]  # the number and the words of its f
 Link = tuple[str, str, dict[str, str], int]  # its ends, its facts and its line
 
 
-def _words(text: str) -> list[str]:
+def _split_quoted(text: str) -> list[str]:
     return [quoted or plain for quoted, plain in _WORD.findall(text)] if '"' in text else text.split()
 
 
-def _networks(text: Text) -> list[list[Section]]:
+def _sections_by_network(text: Text) -> list[list[Section]]:
     """Return the sections of each network. A project's data about vertices has its own *Vertices, and is skipped."""
     networks: list[list[Section]] = []
     name, lines, is_open = "", list[Line](), False
@@ -49,10 +49,10 @@ def _networks(text: Text) -> list[list[Section]]:
     return networks
 
 
-def _labels(section: Section) -> dict[str, str]:
+def _vertex_labels(section: Section) -> dict[str, str]:
     """Return the label of each vertex, by the number that edges use for it."""
     start, (_, order, *_), lines = section
-    given = {words[0]: (words * 2)[1] for line in lines if (words := _words(line.text))}
+    given = {words[0]: words[1] if words[1:] else words[0] for line in lines if (words := _split_quoted(line.text))}
     numbers = list(given) if len(given) == int(order) else [str(k + 1) for k in range(int(order))]
     if len(given) < len(lines) or not given.keys() <= set(numbers):
         raise LineError(start, f"the lines below are not the {order} vertices that this line announces")
@@ -60,7 +60,7 @@ def _labels(section: Section) -> dict[str, str]:
     return labels if len(set(labels.values())) == len(labels) else dict(zip(numbers, numbers, strict=True))
 
 
-def _matrix(section: Section, numbers: list[str], first_mode: int) -> Iterator[Link]:
+def _matrix_links(section: Section, numbers: list[str], first_mode: int) -> Iterator[Link]:
     start, _, lines = section
     rows, columns = (numbers[:first_mode], numbers[first_mode:]) if first_mode else (numbers, numbers)
     if sum(len(line.text.split()) for line in lines) != len(rows) * len(columns):
@@ -70,7 +70,7 @@ def _matrix(section: Section, numbers: list[str], first_mode: int) -> Iterator[L
             yield rows[at // len(columns)], columns[at % len(columns)], {"weight": cell}, line
 
 
-def _facts(words: list[str]) -> dict[str, str]:
+def _edge_facts(words: list[str]) -> dict[str, str]:
     """Return what follows the ends of an edge: a weight, times in brackets, and names with their values."""
     has_weight = words and not (_STYLE.fullmatch(words[0]) or words[0].startswith("["))
     facts, rest = {"weight": words[0] if has_weight else "1"}, iter(words[bool(has_weight) :])
@@ -83,24 +83,24 @@ def _facts(words: list[str]) -> dict[str, str]:
     return facts
 
 
-def _listed(section: Section) -> Iterator[Link]:
+def _line_links(section: Section) -> Iterator[Link]:
     start, (name, *rest), lines = section
     if rest and is_count(rest[0]) and not name.endswith("list") and int(rest[0]) != len(lines):
         raise LineError(start, f"this line announces {rest[0]} {name}, but {len(lines)} follow")
     for line in lines:
         own = re.match(r"(\d+):\s*(?=\S)", line.text)  # a line may give its own relation
         relation = {"relation": f":{own[1]}"} if own else {}
-        a, *others = _words(line.text[own.end() if own else 0 :])
+        a, *others = _split_quoted(line.text[own.end() if own else 0 :])
         if name.endswith("list"):
             yield from ((a, b, {"weight": "1"} | relation, line.number) for b in others)
         elif not others:
             raise LineError(line.number, "an edge needs two vertices")
         else:
-            yield a, others[0], _facts(others[1:]) | relation, line.number
+            yield a, others[0], _edge_facts(others[1:]) | relation, line.number
 
 
-def _network(vertices: Section, sections: list[Section], part: str) -> Draft:
-    labels = _labels(vertices)
+def _draft_from_sections(vertices: Section, sections: list[Section], part: str) -> Draft:
+    labels = _vertex_labels(vertices)
     numbers = sorted(labels, key=int) if all(map(is_count, labels)) else list(labels)
     first_mode = int(vertices[1][2]) if vertices[1][2:] else 0
     draft = Draft("Pajek", labels.values(), part=part)
@@ -110,7 +110,8 @@ def _network(vertices: Section, sections: list[Section], part: str) -> Draft:
         named = re.match(r':\d+|".*', " ".join(rest).replace(": ", ":"))
         relation = named[0] if named else f"line {start}" if name == "matrix" and draft.is_matrix else "unnamed"
         draft.is_matrix |= name == "matrix"
-        for a, b, facts, line in _matrix(section, numbers, first_mode) if name == "matrix" else _listed(section):
+        links = _matrix_links(section, numbers, first_mode) if name == "matrix" else _line_links(section)
+        for a, b, facts, line in links:
             a, b = labels.get(a, a), labels.get(b, b)
             if unknown := [end for end in (a, b) if end not in draft.index]:
                 raise LineError(line, f"there is no vertex {unknown[0][:40]!r} under *Vertices")
@@ -121,6 +122,7 @@ def _network(vertices: Section, sections: list[Section], part: str) -> Draft:
 
 
 def read(text: Text) -> Iterator[Draft]:
-    networks = _networks(text)
+    """Yield the draft of each network in a Pajek file."""
+    networks = _sections_by_network(text)
     for vertices, *sections in networks:
-        yield _network(vertices, sections, f"line {vertices[0]}" if len(networks) > 1 else "")
+        yield _draft_from_sections(vertices, sections, f"line {vertices[0]}" if len(networks) > 1 else "")

@@ -11,12 +11,12 @@ from typing import Any
 
 from graphdb.errors import InputError, import_extra
 from graphdb.graphs.formats.draft import Draft, Options
-from graphdb.graphs.formats.limits import check_size
+from graphdb.graphs.formats.limits import check_input_size
 from graphdb.graphs.formats.tables.which_kind import read_text_table
 from graphdb.graphs.formats.text import Text, parsing
 
 _NO_WORKBOOK = "this is an archive, but no .xlsx workbook; unpack it, save the sheet as CSV, or save one .npy array"
-_MARKS = {
+_FEATURES = {
     "formulas": rb"<(\w+:)?f[ />]",
     "uncalculated": rb"""fullCalcOnLoad=["'](1|true)""",
     "merged": rb"<(\w+:)?mergeCell ",
@@ -25,19 +25,19 @@ _MARKS = {
 _NOTES = {"merged": "of merged cells, only the first has their value", "hidden": "hidden rows and columns are read too"}
 
 
-def _marks(data: bytes) -> set[str]:
+def _workbook_features(data: bytes) -> set[str]:
     """Check the archive, and return the features of the workbook that openpyxl does not tell of."""
     if b"xl/workbook.xml" not in data:
         raise InputError(_NO_WORKBOOK)
     found: set[str] = set()
     with parsing("Excel .xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_size(sum(member.file_size for member in archive.infolist()))
+        check_input_size(sum(member.file_size for member in archive.infolist()))
         for member in archive.infolist():
             with archive.open(member) as stream:
                 content = stream.read(member.file_size)
             if b"<!ENTITY" in content or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise ValueError(f"{member.filename} is not as Excel writes it")
-            found |= {name for name, pattern in _MARKS.items() if re.search(pattern, content)}
+            found |= {name for name, pattern in _FEATURES.items() if re.search(pattern, content)}
     return found
 
 
@@ -50,7 +50,7 @@ def _check_formulas(values: Any, formulas: Any, is_uncalculated: bool) -> None:
             raise InputError(f"the formula in {cell.coordinate} has no value yet; recalculate the workbook and save it")
 
 
-def _lines(sheet: Any) -> Iterator[str]:
+def _csv_lines(sheet: Any) -> Iterator[str]:
     """Yield the rows of a sheet as CSV. Excel stops a row at its last filled cell, so each is padded."""
     sheet.reset_dimensions()  # the declared ones may be wrong
     width = max(map(len, sheet.values), default=0)
@@ -61,17 +61,17 @@ def _lines(sheet: Any) -> Iterator[str]:
 
 
 def read_workbook(data: bytes, kind: str | None, options: Options) -> list[Draft]:
-    marks = _marks(data)
+    features = _workbook_features(data)
     openpyxl = import_extra("openpyxl", "xlsx")
     with parsing("Excel .xlsx"), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         named = [sheet for sheet in book.worksheets if re.fullmatch(r"edges|links|edge ?list", sheet.title, re.I)]
-        sheets = ((sheet.title, Text(_lines(sheet))) for sheet in named or book.worksheets)
+        sheets = ((sheet.title, Text(_csv_lines(sheet))) for sheet in named or book.worksheets)
         filled = ((title, text) for title, text in sheets if any(line.strip(',"\n') for line in text.chunks))
         first, second = next(filled, None), next(filled, None)
-        if first and "formulas" in marks:
+        if first and "formulas" in features:
             formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-            _check_formulas(book[first[0]], formulas[first[0]], "uncalculated" in marks)
+            _check_formulas(book[first[0]], formulas[first[0]], "uncalculated" in features)
         others = [sheet.title for sheet in book.worksheets if named and sheet not in named and any(sheet.values)]
     if first and second:
         raise InputError(f"the sheets {first[0]!r} and {second[0]!r} both hold data; name the graph's sheet Edges")
@@ -79,5 +79,5 @@ def read_workbook(data: bytes, kind: str | None, options: Options) -> list[Draft
     for draft in drafts:
         draft.form += " in a workbook"
         draft.asides += [f"sheet {title}" for title in others if title.lower() not in ("nodes", "vertices")]
-        draft.notes |= {note: 0 for mark, note in _NOTES.items() if mark in marks}
+        draft.notes |= {note: 0 for feature, note in _NOTES.items() if feature in features}
     return drafts

@@ -16,7 +16,7 @@ COLON_ROW = re.compile(r"([^\s:,;]++) *+:(?:\s++([^:]*))?")
 
 
 def heads_every_vertex(rows: Sequence[Row]) -> bool:
-    """Return whether each vertex starts exactly one row."""
+    """Return whether each vertex that the rows mention starts exactly one row, as in an adjacency list."""
     heads = {row.cells[0] for row in rows} | {""}
     return len(heads) == len(rows) + 1 and all(heads.issuperset(row.cells) for row in rows)
 
@@ -25,7 +25,7 @@ def read_adjacency(rows: Sequence[Row], *, part: str = "", may_be_directed: bool
     """Read an adjacency list, whose edges may stand at both ends, or always at the first or always at the last."""
     draft = Draft("adjacency list", (row.cells[0] for row in rows), part=part, is_simple=True)
     arcs = [(row.cells[0], cell, row.line) for row in rows for cell in row.cells[1:] if cell]
-    is_one_sided = len({draft.vertex(a) < draft.vertex(b) for a, b, _ in arcs if a != b}) < 2
+    is_one_sided = len({draft.add_vertex(a) < draft.add_vertex(b) for a, b, _ in arcs if a != b}) < 2
     for a, b, line in arcs:
         draft.add(a, b, None, Way.ROW if is_one_sided else Way.ARC, line)
     pairs = {link[:2] for link in draft.links}
@@ -76,14 +76,14 @@ def read_colon_lists(text: Text, *, is_sure: bool = False) -> Iterator[Draft]:
         yield read_adjacency(rows, part=f"line {rows[0].line}" if len(head) > 1 else "", may_be_directed=is_showg)
 
 
-def _showg_graph(title: Line, *lines: Line) -> Draft:
+def _draft_from_showg(title: Line, *lines: Line) -> Draft:
     check_counts(vertices=(order := int(SHOWG.findall(title.text)[0])))
     draft = None
     if lines and COLON_ROW.fullmatch(lines[0].text):
         if heads_every_vertex(rows := next(_colon_lists(lines))):
             draft = read_adjacency(rows, may_be_directed=True)
     elif len(lines) == order and (matrix := Matrix.find(list(read_rows(iter(lines))) or [Row(0, ["?"])])):
-        draft = matrix.draft() if matrix.is_zero_or_one() else None
+        draft = matrix.to_draft() if matrix.is_zero_or_one() else None
     if draft is None or len(draft.index) != order:
         raise LineError(title.number, "only showg's whole lists and matrices are read; give the graph6 itself")
     draft.part = f"line {title.number}"
@@ -95,7 +95,7 @@ def read_showg(text: Text) -> Iterator[Draft]:
     lines: list[Line] = []
     for line in text.data():
         if lines and SHOWG.fullmatch(line.text):
-            yield _showg_graph(*lines)
+            yield _draft_from_showg(*lines)
             lines = []
         lines.append(line)
-    yield _showg_graph(*lines)
+    yield _draft_from_showg(*lines)

@@ -70,10 +70,12 @@ def are_numbers(cells: Iterable[str]) -> bool:
 
 
 def column(rows: Iterable[Row], index: int) -> set[str]:
+    """Return the distinct cells in one column."""
     return {row.cells[index] for row in rows if index < len(row.cells)}
 
 
 def columns(rows: Sequence[Row], count: int) -> list[set[str]]:
+    """Return the distinct cells in each of the first `count` columns."""
     return [column(rows, index) for index in range(count)]
 
 
@@ -100,11 +102,14 @@ def unwrap_numbers(text: str) -> str:
     return re.sub(r"\bFraction\((-?\d+), ?(\d+)\)", r"\1/\2", _WRAPPED_NUMBER.sub(r"\1\2", text))
 
 
-def _spelt(node: ast.expr) -> Any:
+def _literal_as_strings(node: ast.expr) -> Any:
     if isinstance(node, ast.Dict):
-        return {str(key and _spelt(key)): _spelt(value) for key, value in zip(node.keys, node.values, strict=True)}
+        return {
+            str(key and _literal_as_strings(key)): _literal_as_strings(value)
+            for key, value in zip(node.keys, node.values, strict=True)
+        }
     if isinstance(node, ast.List | ast.Tuple):
-        return list(map(_spelt, node.elts))
+        return list(map(_literal_as_strings, node.elts))
     return ast.unparse(node).strip("'").replace(" / ", "/")
 
 
@@ -116,18 +121,18 @@ def read_attributes(text: str) -> dict[Any, Any]:
         return {"weight": lone[1]}
     with suppress(ValueError, SyntaxError, RecursionError, MemoryError):
         if len(text) < 10_000 and isinstance(tree := ast.parse(text, mode="eval").body, ast.Dict):
-            return dict(_spelt(tree))
+            return dict(_literal_as_strings(tree))
     raise InputError(f"cannot read the attributes {text[:60]!r}")
 
 
-def _separators(text: str) -> list[str]:
+def _separators_in(text: str) -> list[str]:
     outside_quotes = re.sub(_QUOTED, "_", text)
     return [mark for mark, pattern in _SEPARATORS.items() if pattern.search(outside_quotes)]
 
 
-def split(text: str, separator: str = "") -> list[str]:
+def split_cells(text: str, separator: str = "") -> list[str]:
     """Return the cells of a line. A line that lacks the file's separator is split by its own."""
-    present = _separators(text)
+    present = _separators_in(text)
     if separator not in present:
         separator = present[0] if present else " "
     text = re.sub(r"(?<! ) *+\t *+|\t *+", "\t", text) if separator == "\t" else re.sub(r"\s", " ", text)
@@ -138,7 +143,7 @@ def split(text: str, separator: str = "") -> list[str]:
     return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
 
 
-def _without_extras(text: str) -> tuple[str, str]:
+def _cells_and_attributes(text: str) -> tuple[str, str]:
     """Return the text of a line's cells and that of its attributes, without any comment."""
     if "#" in text:
         text = _QUOTED_OR_COMMENT.sub(r"\1\2", text).strip()
@@ -148,23 +153,23 @@ def _without_extras(text: str) -> tuple[str, str]:
 
 
 def _choose_separator(lines: list[Line]) -> str:
-    texts = (_without_extras(line.text[:10_000])[0] for line in lines)
-    found = [[" "] if _DECIMAL_COMMA_ROW.fullmatch(text) else _separators(text) for text in texts]
+    texts = (_cells_and_attributes(line.text[:10_000])[0] for line in lines)
+    found = [[" "] if _DECIMAL_COMMA_ROW.fullmatch(text) else _separators_in(text) for text in texts]
     counts = {mark: sum(mark in marks for marks in found) for mark in _SEPARATORS}
     if 2 * counts[best := max("\t;,", key=counts.__getitem__)] > len(found):
         return best
     return " " if counts[" "] == len(found) > 2 else ""
 
 
-def _row(line: Line, separator: str) -> Row | None:
-    text, attributes = _without_extras(line.text)
+def _parse_row(line: Line, separator: str) -> Row | None:
+    text, attributes = _cells_and_attributes(line.text)
     if plain := _PLAIN.fullmatch(text):
         cells = text.split(plain[1])
     elif re.fullmatch(r'"?sep=.?"?', text):
         return None
     else:
         text = unwrap_numbers(text)
-        cells = text.split() if _DECIMAL_COMMA_ROW.fullmatch(text) else split(text, separator)
+        cells = text.split() if _DECIMAL_COMMA_ROW.fullmatch(text) else split_cells(text, separator)
         if not any(cells) or cells[0].startswith("# "):  # a comment that a spreadsheet quoted
             return None
         if not any(cells[1:]) and (arrow := _ARROW.fullmatch(cells[0])):
@@ -180,10 +185,10 @@ def read_rows(lines: Iterator[Line], separator: str = "") -> Iterator[Row]:
     entries = 0
     for line in chain(head, lines):
         try:
-            row = _row(line, separator)
+            row = _parse_row(line, separator)
             # Words that lack the file's separator are a title or a note, and must not pass for an edge.
             is_strict = separator in (",", ";") or (separator == "\t" and line is head[0])
-            if row and is_strict and separator not in line.text and _separators(line.text) == [" "]:
+            if row and is_strict and separator not in line.text and _separators_in(line.text) == [" "]:
                 row = row._replace(cells=[line.text])
         except InputError as error:
             raise LineError(line.number, str(error)) from None

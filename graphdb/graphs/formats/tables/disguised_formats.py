@@ -7,7 +7,7 @@ from graphdb.graphs import graph6
 from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, columns, is_count, number
 from graphdb.graphs.formats.tables.header import find_header, names_the_ends
 from graphdb.graphs.formats.text import LineError, Text
-from graphdb.graphs.formats.unsupported import refusal
+from graphdb.graphs.formats.unsupported import unread_format_error
 from graphdb.graphs.graph import MAX_ORDER
 
 _DIVIDER = re.compile(r'[#%]|//|"?(source|from)\b', re.IGNORECASE)
@@ -83,7 +83,7 @@ def _lists_vertices_first(text: Text, rows: list[Row]) -> bool:
     return are_names and len(vertices) == len(above) and left | right <= vertices
 
 
-def check_not_foreign(text: Text, rows: list[Row]) -> None:
+def refuse_disguised_format(text: Text, rows: list[Row]) -> None:
     signs = {
         "LGL": lambda: _is_lgl(text, rows),
         "graph6 with other columns": lambda: _has_graph6_column(rows),
@@ -93,7 +93,7 @@ def check_not_foreign(text: Text, rows: list[Row]) -> None:
         "a list of vertices and then of edges, as in TGF": lambda: _lists_vertices_first(text, rows),
     }
     if name := next((name for name, is_shown in signs.items() if is_shown()), None):
-        raise refusal(name, may_be_edges=True)
+        raise unread_format_error(name, may_be_edges=True)
 
 
 def check_no_damaged_string(text: Text) -> None:

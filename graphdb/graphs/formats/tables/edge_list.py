@@ -9,7 +9,7 @@ from graphdb.graphs.formats.limits import check_counts
 from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, column, comma_weights, is_count, is_numbered
 from graphdb.graphs.formats.tables.header import AMOUNT, ROW_NUMBER, Layout, find_layout, names_the_ends
 from graphdb.graphs.formats.tables.odd_labels import note_lookalikes
-from graphdb.graphs.formats.text import LineError, listed
+from graphdb.graphs.formats.text import LineError, quoted
 
 KONECT = re.compile(r"^%+ *(sym|asym|bip|bipartite)(\s+\w*(weighted|positive|signed|dynamic)\b.*)?$", re.MULTILINE)
 _MAX_COLUMNS = 500
@@ -22,7 +22,7 @@ def declares_arcs(comments: str) -> bool:
     return any(_DIRECTED.search(line) and not _UNDIRECTED.search(line) for line in comments.split("\n"))
 
 
-def _names(layout: Layout, is_konect: bool, options: Options) -> list[str]:
+def _column_names(layout: Layout, is_konect: bool, options: Options) -> list[str]:
     """Return a different name for every column. One that the header leaves out is called by its number."""
     widest = max(layout.body, key=lambda row: len(row.cells))
     width = len(widest.cells)
@@ -41,7 +41,7 @@ def _names(layout: Layout, is_konect: bool, options: Options) -> list[str]:
     return names + [f"column {widest.column_numbers(k)}" for k in range(len(names), width)]
 
 
-def _add_columns(draft: Draft, layout: Layout) -> None:
+def _add_columns_as_facts(draft: Draft, layout: Layout) -> None:
     for k, name in enumerate(draft.columns):
         cells = {at: row.cells[k] for at, row in enumerate(layout.body) if k < len(row.cells) and row.cells[k]}
         distinct, is_leading = set(cells.values()), k < min(layout.ends) and k != layout.weight
@@ -71,7 +71,7 @@ def read_edge_list(rows: list[Row], comments: str, options: Options) -> Draft:
         raise LineError(min(arrows), "--ends and --weight count columns, and an arrow is none; use a header instead")
     body[:] = [row._replace(cells=(row.cells[0], *row.cells[2:])) if row.line in arrows else row for row in body]
     left, right = sorted(layout.ends)
-    draft.columns = _names(layout, konect is not None, options)
+    draft.columns = _column_names(layout, konect is not None, options)
     usual_way = Way.ARC if declares_arcs(comments) else Way.EDGE if is_two_mode else Way.ROW
     for row in body:
         if len(row.cells) <= right or not ((a := row.cells[left]) and (b := row.cells[right])):
@@ -83,13 +83,13 @@ def read_edge_list(rows: list[Row], comments: str, options: Options) -> Draft:
         arrow = arrows.get(row.line)
         draft.directed |= arrow in ("->", "<-")
         if layout.ends[0] == right or arrow == "<-":
-            draft.vertex(a)
+            draft.add_vertex(a)
             a, b = b, a
         way = usual_way if arrow is None else Way.EDGE if arrow == "--" else Way.ARC
         draft.add(a, b, None, way, row.line, row.attributes and flatten(row.attributes))
-    _add_columns(draft, layout)
+    _add_columns_as_facts(draft, layout)
     draft.chosen = "" if layout.weight is None else draft.columns[layout.weight]
-    draft.details["ends"] = listed(draft.columns[k] for k in layout.ends)
+    draft.details["ends"] = quoted(draft.columns[k] for k in layout.ends)
     draft.details["rows"] = f"{len(body):,}, from line {body[0].line} on"
     if layout.header is None and not any(a < 2 or b < 2 for a, b, *_ in draft.links[1:]):
         draft.hint = f"; if line {rows[0].line} is a header, start it with #"

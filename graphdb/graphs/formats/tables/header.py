@@ -8,7 +8,7 @@ from typing import NamedTuple
 from graphdb.errors import InputError
 from graphdb.graphs.formats.draft import Options
 from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, is_count, is_numbered, number
-from graphdb.graphs.formats.text import LineError, listed
+from graphdb.graphs.formats.text import LineError, quoted
 
 # Databases decorate these names, as in :START_ID(Person) and ~end_node_id.
 _PREFIX, _SUFFIX = r"(.*:|[~_])?", r"[ _.-]?(node|vertex|id)?([ _.-]?id)?(\(.*\))?"
@@ -36,7 +36,7 @@ def _is_pair(first: str, second: str) -> bool:
     return is_alike and (first[-1:] + second[-1:]).lower() in ("12", "ab")
 
 
-def ends(header: Sequence[str], guesses: list[str] | None = None) -> Sequence[int]:
+def end_columns(header: Sequence[str], guesses: list[str] | None = None) -> Sequence[int]:
     """Return the columns of the two vertices from left to right, and add to `guesses` if no name shows them."""
     named = [column for column, name in enumerate(header) if _END_NAME.fullmatch(name)]
     if len(named) >= 2:
@@ -44,7 +44,7 @@ def ends(header: Sequence[str], guesses: list[str] | None = None) -> Sequence[in
     free = [k for k, name in enumerate(header[:20]) if not ROW_NUMBER.fullmatch(name) and name.lower() != "weight"]
     pairs = [(a, b) for a, b in combinations(free[:3], 2) if _is_pair(header[a], header[b])]
     if guesses is not None and not pairs and sum(not AMOUNT.fullmatch(header[k]) for k in free) > 2:
-        guesses.append(f"{listed(header[k] for k in free[:2])} are taken for the ends, which --ends would settle")
+        guesses.append(f"{quoted(header[k] for k in free[:2])} are taken for the ends, which --ends would settle")
     return pairs[0] if pairs else (free[0], free[1]) if len(free) >= 2 else (0, 1) if header[0] else (1, 2)
 
 
@@ -61,7 +61,7 @@ def without_title(rows: list[Row]) -> list[Row]:
     """Return the rows below any title. A title is known by the header under it, and shares no word with the table."""
     for at in range(min(len(rows) - 2, 8), 0, -1):
         header = rows[at].cells
-        names = [header[column] for column in ends(header) if column < len(header)]
+        names = [header[column] for column in end_columns(header) if column < len(header)]
         if len(names) == 2 and has_usual_names(header) and max(map(len, header)) > 1:
             above = {cell for row in rows[:at] for cell in row.cells[:2] if cell and number(cell) is None}
             is_text = all(number(next(filter(None, row.cells))) is None for row in rows[:at])
@@ -102,7 +102,7 @@ def find_header(rows: list[Row], guesses: list[str], pair: Sequence[int] = ()) -
         return [*first[:3], "weight"][: len(first)]
     if _has_row_names(rows, guesses):
         return ["", *first]
-    columns = pair if pair[1:] else ends(first)
+    columns = pair if pair[1:] else end_columns(first)
     if len(first) <= max(columns) or first[1] in ARROWS:
         return None
     names = [first[column] for column in columns]
@@ -132,7 +132,7 @@ def find_layout(rows: list[Row], comments: str, options: Options, guesses: list[
     top = next((at for at, row in enumerate(rows[:-1][:10]) if words and words <= set(map(str.lower, row.cells))), None)
     rows, numbers = rows[top:], [max(0, int(end) - 1) for end in options.end_columns if is_count(end)]
     header = find_header(rows, guesses, numbers) if top is None else find_header(rows, []) or list(rows[0].cells)
-    body = rows[header is not None :]
+    body = rows[:] if header is None else rows[1:]  # a copy, which the reader changes
     width, commented = max(len(row.cells) for row in body), re.findall(r"[^\s,;#%/]+", comments.rpartition("\n")[2])
     if len(commented) == width and (names_the_ends(commented[:2]) or words.intersection(map(str.lower, commented))):
         header = header or commented
@@ -142,9 +142,9 @@ def find_layout(rows: list[Row], comments: str, options: Options, guesses: list[
     pair, weight = chosen[: len(options.end_columns)], None if options.weight is None or chosen[-1] < 0 else chosen[-1]
     if not pair:
         others = ["weight" if k == weight else name for k, name in enumerate(header or ())]
-        pair = list(ends(others, guesses)) if header else [k for k in range(3) if k != weight][:2]
+        pair = list(end_columns(others, guesses)) if header else [k for k in range(3) if k != weight][:2]
         if pair[1] < len(others) and _TARGET.fullmatch(others[pair[0]]) and _SOURCE.fullmatch(others[pair[1]]):
             pair.reverse()
     if len({*pair, weight, -1}) < 4:
-        raise InputError(f"--ends and --weight each need columns of their own; choose from {listed(names)}")
+        raise InputError(f"--ends and --weight each need columns of their own; choose from {quoted(names)}")
     return Layout(header, body, pair, weight)

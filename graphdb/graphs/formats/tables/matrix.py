@@ -14,25 +14,26 @@ from graphdb.graphs.weights import MISSING
 
 
 def entry(cell: str) -> float | None:
+    """Return the number in a matrix's cell: 0 if it is empty, infinity for a word such as NA, and None for text."""
     return 0.0 if not cell else math.inf if cell.lower() in MISSING else number(cell)
 
 
-def is_numeric(cells: Iterable[str]) -> bool:
+def are_entries(cells: Iterable[str]) -> bool:
     return None not in map(entry, set(cells))
 
 
-def spread(row: Row) -> Row:
-    """Return a row of unspaced 0 and 1 with its string as its cells, and any other row as it is."""
+def spread_digits(row: Row) -> Row:
+    """Return a row such as "0110" with each digit as a cell, and any other row as it is."""
     is_compact = len(row.cells) == 1 and not row.cells[0].strip("01")
     return row._replace(cells=row.cells[0]) if is_compact else row
 
 
-def _spelling(label: str) -> str:
+def _name_without_r_changes(label: str) -> str:
     """Return a label without the changes that R makes to it, which writes the column "1 a" as X1.a."""
     return re.sub(r"^x(?=\d)|\W", "", label.casefold())
 
 
-def _only_counts(names: Sequence[str]) -> bool:
+def _are_serial(names: Sequence[str]) -> bool:
     """Return whether names only count their places, as 0, 1, 2 and V1, V2, V3 do."""
     digits = [re.sub(r"\D", "", name) for name in names]
     return any(digits == [str(k + start) for k in range(len(names))] for start in (0, 1))
@@ -59,7 +60,7 @@ class Matrix:
     def find(cls, rows: list[Row]) -> Self | None:
         """Return the table as a matrix, with the labels that leave it square and numeric, or None."""
         if all(len(row.cells) == 1 for row in rows):
-            rows = list(map(spread, rows))
+            rows = list(map(spread_digits, rows))
         # Under an empty corner, numbers are labels before they are entries.
         square = [(False, False), (True, True)] if rows[0].cells[0] else [(True, True), (False, False)]
         for has_header, has_row_labels in (*square, (True, False), (False, True)):
@@ -75,15 +76,15 @@ class Matrix:
             if any(names is not None and not len({*names} - {""}) == len(names) == size for names in (header, labels)):
                 continue
             body = [row._replace(cells=row.cells[has_row_labels:]) for row in body]
-            if not (labels and _are_weights(labels)) and all(is_numeric(row.cells) for row in body):
-                return cls(body, labels, header)._in_order()
+            if not (labels and _are_weights(labels)) and all(are_entries(row.cells) for row in body):
+                return cls(body, labels, header)._with_columns_aligned()
         return None
 
-    def _in_order(self) -> Self:
+    def _with_columns_aligned(self) -> Self:
         """Return the matrix with its columns in the order of its rows, if their labels can be matched."""
         if self.header is None or self.row_labels is None or self.has_one_set_of_labels:
             return self
-        for spell in (str, _spelling):
+        for spell in (str, _name_without_r_changes):
             column = {spell(name): index for index, name in enumerate(self.header)}
             order = [column.get(spell(label), -1) for label in self.row_labels]
             if len(set(order) - {-1}) == len(order):
@@ -93,9 +94,9 @@ class Matrix:
 
     @classmethod
     def on_one_line(cls, row: Row) -> Self | None:
-        cells = spread(row).cells
+        cells = spread_digits(row).cells
         size = math.isqrt(len(cells))
-        if size < 2 or size * size != len(cells) or not is_numeric(cells):
+        if size < 2 or size * size != len(cells) or not are_entries(cells):
             return None
         return cls([Row(row.line, cells[start : start + size]) for start in range(0, len(cells), size)])
 
@@ -129,24 +130,24 @@ class Matrix:
 
     def may_be_an_accident(self, first: Row) -> bool:
         """Return whether the labels may be entries, since "1 2 5" above "2 3 6" is a square with labels too."""
-        has_numbers_on_one_side = self.labels and not self.has_both_labels and is_numeric(first.cells)
-        counts_its_columns = self.header and len(self.header) > 4 and _only_counts(self.header)
+        has_numbers_on_one_side = self.labels and not self.has_both_labels and are_entries(first.cells)
+        counts_its_columns = self.header and len(self.header) > 4 and _are_serial(self.header)
         return bool(has_numbers_on_one_side) and not (counts_its_columns or self.is_plausible())
 
-    def _check_labels(self) -> None:
+    def _refuse_unclear_labels(self) -> None:
         top, side = list(self.rows[0].cells[1:]), [row.cells[0] for row in self.rows[1:]]
-        if self.labels is None and len(top) > 3 and top == side and _only_counts(top) and self.is_zero_or_one(1):
+        if self.labels is None and len(top) > 3 and top == side and _are_serial(top) and self.is_zero_or_one(1):
             raise InputError("the first row and column may be labels or weights; for labels, put a word in the corner")
         if self.header is None or self.row_labels is None or self.has_one_set_of_labels:
             return
-        only_count = [_only_counts(names) for names in (self.header, self.row_labels)]
+        only_count = [_are_serial(names) for names in (self.header, self.row_labels)]
         is_shuffled = not all(only_count) and not set(self.header).isdisjoint(self.row_labels)
         if (is_shuffled or not any(only_count)) and not (self.is_hollow and self.is_symmetric):
             raise InputError("the rows and columns have different labels; give a two-mode table as an edge list")
 
-    def draft(self, part: str = "") -> Draft:
+    def to_draft(self, part: str = "") -> Draft:
         """Return the draft of this matrix, in which row i has the arcs from vertex i."""
-        self._check_labels()
+        self._refuse_unclear_labels()
         labels = self.labels or range(len(self.rows))
         draft = Draft("adjacency matrix", labels, part=part, is_matrix=True)
         if self.has_both_labels and not (self.has_one_set_of_labels or self.is_hollow):

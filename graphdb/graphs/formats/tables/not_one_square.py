@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from graphdb.errors import InputError
 from graphdb.graphs.formats.tables.cells import Row, is_count, number
-from graphdb.graphs.formats.tables.matrix import Matrix, entry, is_numeric, spread
+from graphdb.graphs.formats.tables.matrix import Matrix, are_entries, entry, spread_digits
 from graphdb.graphs.formats.text import LineError
 
 _MAX_TITLE_ROWS = 3
@@ -22,8 +22,8 @@ def _is_title(row: Row) -> bool:
 
 def _next_matrix(rows: list[Row], at: int) -> tuple[Matrix, int] | None:
     """Return the matrix that starts at this row and its number of rows, or None."""
-    width = len(cells := spread(rows[at]).cells)
-    for height in (width,) if is_count(cells[0]) or is_numeric(cells) else (width + 1, width, width - 1):
+    width = len(cells := spread_digits(rows[at]).cells)
+    for height in (width,) if is_count(cells[0]) or are_entries(cells) else (width + 1, width, width - 1):
         if height > 1 and at + height <= len(rows) and (matrix := Matrix.find(rows[at : at + height])):
             return matrix, height
     return None
@@ -52,8 +52,8 @@ def several_matrices(rows: list[Row]) -> list[Matrix]:
     return [] if titles else found
 
 
-def one_to_a_line(rows: list[Row], whole: Matrix) -> list[Matrix]:
-    """Return the matrices if each row of a square holds one, as sixteen matrices of order 4 can."""
+def one_matrix_per_row(rows: list[Row], whole: Matrix) -> list[Matrix]:
+    """Return the matrices if each row of a square table is a flattened one, as with sixteen matrices of order 4."""
     if len(rows) < 9 or (whole.is_hollow and whole.is_symmetric):
         return []
     lines = (Matrix.on_one_line(row) for row in rows)
@@ -72,16 +72,16 @@ def is_like_a_matrix(rows: list[Row]) -> bool:
     return (is_mostly_zero_or_one and 0 in values) or has_fractional_end
 
 
-def not_a_matrix(rows: list[Row]) -> InputError:
+def not_a_matrix_error(rows: list[Row]) -> InputError:
     """Return an error that points at the likeliest fault of a table in which no matrix was found."""
-    rows = list(map(spread, rows))
+    rows = list(map(spread_digits, rows))
     widths = [len(row.cells) for row in rows]
     usual = max(set(widths), key=widths.count)
     for index, row in enumerate(rows):
         if len(row.cells) != usual and (index or len(row.cells) != usual - 1):
             return LineError(row.line, f"this row has {len(row.cells)} cells, where others have {usual}")
-        is_header = index == 0 and not is_numeric(row.cells[1:])
-        has_label = not is_numeric([other.cells[0] for other in rows[1:3]])
+        is_header = index == 0 and not are_entries(row.cells[1:])
+        has_label = not are_entries([other.cells[0] for other in rows[1:3]])
         if not is_header and (words := [cell for cell in row.cells[has_label:] if entry(cell) is None]):
             return LineError(row.line, f"{words[0][:40]!r} is no entry of a matrix; every entry must be a number")
     advice = "list edges, also of two modes, under the header source,target, or else give --input-format matrix"

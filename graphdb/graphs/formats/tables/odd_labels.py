@@ -18,7 +18,7 @@ def _error_at(draft: Draft, label: str, message: str) -> InputError:
     return LineError(next((link[-1] for link in draft.links if draft.index.get(label) in link[:2]), 0), message)
 
 
-def check_plain(draft: Draft) -> None:
+def check_plain_labels(draft: Draft) -> None:
     """Refuse labels with stray brackets or arrows, which are a sign of code or of a format that is not known."""
     for label in map(str, draft.index):
         text = label.replace("\x1b[", "")  # a terminal's colour code opens no bracket
@@ -41,7 +41,7 @@ def check_one_separator(rows: list[Row]) -> None:
             raise LineError(rows[len(pairs) - 1].line, f"{fault}; {advice}")
 
 
-def check_no_stray(draft: Draft) -> None:
+def check_no_stray_word(draft: Draft) -> None:
     """Refuse a word or two among numbered vertices, which are a title, a total or a missing value."""
     words = [label for label in map(str, draft.index) if number(label) is None]
     are_few = len(words) <= 2 < len(draft.index) - len(words)

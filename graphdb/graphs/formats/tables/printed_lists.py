@@ -41,7 +41,7 @@ class _List(list[Any]):
         self.line = line
 
 
-def _closed(items: _List, breaks: list[int], is_matlab: bool) -> _List:
+def _grouped_into_rows(items: _List, breaks: list[int], is_matlab: bool) -> _List:
     """Return a finished list, with each arrow grouped with its ends, and MATLAB's entries grouped into rows."""
     if any(type(item) is str and item in ARROWS for item in items[1:2]):
         breaks = list(range(0, len(items), 3))
@@ -53,7 +53,7 @@ def _closed(items: _List, breaks: list[int], is_matlab: bool) -> _List:
     return _List(items.line, (_List(items.line, row) for row in rows if row))
 
 
-def _parse(text: str) -> _List:
+def _parse_brackets(text: str) -> _List:
     """Return the values that the text prints, each on a line of its own or after a comma."""
     line, previous = 1, "\n"
     stack: list[tuple[_List, list[int], str]] = [(_List(1), [], "")]
@@ -74,7 +74,7 @@ def _parse(text: str) -> _List:
         elif kind == "close" and opener[-1:] + spelt in ("()", "[]", "{}"):
             stack.pop()
             is_matlab = opener == "[" and len(stack) == 1
-            stack[-1][0].extend(items if opener[1:] else [_closed(items, breaks, is_matlab)])
+            stack[-1][0].extend(items if opener[1:] else [_grouped_into_rows(items, breaks, is_matlab)])
         elif kind in ("arrow", "attributes"):
             items.append(spelt if kind == "arrow" else read_attributes(spelt))
         elif kind == "skip":
@@ -85,16 +85,16 @@ def _parse(text: str) -> _List:
         previous = spelt if kind == "mark" else "value"
     if len(stack) > 1:
         raise LineError(stack[-1][0].line, "this bracket is never closed")
-    return _closed(stack[0][0], [], False)
+    return _grouped_into_rows(stack[0][0], [], False)
 
 
-def _depth(value: Any) -> int:
-    return 1 + _depth(value[0]) if isinstance(value, list) and value else 0
+def _nesting_depth(value: Any) -> int:
+    return 1 + _nesting_depth(value[0]) if isinstance(value, list) and value else 0
 
 
-def _row(items: Any, line: int) -> Row:
-    attributes = items.pop() if _depth(items) == 1 and isinstance(items[-1], dict) else None
-    if _depth(items) != 1 or any(type(item) is not str for item in items) or not any(items):
+def _list_as_row(items: Any, line: int) -> Row:
+    attributes = items.pop() if _nesting_depth(items) == 1 and isinstance(items[-1], dict) else None
+    if _nesting_depth(items) != 1 or any(type(item) is not str for item in items) or not any(items):
         raise InputError(f"the printed lists are not the rows of one table; {_WAY_OUT}")
     return Row(line, items, attributes)
 
@@ -111,17 +111,17 @@ def read_printed(text: Text, kind: str | None, options: Options) -> Iterator[Dra
     check_counts(edges=max(map(code.count, ("(", "[", "{", "->", ";"))) - _MAX_DEPTH)  # before the slow parsing
     for pattern, replacement in _REWRITES.items():
         code = re.sub(pattern, replacement, code)
-    values = _parse(code)
-    if len({row.line for row in values if _depth(row) == 1}) not in (0, 1, len(values)):
+    values = _parse_brackets(code)
+    if len({row.line for row in values if _nesting_depth(row) == 1}) not in (0, 1, len(values)):
         raise InputError("give one edge on each line, and put a tab between labels such as (0, 1)")
-    while len(values) == 1 and _depth(values) > 2:
+    while len(values) == 1 and _nesting_depth(values) > 2:
         values = values[0]
-    tables = values if _depth(values) > 2 else [values]
-    if len(tables) > 1 and any(_depth(table) != 2 or len(table) < 3 for table in tables):
+    tables = values if _nesting_depth(values) > 2 else [values]
+    if len(tables) > 1 and any(_nesting_depth(table) != 2 or len(table) < 3 for table in tables):
         raise InputError(f"these printed lists are not one graph or several; {_WAY_OUT}, with plain labels")
     for count, table in enumerate(tables, 1):
         # Rows are told apart by their place in the list, since one line may hold them all.
-        rows = [_row(items, place) for place, items in enumerate(table, 1)]
+        rows = [_list_as_row(items, place) for place, items in enumerate(table, 1)]
         if all(row.cells[2:] == ["None"] for row in rows):  # Sage's edges that have no label
             rows = [row._replace(cells=row.cells[:2]) for row in rows]
         try:

@@ -10,9 +10,9 @@ from graphdb.graphs.formats.draft import Draft, Options
 from graphdb.graphs.formats.tables.cells import ARROWS, Row, are_numbers, column, columns, is_count, is_numbered, number
 from graphdb.graphs.formats.tables.edge_list import KONECT, read_edge_list
 from graphdb.graphs.formats.tables.header import AMOUNT, Layout, find_layout, has_usual_names, names_the_ends
-from graphdb.graphs.formats.tables.matrix import is_numeric
-from graphdb.graphs.formats.tables.odd_labels import check_no_stray, check_one_separator, check_plain
-from graphdb.graphs.formats.text import LineError, listed
+from graphdb.graphs.formats.tables.matrix import are_entries
+from graphdb.graphs.formats.tables.odd_labels import check_no_stray_word, check_one_separator, check_plain_labels
+from graphdb.graphs.formats.text import LineError, quoted
 from graphdb.graphs.weights import MISSING
 
 _OR_EDGES = "or else give --input-format edgelist"
@@ -76,18 +76,18 @@ def _check_third_column(rows: list[Row]) -> None:
         raise InputError(f"the first column could number the rows; if so, give --ends {pair}, {_OR_EDGES}")
 
 
-def _rises(rows: list[Row], k: int) -> bool:
+def _column_rises(rows: list[Row], k: int) -> bool:
     values = [number(row.cells[k]) for row in rows]
     return len(set(values)) > 1 and all(a is not None and b is not None and a <= b for a, b in pairwise(values))
 
 
-def _has_clashes(rows: list[Row]) -> bool:
+def _has_clashing_repeats(rows: list[Row]) -> bool:
     """Return whether a pair of vertices comes again with another third cell."""
     return len({tuple(row.cells[:2]) for row in rows}) < len({tuple(row.cells[:3]) for row in rows})
 
 
 def _shared(rows: list[Row], pair: Sequence[int]) -> float:
-    """Return the share of their labels that two columns have in common."""
+    """Return the fraction of their labels that a `pair` of columns have in common, from 0 to 1."""
     left, right = (column(rows, k) for k in pair)
     return len(left & right) / max(len(left), len(right))
 
@@ -101,8 +101,8 @@ def _has_time_first(rows: list[Row], is_wary: bool) -> bool:
         return all(label[:1].isdigit() for label in first)
     has_own_values = len(first - second - third) >= 0.6 * len(first) and _shared(rows, (0, 1)) <= _shared(rows, (1, 2))
     has_stray_loops = 0 < len({row.cells[0] for row in rows if row.cells[0] == row.cells[1]}) < len(first)
-    is_no_graph = (_has_clashes(rows) or (is_wary and has_stray_loops)) and (has_own_values or len(rows) > 5)
-    signs = has_own_values + _rises(rows, 0) + is_no_graph + (is_wary and len(rows) > 5)
+    is_no_graph = (_has_clashing_repeats(rows) or (is_wary and has_stray_loops)) and (has_own_values or len(rows) > 5)
+    signs = has_own_values + _column_rises(rows, 0) + is_no_graph + (is_wary and len(rows) > 5)
     return (has_own_values or is_no_graph) and signs >= 2 and _could_be_ends(rows, (1, 2), 0.25 if signs < 4 else 0)
 
 
@@ -117,10 +117,10 @@ def _could_be_ends(rows: list[Row], pair: Sequence[int], share: float = 0.5) -> 
 def _has_time_last(rows: list[Row]) -> bool:
     """Return whether the third column rises while pairs come again, as the times of contacts do."""
     times = {cell for cell in column(rows, 2) if not re.fullmatch(TIMESTAMP, cell)}  # those are never summed
-    return len(rows) > 5 and len(times) > 2 and _rises(rows, 2) and _has_clashes(rows)
+    return len(rows) > 5 and len(times) > 2 and _column_rises(rows, 2) and _has_clashing_repeats(rows)
 
 
-def _is_rival(layout: Layout, pair: Sequence[int]) -> bool:
+def _are_rival_ends(layout: Layout, pair: Sequence[int]) -> bool:
     """Return whether two other columns have labels in common, and at least as many as the ends have."""
     header, body, ends = layout.header, layout.body[:10_000], layout.ends  # every pair of columns is tried
     common, of_ends = ((column(body, a) & column(body, b)).difference(["", *MISSING]) for a, b in (pair, ends))
@@ -155,7 +155,7 @@ def _check_ends(layout: Layout, options: Options) -> None:
     is_named = has_usual_names([name for k, name in enumerate(header or ()) if k in ends])
     if not is_named:
         check_one_separator(body)
-    rivals = [pair for pair in pairs if not is_named and (header or width == 3) and _is_rival(layout, pair)]
+    rivals = [pair for pair in pairs if not is_named and (header or width == 3) and _are_rival_ends(layout, pair)]
     cause = "other columns have labels in common, as the ends of edges do"
     later = [(a, b) for a, b in pairs if a + 1 == b and ends == [0, 1]]
     if later and _starts_with_no_vertex(layout, later, bool(options.unweighted or options.repeats)):
@@ -164,14 +164,14 @@ def _check_ends(layout: Layout, options: Options) -> None:
     if rivals:
         best = body[0].column_numbers(*max(rivals, key=lambda pair: _shared(body, pair)))
         advice = f"if the ends are the columns {best}, give --ends {best}, or else name the right ones with --ends"
-        raise InputError(f"{cause}; {advice} (of {listed(header)})" if header else f"{cause}; {advice}")
+        raise InputError(f"{cause}; {advice} (of {quoted(header)})" if header else f"{cause}; {advice}")
 
 
 def _check_no_grid(layout: Layout) -> None:
     """Refuse a table with one row for each vertex, whose entries would be taken for ends."""
     header, body, ends, _ = layout
     names, *entries = columns(body, min(len(body[0].cells), 4))
-    is_grid = len(names) == len(body) > 1 and not names_the_ends(header or ()) and is_numeric(set().union(*entries))
+    is_grid = len(names) == len(body) > 1 and not names_the_ends(header or ()) and are_entries(set().union(*entries))
     is_series = header and entries[2:] and len({name.rstrip("0123456789") for name in header[1:]}) == 1
     has_corner = is_series or (header and not header[0] and not has_usual_names(header))
     has_row_names = not any(map(is_count, names)) and (has_corner or (0 in ends and entries[2:]))
@@ -197,8 +197,8 @@ def checked_edge_list(rows: list[Row], comments: str, options: Options, *, is_su
         edges.guesses.append(f"if the first column holds times, give --ends {body[0].column_numbers(1, 2)}")
     if is_sure or KONECT.search(comments):
         return edges
-    check_plain(edges)
-    check_no_stray(edges)
+    check_plain_labels(edges)
+    check_no_stray_word(edges)
     if re.search(r"(?<!not )(?<!non-)\b(bipartite|two-mode)\b", comments, re.IGNORECASE):
         import networkx
 

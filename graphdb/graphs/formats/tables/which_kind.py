@@ -24,13 +24,13 @@ _NETWORKX_STAMP = "\n# GMT "  # write_adjlist puts the time in a comment
 _NAMES = {"edgelist": "an edge list", "matrix": "an adjacency matrix", "adjlist": "an adjacency list"}
 
 
-def _ambiguous(*kinds: str) -> InputError:
+def _ambiguous_kind_error(*kinds: str) -> InputError:
     choices = " or ".join(f"--input-format {kind}" for kind in kinds)
     return InputError(f"this could be {' or '.join(map(_NAMES.__getitem__, kinds))}; choose with {choices}")
 
 
-def _drafts(matrices: list[Matrix]) -> list[Draft]:
-    return [matrix.draft(f"line {matrix.rows[0].line}" if matrices[1:] else "") for matrix in matrices]
+def _matrices_as_drafts(matrices: list[Matrix]) -> list[Draft]:
+    return [matrix.to_draft(f"line {matrix.rows[0].line}" if matrices[1:] else "") for matrix in matrices]
 
 
 def _are_edges_with_data(rows: list[Row]) -> bool:
@@ -40,17 +40,17 @@ def _are_edges_with_data(rows: list[Row]) -> bool:
     return len(rows) < 7 and (are_edges or is_numbered(rows))
 
 
-def _square_table(rows: list[Row], matrix: Matrix, comments: str, options: Options) -> Draft:
+def _read_square_table(rows: list[Row], matrix: Matrix, comments: str, options: Options) -> Draft:
     """Read a square table as a matrix, unless it is small and makes sense as edges, as "0 1 2" and "1 2 3" do."""
     size, is_labelled = len(matrix.rows), matrix.has_both_labels
     if size > 3 and (size > 20 or not (find_header(rows, []) or _are_edges_with_data(rows))):
-        return matrix.draft()
+        return matrix.to_draft()
     try:
         edges = read_edge_list(rows, comments, options)
     except InputError:
         if size == 2 and not (matrix.has_one_set_of_labels or matrix.is_plausible()):
             raise
-        return matrix.draft()
+        return matrix.to_draft()
     given = dict.fromkeys(range(len(edges.links)), "1") | find_weights(edges, options, list(edges.facts))[1]
     weights = {entry(cell) if isinstance(cell, str) else None for cell in given.values()}
     has_whole_labels = not any((number(str(label)) or 0) % 1 for label in edges.index)
@@ -58,17 +58,17 @@ def _square_table(rows: list[Row], matrix: Matrix, comments: str, options: Optio
     if not has_zeros and (weights == {1} or (has_whole_labels and None not in weights)):  # a sensible edge list
         has_repeats = not options.repeats and len({link[:2] for link in edges.links}) < len(edges.links)
         if matrix.is_plausible() or has_repeats or (weights != {1} and is_labelled):
-            raise _ambiguous("edgelist", "matrix")
+            raise _ambiguous_kind_error("edgelist", "matrix")
         edges = checked_edge_list(rows, comments, options)
         if weights != {1}:
             edges.guesses.append("if it is a matrix, give --input-format matrix")
         return edges
     if is_labelled or matrix.is_plausible() or matrix.is_zero_or_one() or not has_whole_labels:
-        return matrix.draft()
-    raise _ambiguous("edgelist", "matrix")
+        return matrix.to_draft()
+    raise _ambiguous_kind_error("edgelist", "matrix")
 
 
-def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
+def _try_adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
     """Read rows such as "a b c d" and "b c" as an adjacency list if each vertex starts one, or return None."""
     if not heads_every_vertex(rows) or any(row.attributes is not None for row in rows):
         return None
@@ -78,35 +78,36 @@ def _adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None
         if max(widths) < 3 or any(len(set(row.cells) - {""}) < sum(map(bool, row.cells)) for row in rows):
             return None
         if max(widths) == 3:
-            raise _ambiguous("edgelist", "adjlist", *(["matrix"] if len(rows) == min(widths) else []))
+            raise _ambiguous_kind_error("edgelist", "adjlist", *(["matrix"] if len(rows) == min(widths) else []))
         if widths == {len(rows)}:
-            raise _ambiguous("matrix", "adjlist")
+            raise _ambiguous_kind_error("matrix", "adjlist")
     return read_adjacency(rows, may_be_directed=is_from_networkx or declares_arcs(comments))
 
 
-def _any_table(rows: list[Row], comments: str, text: Text, options: Options) -> list[Draft]:
-    if adjacency := _adjacency_list(rows, comments, text.suffix):
+def _guess_kind_and_read(rows: list[Row], comments: str, text: Text, options: Options) -> list[Draft]:
+    if adjacency := _try_adjacency_list(rows, comments, text.suffix):
         return [adjacency]
     titled, rows = rows, without_empty_columns(without_title(rows))
     may_be_matrix = not names_the_ends(rows[0].cells) and "weight" not in map(str.lower, rows[0].cells[:6])
     matrix = Matrix.find(rows)
     if matrix and (matrix.has_one_set_of_labels or (may_be_matrix and not matrix.may_be_an_accident(rows[0]))):
-        if lines := not_one_square.one_to_a_line(rows, matrix):
-            return _drafts(lines)
+        if lines := not_one_square.one_matrix_per_row(rows, matrix):
+            return _matrices_as_drafts(lines)
         if len(matrix.rows) < 3 and not matrix.is_plausible():
-            disguised_formats.check_not_foreign(text, rows)
-        return [_square_table(rows, matrix, comments, options)]
+            disguised_formats.refuse_disguised_format(text, rows)
+        return [_read_square_table(rows, matrix, comments, options)]
     if may_be_matrix and (matrices := not_one_square.several_matrices(titled)):
-        return _drafts(matrices)
+        return _matrices_as_drafts(matrices)
     if len(rows) > 1 and len(rows[0].cells) > 4 * len(rows[1].cells) and Matrix.on_one_line(rows[0]):
         raise LineError(rows[1].line, "this is no matrix on one line, as the line above is; keep only the matrices")
-    disguised_formats.check_not_foreign(text, rows)
+    disguised_formats.refuse_disguised_format(text, rows)
     if may_be_matrix and not_one_square.is_like_a_matrix(rows):
-        raise not_one_square.not_a_matrix(rows)
+        raise not_one_square.not_a_matrix_error(rows)
     return [checked_edge_list(rows, comments, options)]
 
 
 def read_table(rows: list[Row], kind: str | None, text: Text, options: Options) -> list[Draft]:
+    """Read rows as the `kind` of table that is named, or else as an edge list, matrices or an adjacency list."""
     comments = text.top_comments()
     if kind == "edgelist" or (kind is None and (options.columns or KONECT.search(comments))):
         rows = without_title(rows)
@@ -116,11 +117,11 @@ def read_table(rows: list[Row], kind: str | None, text: Text, options: Options) 
     if kind == "adjlist":
         return [read_adjacency(rows, may_be_directed=_NETWORKX_STAMP in comments or declares_arcs(comments))]
     if kind != "matrix":
-        return _any_table(rows, comments, text, options)
+        return _guess_kind_and_read(rows, comments, text, options)
     matrix = Matrix.find(rows) if len(rows) > 1 else Matrix.on_one_line(rows[0])
     if matrices := [matrix] if matrix else not_one_square.several_matrices(rows):
-        return _drafts(matrices)
-    raise not_one_square.not_a_matrix(rows)
+        return _matrices_as_drafts(matrices)
+    raise not_one_square.not_a_matrix_error(rows)
 
 
 def read_text_table(text: Text, kind: str | None, options: Options, separator: str = "") -> list[Draft]:
