@@ -104,10 +104,8 @@ def unwrap_numbers(text: str) -> str:
 
 def _literal_as_strings(node: ast.expr) -> Any:
     if isinstance(node, ast.Dict):
-        return {
-            str(key and _literal_as_strings(key)): _literal_as_strings(value)
-            for key, value in zip(node.keys, node.values, strict=True)
-        }
+        pairs = zip(node.keys, node.values, strict=True)
+        return {str(key and _literal_as_strings(key)): _literal_as_strings(value) for key, value in pairs}
     if isinstance(node, ast.List | ast.Tuple):
         return list(map(_literal_as_strings, node.elts))
     return ast.unparse(node).strip("'").replace(" / ", "/")

@@ -132,7 +132,7 @@ def find_layout(rows: list[Row], comments: str, options: Options, guesses: list[
     top = next((at for at, row in enumerate(rows[:-1][:10]) if words and words <= set(map(str.lower, row.cells))), None)
     rows, numbers = rows[top:], [max(0, int(end) - 1) for end in options.end_columns if is_count(end)]
     header = find_header(rows, guesses, numbers) if top is None else find_header(rows, []) or list(rows[0].cells)
-    body = rows[:] if header is None else rows[1:]  # a copy, which the reader changes
+    body = rows[:] if header is None else rows[1:]  # a copy, since read_edge_list changes it
     width, commented = max(len(row.cells) for row in body), re.findall(r"[^\s,;#%/]+", comments.rpartition("\n")[2])
     if len(commented) == width and (names_the_ends(commented[:2]) or words.intersection(map(str.lower, commented))):
         header = header or commented
