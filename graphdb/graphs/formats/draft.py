@@ -54,7 +54,7 @@ class Draft:
     unit: str = "line"  # what the numbers in links and notes count
     links: list[tuple[int, int, Any, Way, int]] = field(default_factory=list)
     facts: dict[str, dict[int, Any]] = field(default_factory=dict)  # each column or attribute, by the link's place
-    relations: list[str] = field(default_factory=list)
+    relations: list[str] = field(default_factory=list)  # that of each link, in Pajek
     columns: list[str] = field(default_factory=list)  # of an edge list, with the ends
     chosen: str = ""  # the column of --weight
     times: set[str] = field(default_factory=set)  # columns that stand where a contact's time does
@@ -66,9 +66,10 @@ class Draft:
     def __post_init__(self, vertices: Iterable[Hashable]) -> None:
         self.index: dict[Hashable, int] = {}
         for label in vertices:
-            self.vertex(label)
+            self.add_vertex(label)
 
-    def vertex(self, label: Hashable) -> int:
+    def add_vertex(self, label: Hashable) -> int:
+        """Return the number of the vertex with this label, and add the vertex if it is new."""
         number = self.index.setdefault(label, len(self.index))
         check_counts(vertices=number + 1)
         return number
@@ -77,7 +78,7 @@ class Draft:
         """Add a link. Its `weight` is unparsed, and None if the source gives none or gives it among the `facts`."""
         for name, value in facts.items() if facts else ():
             self.facts.setdefault(name, {})[len(self.links)] = value
-        self.links.append((self.vertex(a), self.vertex(b), weight, way, line))
+        self.links.append((self.add_vertex(a), self.add_vertex(b), weight, way, line))
         check_counts(edges=len(self.links))
 
     def use_labels(self, labels: Iterable[Any]) -> None:
