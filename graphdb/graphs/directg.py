@@ -24,9 +24,8 @@ class DigraphEnumerator(Enumerator):
     @property
     def directg(self) -> str:
         geng = Path(self.geng or "geng")
-        found = find_program(
-            "directg", [str(geng.with_name(geng.name.replace("geng", "directg")))] if "geng" in geng.name else []
-        )
+        beside_geng = [str(geng.with_name(geng.name.replace("geng", "directg")))] if "geng" in geng.name else []
+        found = find_program("directg", beside_geng)
         if found is None:
             hint = INSTALL_HINT.replace("GENG", "DIRECTG")
             raise GraphdbError(f"digraphs need nauty's directg, which was not found: {hint}")
@@ -40,9 +39,9 @@ class DigraphEnumerator(Enumerator):
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
         """Return a digest that is equal for two programs that give the digraphs of order 5 in the same sequence."""
-        return (
-            "" if shard == WHOLE else hashlib.sha256(str(list(self.chunks(5, WHOLE, 10_000))).encode()).hexdigest()[:16]
-        )
+        if shard == WHOLE:
+            return ""
+        return hashlib.sha256(str(list(self.chunks(5, WHOLE, 10_000))).encode()).hexdigest()[:16]
 
     def chunks(self, order: int, shard: Shard, size: int) -> Generator[list[str], None, None]:
         with tempfile.TemporaryFile() as graphs:

@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 import zlib
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, NamedTuple, TypeVar
@@ -76,13 +77,11 @@ def find_geng() -> str | None:
 
 
 def describe_program(path: str) -> str:
-    try:
+    with suppress(OSError, subprocess.TimeoutExpired):
         done = subprocess.run([path, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=10)
-    except (OSError, subprocess.TimeoutExpired):
-        version = None
-    else:
-        version = re.search(rb"version ([0-9.]+)", done.stdout)
-    return f"{Path(path).name} {version[1].decode() if version else '(version unknown)'}"
+        if version := re.search(rb"version ([0-9.]+)", done.stdout):
+            return f"{Path(path).name} {version[1].decode()}"
+    return f"{Path(path).name} (version unknown)"
 
 
 def read_program(

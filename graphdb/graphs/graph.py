@@ -42,17 +42,6 @@ def _not_strongly_connected(start: Hashable, end: Hashable) -> InputError:
     )
 
 
-def _layers(rows: Sequence[int], source: int) -> Iterator[int]:
-    layer = seen = 1 << source
-    while layer:
-        yield layer
-        reached = 0
-        for vertex in members(layer):
-            reached |= rows[vertex]
-        layer = reached & ~seen
-        seen |= layer
-
-
 @dataclass(frozen=True)
 class Graph:
     """A strongly connected graph on the vertices 0 to n - 1.
@@ -214,4 +203,11 @@ class Graph:
 
     def layers(self, source: int) -> Iterator[int]:
         """Yield the sets of vertices at distance 0, 1, ... from `source`, as masks."""
-        return _layers(self.rows, source)
+        layer = seen = 1 << source
+        while layer:
+            yield layer
+            reached = 0
+            for vertex in members(layer):
+                reached |= self.rows[vertex]
+            layer = reached & ~seen
+            seen |= layer

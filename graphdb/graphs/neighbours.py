@@ -70,4 +70,4 @@ def one_edge_away(name: str) -> list[str]:
     i, j = np.triu_indices(len(graph), 1)
     graphs, each = np.repeat(graph[None], len(i), axis=0), np.arange(len(i))
     graphs[each, i, j] = graphs[each, j, i] = ~graph[i, j]
-    return sorted(set(connected_names(list(graphs))))
+    return sorted(connected_names(list(graphs)))
