@@ -35,15 +35,9 @@ class Stroke(NamedTuple):
 
 
 class Label(NamedTuple):
-    vertex: int
     text: str
-    side: complex  # the direction from the vertex, of length 1
     place: complex
-
-    @property
-    def alignment(self) -> tuple[int, int]:
-        """Return whether the text runs right (1), left (-1) or both ways (0) from its place, and the same for up."""
-        return round(1.3 * self.side.real), round(1.3 * self.side.imag)
+    alignment: tuple[int, int]  # whether it runs right (1), left (-1) or both ways (0) from there, and the same for up
 
 
 def printable(text: object, limit: int | None = None) -> str:
@@ -78,10 +72,8 @@ class Strokes:
         self.dots: list[complex] = ((layout.positions(graph) if at is None else at) @ np.array([1, 1j])).tolist()
         self.radius = 0.055 * max(0.06, self.scale) ** 0.5
         pairs = graph.edges()
-        weights = [Fraction(1)] * len(pairs)
-        if graph.weights is not None:
-            weight_of = {(a, b): weight for a, b, weight in graph.arcs()}
-            weights = [weight_of[pair] for pair in pairs]
+        weight_of = {(a, b): weight for a, b, weight in graph.arcs()}
+        weights = [weight_of[pair] for pair in pairs]
         is_written = graph.weights is not None and len(pairs) <= _MAX_WRITTEN_WEIGHTS
         self.edges = []
         widths = _widths(weights, self.scale)
@@ -140,5 +132,6 @@ class Strokes:
             has_loop = self.graph.rows[vertex] >> vertex & 1
             loop = [self._widest_gap(vertex) * turn for turn in (1, 1 + 1j, 1 - 1j)] if has_loop else []
             side = self._widest_gap(vertex, loop)
-            found.append(Label(vertex, printable(text, _MAX_LABEL), side, self.dots[vertex] + 1.6 * self.radius * side))
+            alignment = round(1.3 * side.real), round(1.3 * side.imag)
+            found.append(Label(printable(text, _MAX_LABEL), self.dots[vertex] + 1.6 * self.radius * side, alignment))
         return found

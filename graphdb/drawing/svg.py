@@ -66,19 +66,18 @@ def graph_svg(
     *,
     size: int = 240,
     colours: Sequence[str] | None = None,
-    labels: bool | Sequence[object] = False,
-    tooltips: Sequence[object] | None = None,
+    labels: bool = False,
     title: str | None = None,
     at: Floats | None = None,
     is_editable: bool = False,
 ) -> str:
     """Return one <svg> element, `size` pixels square, which can stand alone or inside HTML.
 
-    `colours`, `labels` and `tooltips` have an entry for each vertex; ``labels=True`` writes the graph's own.
-    `title` is for screen readers. All of them stay text. `at` replaces the usual positions.
+    `colours` has an entry for each vertex, `labels` writes the vertices' names, and `title` is for screen readers.
+    All of them stay text. `at` replaces the usual positions.
     """
     strokes = Strokes(graph, at)
-    written = strokes.labels([graph.label(v) for v in range(graph.n)] if labels is True else labels or ())
+    written = strokes.labels([graph.label(v) for v in range(graph.n)] if labels else ())
     reach = _reach(strokes, written)
     corner, side = f"{-reach:.0f}", f"{2 * reach:.0f}"
     description = _text(title or graph.name or f"a graph of order {graph.n}")
@@ -100,10 +99,9 @@ def graph_svg(
         radius = min(radius, max(4, 0.3 * _UNIT * min(abs(a - b) for a, b in combinations(strokes.dots, 2))))
     for vertex, dot in enumerate(strokes.dots):
         (x, y), fill = _place(dot), "black" if colours is None else _text(colours[vertex])
-        tooltip = "" if tooltips is None else f"<title>{_text(tooltips[vertex])}</title>"
         paint = f'fill="{fill}" stroke="black" stroke-width="{radius / 10:.2f}"'
         mark = f' class="vertex" data-vertex="{vertex}"' if is_editable else ""
-        parts.append(f'<circle{mark} cx="{x}" cy="{y}" r="{radius:.1f}" {paint}>{tooltip}</circle>')
+        parts.append(f'<circle{mark} cx="{x}" cy="{y}" r="{radius:.1f}" {paint}></circle>')
     return "".join([*parts, *map(_label, written), "</svg>"])
 
 

@@ -113,9 +113,9 @@ def test_svg_has_each_vertex_and_edge_in_its_colour():
 def test_svg_keeps_the_users_text_as_text():
     names = ["<script>", 'a"&b', "nul\0\ud800"]
     graph = graphdb.Graph.from_edges([(*names[:2], 17), names[1:], (names[2], names[0]), names[:1] * 2], directed=True)
-    svg = graph_svg(graph, labels=True, tooltips=names, colours=['"><b'] * 3, title='"><i>')
+    svg = graph_svg(graph, labels=True, colours=['"><b'] * 3, title='"><i>')
     root, shown = ElementTree.fromstring(svg.encode()), ["<script>", 'a"&b', "nul??"]
-    assert [node.text for node in root.iter(f"{SVG}title")] == shown and root.get("aria-label") == '"><i>'
+    assert root.get("aria-label") == '"><i>'
     assert sorted(node.text for node in root.iter(f"{SVG}text")) == sorted([*shown, "17", "1", "1", "1"])
     assert len(list(root.iter(f"{SVG}polygon"))) == 4
 
