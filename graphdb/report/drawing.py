@@ -1,6 +1,7 @@
 """This module has what all matplotlib figures share: their look, their files, and the drawing of a graph."""
 
 import io
+import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -25,11 +26,14 @@ FITNESS_LABEL = "fitness $r$"
 DELTA_LABEL = r"$\Delta = \Phi - \Phi_0$"
 
 
-def picture_format(path: Path, formats: Sequence[str] = FORMATS) -> str:
-    kind = path.suffix.lower()[1:]
-    if kind not in formats:
+def picture_path(output: str | os.PathLike[str] | None, formats: Sequence[str] = FORMATS) -> Path | None:
+    """Return the output's path, and refuse a wrong suffix before any work is done."""
+    if output is None:
+        return None
+    path = Path(output)
+    if path.suffix.lower()[1:] not in formats:
         raise InputError(f"cannot tell the format of {path}: name it .{', .'.join(formats[:-1])} or .{formats[-1]}")
-    return kind
+    return path
 
 
 @contextmanager
@@ -42,7 +46,6 @@ def style() -> Iterator[None]:
 
 
 def new_figure(width: float, height: float) -> Any:
-    import_extra("matplotlib", "plot")
     from graphdb.report.notebook_figure import NotebookFigure
 
     return NotebookFigure(figsize=(width, height), layout="constrained")
@@ -59,7 +62,7 @@ def render(figure: Any, kind: str) -> bytes:
 
 def save(figure: Any, path: Path) -> None:
     with replacing(path) as draft:
-        draft.write_bytes(render(figure, picture_format(path)))
+        draft.write_bytes(render(figure, path.suffix.lower()[1:]))
 
 
 def label_axes(axes: Any, x: str, y: str, zero_line: bool = False) -> None:

@@ -12,7 +12,6 @@ from graphdb.graphs.graph import Graph
 from graphdb.moran.process.model import Model
 from graphdb.report import drawing, tikz
 from graphdb.report.crossing_labels import crossing_text, label_crossings
-from graphdb.report.drawing import draw_graph
 from graphdb.store.files import replacing
 
 FORMATS = (*drawing.FORMATS, "tex")
@@ -84,7 +83,7 @@ def _side_by_side(panels: Sequence[Panel]) -> Any:
     for index, panel in enumerate(panels):
         row, column = divmod(index, columns)
         picture, axes = figure.add_subplot(cells[row, 2 * column]), figure.add_subplot(cells[row, 2 * column + 1])
-        draw_graph(picture, panel.graph, panel.title)
+        drawing.draw_graph(picture, panel.graph, panel.title)
         for number, text in enumerate(panel.notes):
             place = {"transform": picture.transAxes, "ha": "center", "va": "top"}
             picture.text(0.5, -0.08 * number, text, fontsize=8, color=drawing.GREY, parse_math=False, **place)
@@ -119,7 +118,7 @@ def draw_panels(panels: Sequence[Panel], overlay: bool, output: Path | None) -> 
     figure.supxlabel(footnote, fontsize=9, color=drawing.GREY)
     if output is None:
         return figure
-    if drawing.picture_format(output, FORMATS) != "tex":
+    if output.suffix.lower() != ".tex":
         drawing.save(figure, output)
         return figure
     if overlay:

@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Iterator, Sequence, ValuesView
 from dataclasses import replace
 from itertools import islice, product, starmap
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -87,14 +86,6 @@ def _stored_panel(database: Database, row: GraphRow, grid: Grid | None) -> Panel
     return Panel(row.graph, row.graph6, "", verdict, database.crossings(row.graph6), points, database.settings.model)
 
 
-def _checked_path(output: str | os.PathLike[str] | None) -> Path | None:
-    """Return the output's path, and refuse a wrong suffix before any work is done."""
-    if output is None:
-        return None
-    drawing.picture_format(Path(output), FORMATS)
-    return Path(output)
-
-
 @drawing.style()
 def plot(
     graphs: GraphLike | Iterable[GraphLike],
@@ -125,7 +116,7 @@ def plot(
         InputError: a graph or an argument cannot be used.
         GraphdbError: the `plot` extra is not installed.
     """
-    path, most = _checked_path(output), MAX_OVERLAID if overlay else MAX_PANELS
+    path, most = drawing.picture_path(output, FORMATS), MAX_OVERLAID if overlay else MAX_PANELS
     rules, inits = (given if isinstance(given, list | tuple) else [given] for given in (rule, init))
     models = dict.fromkeys(starmap(Model, product(rules, inits)))
     chosen = list(islice(_read_with_names(graphs, reading), most + 1))
@@ -159,7 +150,7 @@ def plot_gallery(
     Returns:
         The matplotlib Figure.
     """
-    path, most = _checked_path(output), MAX_OVERLAID if overlay else MAX_PANELS
+    path, most = drawing.picture_path(output, FORMATS), MAX_OVERLAID if overlay else MAX_PANELS
     selection = Selection(**filters)
     if selection.sort in FixationRow._fields:
         raise InputError(f"a plot cannot sort by {selection.sort}: pipe `query -r R --format graph6` into `plot -`")

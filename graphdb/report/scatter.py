@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,27 +87,25 @@ def plot_scatter(
     Returns:
         The matplotlib Figure.
     """
-    if output is not None:
-        drawing.picture_format(Path(output))
+    path = drawing.picture_path(output)
     selection, columns, model = Selection(**filters), (x, y, "regime", "grid_regime"), database.settings.model
     title = f"rule {model.rule}, {model.init} initialisation{', directed' if database.settings.directed else ''}"
     for column in (x, y):
         if column_type(column) is str:
             raise InputError(f"the column {column} holds text, and a scatter needs numbers")
-    if r is None:
-        if {x, y} & set(FixationRow._fields):
-            raise InputError("this column depends on r: give one point of the grid, as in -r 2")
-    else:
+    if r is not None:
         point, *others = parse_values(r)
         if others:
             raise InputError("a scatter takes one value of r")
         selection, title = replace(selection, r=point), f"{title}, r = {float(point):g}"
+    elif {x, y} & set(FixationRow._fields):
+        raise InputError("this column depends on r: give one point of the grid, as in -r 2")
     rows = database.select(selection, columns)
     warn_caller(database.caveats(selection, (x, y, "regime")))
     figure = drawing.new_figure(7.6, 4.2)
     axes = figure.add_subplot(title=title)
     draw_by_regime(axes, rows.batches, "proved regime, or else candidate")
     drawing.label_axes(axes, x.replace("_", " "), y.replace("_", " "), zero_line="delta" in y)
-    if output is not None:
-        drawing.save(figure, Path(output))
+    if path is not None:
+        drawing.save(figure, path)
     return figure
