@@ -1,4 +1,4 @@
-"""These sections of the report compute each claim of the paper "Suppressors of Selection" from nothing."""
+"""This module computes the report on the paper "Suppressors of Selection": its claims, and two open questions."""
 
 import math
 from collections.abc import Iterator
@@ -13,14 +13,15 @@ from graphdb.moran.ell_theorem.check_ell_theorem import check_theorem
 from graphdb.moran.exact.polynomials import well_mixed_function
 from graphdb.moran.exact.proof import Proof
 from graphdb.moran.exact.roots import sign_pattern
-from graphdb.moran.process.rules import BIRTH_DEATH
+from graphdb.moran.process.rules import BIRTH_DEATH, RULES
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.pipeline.build import build
 from graphdb.report import drawing, published
 from graphdb.report.curves import curve_table, draw_curves, regime_table, steps
-from graphdb.report.drawing import draw_graph
 from graphdb.report.page import Claim, Section, Table
+from graphdb.report.scatter import draw_by_regime
 from graphdb.store.database import Database
+from graphdb.store.selection import Selection
 
 SIMULATED_ORDERS = (12, 24)
 # A true value lies this many standard errors from an estimate about once in 150,000 times.
@@ -40,7 +41,7 @@ def search(scratch: Path, workers: int | None) -> Section:
     figure = drawing.new_figure(9.5, 3.2)
     picture, everything, close = figure.subplots(1, 3, width_ratios=[1, 2, 2])
     for row in found[:1]:
-        draw_graph(picture, row.graph, row.graph6)
+        drawing.draw_graph(picture, row.graph, row.graph6)
     for axes in (everything, close):
         for row in rows:
             r, _, _, delta, *_ = zip(*values[row.graph6], strict=True)
@@ -90,7 +91,7 @@ def exact_functions(ells: dict[int, Proof]) -> Section:
     figure = drawing.new_figure(9.5, 5.4)
     axes = figure.subplot_mosaic([list(proofs), ["curves"] * len(proofs)], height_ratios=[2, 3])
     for label, proof in proofs.items():
-        draw_graph(axes[label], families.ell(proof.n), label)
+        drawing.draw_graph(axes[label], families.ell(proof.n), label)
     draw_curves(axes["curves"], curves, list(proofs))
     functions = {(name, label): f for label, p in proofs.items() for name, f in (("phi", p.phi), ("delta", p.delta))}
     columns = ["graph", "function", "part", "power", "coefficient"]
@@ -222,4 +223,41 @@ def bipartite_graphs() -> Section:
         ],
         (figure, "Exact Δ at order 10, under its ceiling."),
         [Table(table.name, table.columns, table.rows, shown=False), curves],
+    )
+
+
+def death_birth() -> Section:
+    proofs = {f"ℓ{n}": prove(families.ell(n), rule="dB") for n in range(6, 15, 2)}
+    curves = curve_table("ell_death_birth_curves", proofs, steps(Fraction(1, 10), 10, 10))
+    figure = drawing.new_figure(9.5, 3.6)
+    draw_curves(figure.add_subplot(), curves, list(proofs))
+    return Section(
+        "6. Beyond the paper: ℓ-graphs under death-Birth",
+        "Here Δ is taken against the complete graph under death-Birth. The regimes are proved for all r > 1.",
+        claims=[],
+        figure=(figure, "Exact Δ under death-Birth."),
+        tables=[regime_table("ell_death_birth", proofs), curves],
+    )
+
+
+def probability_against_time(scratch: Path, workers: int | None) -> Section:
+    order, r = 7, Fraction(5, 4)
+    columns = ["graph6", "rule", "init", "phi", "absorption_time", "fixation_time", "grid_regime"]
+    figure, rows = drawing.new_figure(9.5, 7), []
+    for axes, rule in zip(figure.subplots(len(RULES)), RULES, strict=True):
+        path = scratch / f"times-{rule}.sqlite"
+        build(path, order=order, rule=rule, times=True, solver="float", workers=workers)
+        with Database(path) as database:
+            found = list(database.select_at(Selection(), r, columns))
+        draw_by_regime(axes, [[(phi, time, regime) for _, _, _, phi, _, time, regime in found]])
+        drawing.label_axes(axes, r"fixation probability $\Phi$", "fixation time (steps)")
+        axes.set_title(f"rule {rule}", fontsize=10)
+        rows += found
+    return Section(
+        "7. Beyond the paper: probability against time",
+        f"Every connected graph of order {order} at r = {float(r)}, under both rules. The time is the mean number "
+        "of steps, idle ones included, of the runs that end in fixation.",
+        claims=[],
+        figure=(figure, "One point for each graph."),
+        tables=[Table("probability_and_time", columns, rows, shown=False)],
     )

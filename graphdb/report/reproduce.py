@@ -10,7 +10,7 @@ from graphdb.errors import InputError
 from graphdb.graphs import families
 from graphdb.moran.ell_theorem import check_ell_theorem
 from graphdb.progress import SILENT, Progress
-from graphdb.report import beyond, drawing, paper
+from graphdb.report import drawing, paper
 from graphdb.report.page import Claim, Section, Table, html_page
 from graphdb.store.export import export_rows
 from graphdb.store.files import replacing
@@ -52,8 +52,8 @@ def reproduce(
             lambda: paper.larger_orders(ells, trials, workers),
             paper.unbalanced,
             paper.bipartite_graphs,
-            beyond.death_birth,
-            lambda: beyond.probability_against_time(Path(scratch), workers),
+            paper.death_birth,
+            lambda: paper.probability_against_time(Path(scratch), workers),
         ]
         progress.start("reproduce", len(makers), unit="sections")
         sections = []
