@@ -19,12 +19,12 @@ _STARTS, _FINALISTS = 12, 8  # for each symmetry, and in all
 _TINY = 1e-12
 
 
-def clearance(order: int) -> float:
+def edge_clearance(order: int) -> float:
     """Return the distance within which an edge that passes a vertex seems to end there."""
     return 0.06 * min(1, 12 / order)
 
 
-def seen_from_edges(points: Pictures, edges: Indices) -> tuple[Floats, Floats, Pictures]:
+def vertices_relative_to_edges(points: Pictures, edges: Indices) -> tuple[Floats, Floats, Pictures]:
     """Return each vertex's share of the way along each edge, its distance to the left, and the edges' directions."""
     start = points[..., edges[:, 0], None]
     along = points[..., edges[:, 1], None] - start
@@ -34,11 +34,11 @@ def seen_from_edges(points: Pictures, edges: Indices) -> tuple[Floats, Floats, P
     return relative.real / length, relative.imag, direction
 
 
-def is_beside(share: Floats) -> Bools:
+def is_between_ends(share: Floats) -> Bools:
     return np.abs(share - 0.5) < 0.5 - 1e-6
 
 
-def _distances(graph: Graph) -> Floats:
+def _graph_distances(graph: Graph) -> Floats:
     """Return the distance between every two vertices, whatever the directions and weights."""
     distances, (a, b) = np.full((graph.n, graph.n), np.inf), np.array(graph.edges()).T
     distances[a, b] = distances[b, a] = 1
@@ -52,7 +52,7 @@ class _Stress:
     """A picture's stress is the sum over pairs of (distance in the picture / distance in the graph - 1)²."""
 
     def __init__(self, graph: Graph) -> None:
-        self.order, self.distances = graph.n, _distances(graph)
+        self.order, self.distances = graph.n, _graph_distances(graph)
         self.edges = np.argwhere(np.triu(self.distances == 1))
         self.nearness = np.divide(1, self.distances, where=self.distances > 0, out=np.zeros_like(self.distances))
         weights = self.nearness**2
@@ -63,7 +63,7 @@ class _Stress:
         squares = self.distances**2 - (self.distances**2).mean(axis=0)
         values, axes = np.linalg.eigh(squares.mean(axis=1, keepdims=True) - squares)
         x, y = (axes * np.sqrt(np.abs(values))).T[[-1, -2]]
-        return x + 1j * y + 0.02 * _scattered(1, self.order)
+        return x + 1j * y + 0.02 * _random_pictures(1, self.order)
 
     def lowered(self, pictures: Pictures, steps: int = 1) -> Pictures:
         """Return the pictures after some steps of Guttman's transform, which never raises the stress."""
@@ -74,9 +74,9 @@ class _Stress:
 
     def pushes(self, pictures: Pictures) -> Pictures:
         """Return the moves that take each vertex off the edges that pass it, and those edges off the vertex."""
-        share, left, direction = seen_from_edges(pictures, self.edges)
-        wanted = 3 * clearance(self.order) * np.abs(pictures).max(axis=1)[:, None, None]
-        lack = np.copysign(np.maximum(wanted - np.abs(left), 0), left) * is_beside(share)
+        share, left, direction = vertices_relative_to_edges(pictures, self.edges)
+        wanted = 3 * edge_clearance(self.order) * np.abs(pictures).max(axis=1)[:, None, None]
+        lack = np.copysign(np.maximum(wanted - np.abs(left), 0), left) * is_between_ends(share)
         normal = 1j * direction[..., 0]
         on_end = (lack * share).sum(axis=2) * normal
         on_start = lack.sum(axis=2) * normal - on_end
@@ -88,11 +88,11 @@ class _Stress:
         """Return a penalty for uneven distances, crossings, crowding and, weighed by `hiding`, vertices on edges."""
         pictures = pictures / (np.abs(pictures).max(axis=1, keepdims=True) + _TINY)
         a, b = np.triu_indices(self.order, 1)
-        gaps, room = np.abs(pictures[:, a] - pictures[:, b]), clearance(self.order)
+        gaps, room = np.abs(pictures[:, a] - pictures[:, b]), edge_clearance(self.order)
         ratios = gaps * self.nearness[a, b]
         crowded = np.maximum(1 - gaps / (5 * room), 0).sum(axis=1)
-        share, left, _ = seen_from_edges(pictures, self.edges)
-        near = np.maximum(1 - np.abs(left) / (2 * room), 0) * is_beside(share)
+        share, left, _ = vertices_relative_to_edges(pictures, self.edges)
+        near = np.maximum(1 - np.abs(left) / (2 * room), 0) * is_between_ends(share)
         hidden = (near**2 + (near > 0.5)).sum(axis=(1, 2))
         side = np.sign(left.round(9)).astype(np.int8)
         parts = side[:, :, self.edges[:, 0]] * side[:, :, self.edges[:, 1]] < 0
@@ -102,7 +102,7 @@ class _Stress:
         return uneven + 0.06 * np.log1p(crossings) + (hiding * hidden + 3 * crowded) / self.order
 
 
-def _scattered(count: int, order: int) -> Pictures:
+def _random_pictures(count: int, order: int) -> Pictures:
     return np.random.default_rng(0).normal(size=(count, order, 2)) @ np.array([1, 1j])
 
 
@@ -116,7 +116,7 @@ def _facing_the_mirror(pictures: Pictures, averaging: Pictures) -> Pictures:
     return pictures * np.exp(0.5j * np.angle((reflected * pictures.conj()).sum(axis=1, keepdims=True).round(9)))
 
 
-def _merit(symmetry: PlaneSymmetry) -> float:
+def _symmetry_merit(symmetry: PlaneSymmetry) -> float:
     """Return how many flaws a symmetry makes up for. The eye sees a mirror at once, and hardly sees half a turn."""
     of_rotation = 0.1 if symmetry.turns == 2 else 0.4 - 0.4 / symmetry.turns
     if symmetry.mirror is None:
@@ -132,12 +132,12 @@ def _finalists(flaws: Floats, kinds: Indices) -> Indices:
     return np.union1d(np.argsort(flaws + 0.05 * waiting, kind="stable")[:_FINALISTS], flaws[kinds == 0].argmin())
 
 
-def _cleanest(graph: Graph, stress: _Stress, seek_symmetry: bool) -> Pictures:
+def _cleanest_picture(graph: Graph, stress: _Stress, seek_symmetry: bool) -> Pictures:
     symmetries = [PlaneSymmetry(), *(plane_symmetries(graph, stress.distances) if seek_symmetry else ())]
     kinds = np.repeat(np.arange(len(symmetries)), _STARTS)
     averaging = np.array([symmetry.averaging(graph.n) for symmetry in symmetries])[kinds]
-    merits = np.array(list(map(_merit, symmetries)))[kinds]
-    pictures = _scattered(len(kinds), graph.n)
+    merits = np.array(list(map(_symmetry_merit, symmetries)))[kinds]
+    pictures = _random_pictures(len(kinds), graph.n)
     pictures[::_STARTS] = stress.classical_start()
     # Vertices on the axis of a mirror cannot pass each other, so some starts find their order first.
     pictures[::3] = stress.lowered(pictures[::3], steps=8)
@@ -194,4 +194,4 @@ def positions(graph: Graph) -> Floats:
     seek_symmetry = graph.is_simple or sum(graph.degrees) <= _MAX_CAREFUL_ARCS
     graph, number = canonically_numbered(graph) if seek_symmetry else (graph, np.arange(graph.n))
     stress = _Stress(graph)
-    return _framed(_cleanest(graph, stress, seek_symmetry), stress.distances)[number]
+    return _framed(_cleanest_picture(graph, stress, seek_symmetry), stress.distances)[number]

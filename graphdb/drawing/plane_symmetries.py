@@ -34,7 +34,7 @@ class PlaneSymmetry(NamedTuple):
         return np.array([mean, -mean[self.mirror].conj()]) / 2
 
 
-def _for_nauty(graph: Graph, rotation: Indices | None = None) -> NautyGraph:
+def _nauty_graph(graph: Graph, rotation: Indices | None = None) -> NautyGraph:
     """Return the graph for nauty, with each weighted arc as a path through two vertices whose colours tell its weight.
 
     A `rotation` adds a new vertex between each vertex and its image, so that its cycles must be kept too.
@@ -55,7 +55,7 @@ def _for_nauty(graph: Graph, rotation: Indices | None = None) -> NautyGraph:
 
 def canonically_numbered(graph: Graph) -> tuple[Graph, Indices]:
     """Return the graph in the numbering that isomorphic graphs share, weights included, and each new number."""
-    number = np.argsort(_for_nauty(graph).canonical_order()[: graph.n])
+    number = np.argsort(_nauty_graph(graph).canonical_order()[: graph.n])
     new = number.tolist()
     arcs = {(new[a], new[b]): weight for a, b, weight in graph.arcs()}
     return Graph.from_arcs(range(graph.n), arcs, graph.directed), number
@@ -73,7 +73,7 @@ def _sample_group(generators: Indices) -> Indices:
 
 def _mirror_of(rotation: Indices, graph: Graph, distances: Floats) -> Indices | None:
     """Return a mirror in which the rotation runs backwards, so that a picture can have both, or else None."""
-    sample = _sample_group(np.array(_for_nauty(graph, rotation).automorphisms()[0])[:, : graph.n])
+    sample = _sample_group(np.array(_nauty_graph(graph, rotation).automorphisms()[0])[:, : graph.n])
     vertices = np.arange(graph.n)
     fits = (rotation[sample[:, rotation]] == sample) & (np.take_along_axis(sample, sample, axis=1) == vertices)
     mirrors = sample[fits.all(axis=1)]
@@ -83,7 +83,7 @@ def _mirror_of(rotation: Indices, graph: Graph, distances: Floats) -> Indices | 
 
 def plane_symmetries(graph: Graph, distances: Floats) -> list[PlaneSymmetry]:
     """Return a few unlike symmetries: mirrors with few vertices on the axis, and rotations of many turns."""
-    generators = _for_nauty(graph).automorphisms()[0]
+    generators = _nauty_graph(graph).automorphisms()[0]
     if not generators:
         return []
     vertices, sample = np.arange(graph.n), _sample_group(np.array(generators)[:, : graph.n])

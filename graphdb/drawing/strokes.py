@@ -52,7 +52,7 @@ def own_names(graph: Graph) -> Sequence[object]:
     return () if is_numbered or graph.n > MAX_LABELLED_ORDER else graph.labels or ()
 
 
-def _widths(weights: list[Fraction], scale: float) -> list[float]:
+def _line_widths(weights: list[Fraction], scale: float) -> list[float]:
     """Return a line's width for each weight, by its logarithm, since weights can span many orders of magnitude."""
     logarithms = np.log(np.array(weights, float))
     if np.ptp(logarithms) == 0:
@@ -60,7 +60,7 @@ def _widths(weights: list[Fraction], scale: float) -> list[float]:
     return ((0.5 + 2.3 * (logarithms - logarithms.min()) / np.ptp(logarithms)) * max(0.4, scale)).tolist()
 
 
-def _unit(point: complex) -> complex:
+def _unit_direction(point: complex) -> complex:
     return point / abs(point) if point else 1j
 
 
@@ -76,10 +76,10 @@ class Strokes:
         weights = [weight_of[pair] for pair in pairs]
         is_written = graph.weights is not None and len(pairs) <= _MAX_WRITTEN_WEIGHTS
         self.edges = []
-        widths = _widths(weights, self.scale)
+        widths = _line_widths(weights, self.scale)
         for (a, b), bend, width, weight in zip(pairs, self._bends(pairs), widths, weights, strict=True):
             text = f"{float(weight):.3g}" if is_written else ""
-            self.edges.append(Stroke((a, b), self._curve(a, b, bend), not bend and a != b, width, text))
+            self.edges.append(Stroke((a, b), self._bezier_points(a, b, bend), not bend and a != b, width, text))
         # Half the side of a square that holds all but the labels.
         self.reach = 1.5 if any(a == b for a, b in pairs) else 1.12
 
@@ -87,9 +87,9 @@ class Strokes:
         """Return each edge's bend to the right, as a share of its length, to part opposite arcs or miss a vertex."""
         graph, bends = self.graph, np.zeros(len(pairs))
         if len(pairs) <= _MAX_BENT_EDGES:
-            dots, edges, room = np.array(self.dots), np.array(pairs), layout.clearance(graph.n)
-            share, left, _ = layout.seen_from_edges(dots, edges)
-            left = np.where(layout.is_beside(share), left, np.inf)
+            dots, edges, room = np.array(self.dots), np.array(pairs), layout.edge_clearance(graph.n)
+            share, left, _ = layout.vertices_relative_to_edges(dots, edges)
+            left = np.where(layout.is_between_ends(share), left, np.inf)
             nearest = left[np.arange(len(pairs)), np.abs(left).argmin(axis=1)]
             size = np.minimum(0.3, 4 * room / (np.abs(dots[edges[:, 0]] - dots[edges[:, 1]]) + 1e-9))
             bends = np.where(np.abs(nearest) < room, np.copysign(size, nearest), 0)
@@ -107,7 +107,7 @@ class Strokes:
         middles = np.exp(1j * (angles + gaps / 2))
         return complex(middles[(gaps + 0.3 * (middles.conj() * here).real).argmax()])
 
-    def _curve(self, a: int, b: int, bend: float) -> tuple[complex, complex, complex, complex]:
+    def _bezier_points(self, a: int, b: int, bend: float) -> tuple[complex, complex, complex, complex]:
         start, end = self.dots[a], self.dots[b]
         if a == b:
             away = self._widest_gap(a) * 0.38 * max(0.4, self.scale)
@@ -116,13 +116,13 @@ class Strokes:
             pull = (start + end) / 2 - 1j * bend * (end - start)
             first, second = (start + 2 * pull) / 3, (end + 2 * pull) / 3
         if self.graph.directed:
-            end += _unit(second - end) * min(1.2 * self.radius, abs(second - end) / 2)
+            end += _unit_direction(second - end) * min(1.2 * self.radius, abs(second - end) / 2)
         return start, first, second, end
 
     def arrowhead(self, stroke: Stroke) -> tuple[complex, complex, complex]:
         """Return the corners of the triangle at the end of an arc."""
         *_, before, tip = stroke.curve
-        back = _unit(before - tip) * (1.6 * self.radius + 0.015 * stroke.width)
+        back = _unit_direction(before - tip) * (1.6 * self.radius + 0.015 * stroke.width)
         return tip, tip + back * (1 + 0.36j), tip + back * (1 - 0.36j)
 
     def labels(self, texts: Sequence[object]) -> list[Label]:

@@ -15,43 +15,43 @@ _GREY = "#666666"
 _MAX_NOTEBOOK_ARCS = 10_000
 
 
-def _text(text: object) -> str:
+def _escaped(text: object) -> str:
     return escape(printable(text))
 
 
-def _place(point: complex) -> tuple[str, str]:
+def _svg_coordinates(point: complex) -> tuple[str, str]:
     return f"{_UNIT * point.real:z.1f}", f"{-_UNIT * point.imag:z.1f}"
 
 
-def _points(points: Iterable[complex]) -> str:
-    return " ".join(",".join(_place(point)) for point in points)
+def _svg_points(points: Iterable[complex]) -> str:
+    return " ".join(",".join(_svg_coordinates(point)) for point in points)
 
 
-def _edge(stroke: Stroke) -> str:
+def _edge_element(stroke: Stroke) -> str:
     start, *rest = stroke.curve
-    course = f"L{_points(rest[-1:])}" if stroke.is_straight else f"C{_points(rest)}"
-    return f'<path d="M{_points([start])}{course}" stroke-width="{1.3 * stroke.width:.2f}"/>'
+    course = f"L{_svg_points(rest[-1:])}" if stroke.is_straight else f"C{_svg_points(rest)}"
+    return f'<path d="M{_svg_points([start])}{course}" stroke-width="{1.3 * stroke.width:.2f}"/>'
 
 
-def _editable_edge(stroke: Stroke) -> str:
+def _editable_edge_element(stroke: Stroke) -> str:
     """Return an edge that names its ends, with a second copy that a page's style can make wide enough to click."""
-    (a, b), line = stroke.ends, _edge(stroke)
+    (a, b), line = stroke.ends, _edge_element(stroke)
     return f'<g class="edge" data-a="{a}" data-b="{b}"><g class="grip">{line}</g>{line}</g>'
 
 
-def _weight(stroke: Stroke) -> str:
-    x, y = _place(stroke.weight_place)
+def _weight_element(stroke: Stroke) -> str:
+    x, y = _svg_coordinates(stroke.weight_place)
     halo = 'stroke="white" stroke-width="3" paint-order="stroke"'
     return f'<text x="{x}" y="{y}" dy="0.35em" font-size="9" text-anchor="middle" {halo}>{stroke.weight}</text>'
 
 
-def _label(label: Label) -> str:
-    (x, y), (across, up) = _place(label.place), label.alignment
+def _label_element(label: Label) -> str:
+    (x, y), (across, up) = _svg_coordinates(label.place), label.alignment
     anchor = ("end", "middle", "start")[across + 1]
-    return f'<text x="{x}" y="{y}" dy="{0.35 - 0.4 * up:.2f}em" text-anchor="{anchor}">{_text(label.text)}</text>'
+    return f'<text x="{x}" y="{y}" dy="{0.35 - 0.4 * up:.2f}em" text-anchor="{anchor}">{_escaped(label.text)}</text>'
 
 
-def _reach(strokes: Strokes, labels: list[Label]) -> float:
+def _half_side(strokes: Strokes, labels: list[Label]) -> float:
     """Return half the side of a square that holds the graph and its labels, in the units of the viewBox."""
     reaches = [strokes.reach]
     for label in labels:
@@ -78,9 +78,9 @@ def graph_svg(
     """
     strokes = Strokes(graph, at)
     written = strokes.labels([graph.label(v) for v in range(graph.n)] if labels else ())
-    reach = _reach(strokes, written)
+    reach = _half_side(strokes, written)
     corner, side = f"{-reach:.0f}", f"{2 * reach:.0f}"
-    description = _text(title or graph.name or f"a graph of order {graph.n}")
+    description = _escaped(title or graph.name or f"a graph of order {graph.n}")
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{size:d}" height="{size:d}" role="img"'
         f' viewBox="{corner} {corner} {side} {side}" font-family="sans-serif" font-size="{_FONT_SIZE}"'
@@ -88,21 +88,21 @@ def graph_svg(
         # A dark page would hide black dots.
         f'<rect x="{corner}" y="{corner}" width="{side}" height="{side}" rx="6" fill="white"/>',
         f'<g fill="none" stroke="{_GREY}">',
-        *map(_editable_edge if is_editable else _edge, strokes.edges),
+        *map(_editable_edge_element if is_editable else _edge_element, strokes.edges),
         "</g>",
     ]
     if graph.directed:
-        parts += (f'<polygon points="{_points(strokes.arrowhead(arc))}" fill="{_GREY}"/>' for arc in strokes.edges)
-    parts += (_weight(stroke) for stroke in strokes.edges if stroke.weight)
+        parts += (f'<polygon points="{_svg_points(strokes.arrowhead(arc))}" fill="{_GREY}"/>' for arc in strokes.edges)
+    parts += (_weight_element(stroke) for stroke in strokes.edges if stroke.weight)
     radius = _UNIT * strokes.radius * (1 if colours is None else 1.4)
     if colours is not None and graph.n <= MAX_LABELLED_ORDER:  # large dots must leave an edge to see
         radius = min(radius, max(4, 0.3 * _UNIT * min(abs(a - b) for a, b in combinations(strokes.dots, 2))))
     for vertex, dot in enumerate(strokes.dots):
-        (x, y), fill = _place(dot), "black" if colours is None else _text(colours[vertex])
+        (x, y), fill = _svg_coordinates(dot), "black" if colours is None else _escaped(colours[vertex])
         paint = f'fill="{fill}" stroke="black" stroke-width="{radius / 10:.2f}"'
         mark = f' class="vertex" data-vertex="{vertex}"' if is_editable else ""
         parts.append(f'<circle{mark} cx="{x}" cy="{y}" r="{radius:.1f}" {paint}></circle>')
-    return "".join([*parts, *map(_label, written), "</svg>"])
+    return "".join([*parts, *map(_label_element, written), "</svg>"])
 
 
 def notebook_svg(graph: Graph) -> str | None:

@@ -1,1 +1,1 @@
-"""Graphs, their formats, symmetries and enumeration. Nothing here knows of fitness."""
+"""This package has the graph type, and reads, names and enumerates graphs. It knows nothing of fitness."""

@@ -1,4 +1,4 @@
-"""Many graphs of one order as one array, so that NumPy handles them together."""
+"""This module holds many graphs of one order as one array, so that NumPy handles them together."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def count_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.float32
     return np.matmul(left, right, dtype=np.float32)
 
 
-def _bit_places(order: int, directed: bool) -> tuple[Indices, Indices]:
+def _graph6_bit_positions(order: int, directed: bool) -> tuple[Indices, Indices]:
     """Return the row and the column of each bit of graph6 or digraph6."""
     if directed:
         return np.divmod(np.arange(order * order), order)
@@ -36,10 +36,10 @@ def _bit_places(order: int, directed: bool) -> tuple[Indices, Indices]:
     return i, j
 
 
-def _adjacency_bits(order: int, directed: bool) -> tuple[Indices, NDArray[np.uint8]]:
+def _graph6_bit_of_each_entry(order: int, directed: bool) -> tuple[Indices, NDArray[np.uint8]]:
     """Return, for each entry of the flat matrix, the character of graph6 that holds it and its bit there, or 0."""
     characters, bits = np.zeros((order, order), np.intp), np.zeros((order, order), np.uint8)
-    i, j = _bit_places(order, directed)
+    i, j = _graph6_bit_positions(order, directed)
     character, place = np.divmod(np.arange(len(i)), 6)
     for entries in [(i, j)] if directed else [(i, j), (j, i)]:
         characters[entries], bits[entries] = character, 32 >> place
@@ -48,7 +48,7 @@ def _adjacency_bits(order: int, directed: bool) -> tuple[Indices, NDArray[np.uin
 
 @dataclass(frozen=True)
 class Batch:
-    """The arrays leave out weights and loops. If any graph has them, `weighted` holds all the graphs whole."""
+    """A Batch holds graphs of one order. Its arrays omit weights and loops, so `weighted` keeps such graphs whole."""
 
     adjacency: Bools  # [graph, from vertex, to vertex]
     directed: bool = False
@@ -59,7 +59,7 @@ class Batch:
         """Return the batch of these strings, which must be valid, of one order, and all graph6 or all digraph6."""
         n, directed = graph6.order_of(strings[0]), strings[0].startswith("&")
         codes = np.frombuffer("".join(strings).encode(), np.uint8).reshape(len(strings), -1)
-        characters, bits = _adjacency_bits(n, directed)
+        characters, bits = _graph6_bit_of_each_entry(n, directed)
         data = codes[:, -graph6.data_length(n, directed) :] - np.uint8(63)
         return cls((data.take(characters, axis=1) & bits != 0).reshape(-1, n, n), directed)
 
@@ -82,7 +82,7 @@ class Batch:
 
     @cached_property
     def masks(self) -> NDArray[np.uint32]:
-        """The neighbours of each vertex as the bits of one number [graph, vertex], for orders up to 32."""
+        """Return the neighbours of each vertex as the bits of one number [graph, vertex], for orders up to 32."""
         return (self.adjacency.reshape(-1, self.n) @ 2.0 ** np.arange(self.n)).astype(np.uint32).reshape(-1, self.n)
 
     @cached_property
@@ -117,11 +117,11 @@ class Batch:
         return Graph(tuple(int.from_bytes(row.tobytes(), "little") for row in packed), directed=self.directed)
 
     def graph6(self) -> list[str]:
-        return list(self._names)
+        return list(self._graph6_strings)
 
     @cached_property
-    def _names(self) -> list[str]:
-        length, (i, j) = graph6.data_length(self.n, self.directed), _bit_places(self.n, self.directed)
+    def _graph6_strings(self) -> list[str]:
+        length, (i, j) = graph6.data_length(self.n, self.directed), _graph6_bit_positions(self.n, self.directed)
         bits = np.zeros((len(self), 6 * length), bool)
         bits[:, : len(i)] = self.adjacency.reshape(len(self), -1).take(i * self.n + j, axis=1)
         prefix = graph6.encode(self.graph(0))[:-length].encode()
@@ -132,7 +132,7 @@ class Batch:
 
     def canonical_with_group_orders(self) -> tuple[Batch, list[int | float]]:
         """Return the graphs in canonical form, and the order of each one's automorphism group."""
-        if not labelling.takes(self.n, self.directed):
+        if not labelling.can_label(self.n, self.directed):
             return self.canonical(), [graph.group_order() for graph in self._nauty_graphs()]
         masks, groups = labelling.canonical_masks(self.masks, self.directed)
         bits = np.unpackbits(masks.astype("<u4")[:, :, None].view(np.uint8), axis=2, count=self.n, bitorder="little")
@@ -146,7 +146,7 @@ class Batch:
 
     def canonical(self) -> Batch:
         """Return the graphs without weights, canonically labelled."""
-        if labelling.takes(self.n, self.directed):
+        if labelling.can_label(self.n, self.directed):
             return self.canonical_with_group_orders()[0]
         order = np.array([graph.canonical_order() for graph in self._nauty_graphs()])
         return Batch(

@@ -1,4 +1,4 @@
-"""Streams of all strongly connected digraphs of an order, from nauty's directg."""
+"""This module streams all strongly connected digraphs of an order, from nauty's directg."""
 
 import hashlib
 import tempfile
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from graphdb.errors import GraphdbError
 from graphdb.graphs.batch import Batch
-from graphdb.graphs.geng import INSTALL_HINT, WHOLE, Enumerator, Shard, describe_program, find_program, read_program
+from graphdb.graphs.geng import INSTALL_HINT, WHOLE, Enumerator, Shard, find_program, name_and_version, read_graph_lines
 
 
 def _strongly_connected(names: list[str]) -> list[str]:
@@ -35,7 +35,7 @@ class DigraphEnumerator(Enumerator):
         self.describe()
 
     def describe(self) -> str:
-        return f"{super().describe()} and {describe_program(self.directg)}"
+        return f"{super().describe()} and {name_and_version(self.directg)}"
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
         """Return a digest that is equal for two programs that give the digraphs of order 5 in the same sequence."""
@@ -47,6 +47,6 @@ class DigraphEnumerator(Enumerator):
         with tempfile.TemporaryFile() as graphs:
             graphs.writelines(f"{name}\n".encode() for names in super().chunks(order, WHOLE, 1000) for name in names)
             graphs.seek(0)
-            with closing(read_program([self.directg, "-q"], order, 4096, directed=True, stdin=graphs)) as blocks:
+            with closing(read_graph_lines([self.directg, "-q"], order, 4096, directed=True, stdin=graphs)) as blocks:
                 share = islice(chain.from_iterable(map(_strongly_connected, blocks)), shard.part, None, shard.parts)
                 yield from iter(lambda: list(islice(share, size)), [])

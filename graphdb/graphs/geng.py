@@ -1,4 +1,4 @@
-"""Streams of all connected graphs of an order, from nauty's geng or from the networkx atlas."""
+"""This module streams all connected graphs of an order, from nauty's geng or from the networkx atlas."""
 
 from __future__ import annotations
 
@@ -36,6 +36,7 @@ INSTALL_HINT = (
 
 
 def known_counts(directed: bool) -> dict[int, int]:
+    """Return the number of connected graphs, or of strongly connected digraphs, of each order."""
     return STRONG_DIGRAPHS if directed else CONNECTED_GRAPHS
 
 
@@ -76,7 +77,7 @@ def find_geng() -> str | None:
     return find_program("geng")
 
 
-def describe_program(path: str) -> str:
+def name_and_version(path: str) -> str:
     with suppress(OSError, subprocess.TimeoutExpired):
         done = subprocess.run([path, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=10)
         if version := re.search(rb"version ([0-9.]+)", done.stdout):
@@ -84,7 +85,7 @@ def describe_program(path: str) -> str:
     return f"{Path(path).name} (version unknown)"
 
 
-def read_program(
+def read_graph_lines(
     command: list[str], order: int, size: int, directed: bool = False, stdin: IO[bytes] | None = None
 ) -> Generator[list[str], None, None]:
     """Run geng or directg, and yield the lines that it writes, `size` at a time."""
@@ -94,10 +95,10 @@ def read_program(
     def parse(block: bytes) -> list[str] | None:
         return block.decode().split() if valid.fullmatch(block) else None
 
-    return _read_blocks(command, order, size, parse, directed, stdin)
+    return _read_parsed_blocks(command, order, size, parse, directed, stdin)
 
 
-def _read_blocks(
+def _read_parsed_blocks(
     command: list[str],
     order: int,
     size: int,
@@ -136,14 +137,17 @@ def _read_blocks(
 
 @dataclass(frozen=True)
 class Enumerator:
+    """An Enumerator lists the connected graphs of an order, with geng or else from the networkx atlas."""
+
     geng: str | None  # None for the atlas
 
     def require(self, order: int) -> None:
+        """Raise GraphdbError if this order needs a program that is missing."""
         if self.geng is None and order > MAX_ATLAS_ORDER:
             raise GraphdbError(f"orders above {MAX_ATLAS_ORDER} need nauty's geng, which was not found: {INSTALL_HINT}")
 
     def describe(self) -> str:
-        return "networkx atlas" if self.geng is None else describe_program(self.geng)
+        return "networkx atlas" if self.geng is None else name_and_version(self.geng)
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
         """Return a digest that is equal for two programs that split an order alike, judged on its sparsest graphs."""
@@ -151,14 +155,14 @@ class Enumerator:
             return ""
         digest = hashlib.sha256()
         for part in range(2):
-            for lines in self._run(order, [f"0:{order + 2}", f"{part}/3"], 10_000):
+            for lines in self._run_geng(order, [f"0:{order + 2}", f"{part}/3"], 10_000):
                 digest.update("".join(lines).encode())
         return digest.hexdigest()[:16]
 
     def chunks(self, order: int, shard: Shard, size: int) -> Generator[list[str], None, None]:
         """Yield the graph6 strings of a shard, `size` at a time."""
         if order > MAX_ATLAS_ORDER:
-            yield from self._run(order, [] if shard == WHOLE else [str(shard)], size)
+            yield from self._run_geng(order, [] if shard == WHOLE else [str(shard)], size)
             return
         # Sorting the canonical forms makes the small orders the same stream from either source.
         if self.geng is None:
@@ -167,7 +171,7 @@ class Enumerator:
             atlas = (graph for graph in networkx.graph_atlas_g() if len(graph) == order)
             graphs = [Graph.from_networkx(graph) for graph in atlas if networkx.is_connected(graph)]
         else:
-            graphs = [graph6.decode(line) for lines in self._run(order, [], 1000) for line in lines]
+            graphs = [graph6.decode(line) for lines in self._run_geng(order, [], 1000) for line in lines]
         names = sorted(set(map(canonical_graph6, graphs)))
         check_count(order, len(names))
         share = names[shard.part :: shard.parts]
@@ -176,13 +180,13 @@ class Enumerator:
     def blocks(self, order: int, shard: Shard, parse: Callable[[bytes], Parsed | None]) -> list[Parsed]:
         """Return what `parse` makes of each block of a shard's lines, which never become strings."""
         if order > MAX_ATLAS_ORDER:
-            return list(_read_blocks([str(self.geng), "-cq", str(order), str(shard)], order, 4096, parse))
+            return list(_read_parsed_blocks([str(self.geng), "-cq", str(order), str(shard)], order, 4096, parse))
         blocks = ("".join(f"{name}\n" for name in names).encode() for names in self.chunks(order, shard, 4096))
         return [parsed for parsed in map(parse, blocks) if parsed is not None]
 
-    def _run(self, order: int, arguments: list[str], size: int) -> Generator[list[str], None, None]:
+    def _run_geng(self, order: int, arguments: list[str], size: int) -> Generator[list[str], None, None]:
         assert self.geng is not None
-        return read_program([self.geng, "-cq", str(order), *arguments], order, size)
+        return read_graph_lines([self.geng, "-cq", str(order), *arguments], order, size)
 
 
 def stream_digest(names: list[str], before: int = 0) -> int:
@@ -199,6 +203,7 @@ def other_geng_error(path: Path, order: int) -> InputError:
 
 
 def check_count(order: int, count: int, directed: bool = False) -> None:
+    """Raise GraphdbError unless `count` is the known number of graphs of this order."""
     if count != (known := known_counts(directed)[order]):
         what = (
             f"directg gave {count:,} strongly connected digraphs"

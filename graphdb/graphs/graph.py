@@ -1,4 +1,4 @@
-"""The graph type that every solver takes."""
+"""This module defines the graph type that every solver takes."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ PARALLEL_EDGES = f"is repeated in a multigraph; {REPEATS_ADVICE}"
 
 
 def check_order(order: int) -> None:
+    """Raise InputError unless a graph may have this many vertices."""
     if order > MAX_ORDER:
         raise TooLargeError(f"the graph has {order:,} vertices, and graphdb takes at most {MAX_ORDER:,}")
     if order < 2:
@@ -35,7 +36,7 @@ def members(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-def _not_strongly_connected(start: Hashable, end: Hashable) -> InputError:
+def _no_path_error(start: Hashable, end: Hashable) -> InputError:
     return InputError(
         f"the directed graph is not strongly connected: no path leads from {start!r} to {end!r}",
         advice="--largest-component keeps its largest part, and --undirected forgets directions",
@@ -44,7 +45,7 @@ def _not_strongly_connected(start: Hashable, end: Hashable) -> InputError:
 
 @dataclass(frozen=True)
 class Graph:
-    """A strongly connected graph on the vertices 0 to n - 1.
+    """A Graph is strongly connected, on the vertices 0 to n - 1. Making any other raises InputError.
 
     Bit j of ``rows[i]`` is the arc from the parent i to the place j. An undirected edge is both arcs, and a loop
     is one. ``weights[i]`` has the weights of the arcs from i, by increasing j; it is None if all weights are 1.
@@ -62,17 +63,17 @@ class Graph:
     def __post_init__(self) -> None:
         check_order(self.n)
         first = self.label(0)
-        if (stranded := self._unreached(self.rows)) is not None:
+        if (stranded := self._first_unreached_vertex(self.rows)) is not None:
             if self.directed:
-                raise _not_strongly_connected(first, self.label(stranded))
+                raise _no_path_error(first, self.label(stranded))
             raise InputError(
                 f"the graph is disconnected: no path joins {first!r} to {self.label(stranded)!r}",
                 advice="--largest-component keeps its largest part",
             )
-        if self.directed and (stranded := self._unreached(self.columns)) is not None:
-            raise _not_strongly_connected(self.label(stranded), first)
+        if self.directed and (stranded := self._first_unreached_vertex(self.columns)) is not None:
+            raise _no_path_error(self.label(stranded), first)
 
-    def _unreached(self, rows: Sequence[int]) -> int | None:
+    def _first_unreached_vertex(self, rows: Sequence[int]) -> int | None:
         everything, reached, done = (1 << len(rows)) - 1, 1, 0
         while reached != everything:
             if not (waiting := reached ^ done):

@@ -1,4 +1,4 @@
-"""Strict graph6, sparse6 and digraph6. networkx would read some malformed strings as other graphs."""
+"""This module reads and writes graph6, sparse6 and digraph6. networkx would misread some malformed strings."""
 
 import base64
 import re
@@ -24,6 +24,7 @@ def _bit_count(order: int, directed: bool) -> int:
 
 
 def data_length(order: int, directed: bool = False) -> int:
+    """Return how many characters follow the order in a graph6 or digraph6 string."""
     return (_bit_count(order, directed) + 5) // 6
 
 
@@ -45,6 +46,7 @@ def order_of(text: str) -> int:
 
 
 def kind_of(text: str) -> str:
+    """Return "graph6", "sparse6" or "digraph6", by the first character after any header."""
     return {":": "sparse6", "&": "digraph6"}.get(HEADER.sub("", text, count=1)[:1], "graph6")
 
 

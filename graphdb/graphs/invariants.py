@@ -1,4 +1,4 @@
-"""The structure that a database stores for each graph."""
+"""This module computes the invariants that a database stores for each graph."""
 
 from collections.abc import Collection
 from typing import Any
@@ -12,10 +12,10 @@ from graphdb.graphs.batch import Batch, count_product
 
 Walks = NDArray[np.float32]  # [graph, from, to]
 
-_ROUNDING_ALONE = 1e-26
+_ROUNDING_NOISE = 1e-26
 
 
-def _packed(degrees: Integers) -> list[int | str]:
+def _packed_degree_sequences(degrees: Integers) -> list[int | str]:
     """Return each degree sequence as the digits of an integer where they fit, since text takes thrice the room."""
     if degrees.shape[1] > 18:
         return [",".join(map(str, row)) for row in degrees.tolist()]
@@ -63,11 +63,11 @@ def invariants(batch: Batch) -> dict[str, Collection[Any]]:
     variance = ((temperatures - 1) ** 2).mean(axis=1)  # the mean temperature is 1 in every graph
     return {
         "edges": degrees.sum(axis=1) // ways_round,
-        "degree_sequence": _packed(decreasing),
+        "degree_sequence": _packed_degree_sequences(decreasing),
         "min_degree": decreasing[:, -1],
         "max_degree": decreasing[:, 0],
         "degree_squares": (degrees**2).sum(axis=1),
-        "temperature_variance": np.where(variance < _ROUNDING_ALONE, 0, variance),
+        "temperature_variance": np.where(variance < _ROUNDING_NOISE, 0, variance),
         "triangles": closed_walks.astype(np.int64) // (3 * ways_round),
         "diameter": diameters,
         "bipartite": bipartite.astype(np.int64),

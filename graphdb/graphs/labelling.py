@@ -1,4 +1,4 @@
-"""Canonical forms of many small graphs at once. They are those of symmetry.py, without a Python call for each."""
+"""This module finds the canonical forms of symmetry.py for many small graphs, without a Python call for each."""
 
 import ctypes
 from functools import cache
@@ -14,7 +14,7 @@ from graphdb.kernels.binding import lib, run_kernel
 Masks = NDArray[np.uint32]  # [graph, vertex]
 
 
-def _relabelled(addresses: list[int], masks: Masks, directed: bool) -> tuple[Masks, list[int | float]]:
+def _relabel_with_nauty(addresses: list[int], masks: Masks, directed: bool) -> tuple[Masks, list[int | float]]:
     masks, groups = masks.copy(), np.empty((len(masks), 2))
     with nauty_lock:
         run_kernel(lib.relabel, *addresses, masks.shape[1], directed, len(masks), masks, groups)
@@ -33,14 +33,14 @@ def _nauty_addresses() -> list[int]:
     except (OSError, ValueError):
         return []
     probe = Graph.from_edges([(0, 1), (1, 2), (2, 3), (3, 4), (1, 4), (4, 5), (5, 6)])
-    (masks,), orders = _relabelled(addresses, np.array([probe.rows], np.uint32), False)
+    (masks,), orders = _relabel_with_nauty(addresses, np.array([probe.rows], np.uint32), False)
     return addresses if (tuple(masks.tolist()), orders) == (canonical(probe).rows, [1]) else []
 
 
-def takes(order: int, directed: bool) -> bool:
+def can_label(order: int, directed: bool) -> bool:
     return order <= (MAX_NATIVE_DIGRAPH if directed else lib.LABELLING_MAX_ORDER) and bool(_nauty_addresses())
 
 
 def canonical_masks(masks: Masks, directed: bool) -> tuple[Masks, list[int | float]]:
     """Return each graph's canonical adjacency masks, and the order of its automorphism group."""
-    return _relabelled(_nauty_addresses(), masks, directed)
+    return _relabel_with_nauty(_nauty_addresses(), masks, directed)

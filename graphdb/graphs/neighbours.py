@@ -1,4 +1,4 @@
-"""Random connected simple graphs, and random small changes to one, for a local search."""
+"""This module makes random connected simple graphs, and small changes to one, for a local search."""
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +14,7 @@ def random_graph(order: int, rng: Generator) -> Bools:
     return lower | lower.T
 
 
-def _twins(graph: Bools, vertex: int) -> Bools:
+def _twins_of(graph: Bools, vertex: int) -> Bools:
     differs = graph != graph[vertex]
     differs[:, vertex] = False
     np.fill_diagonal(differs, False)
@@ -45,7 +45,7 @@ def changed(graph: Bools, rng: Generator) -> Bools:
     if kind == 0:  # add or remove an edge
         graph[a, b] = graph[b, a] = not graph[a, b]
     elif kind == 1:  # the same for all twins of its ends
-        ones, others = _twins(graph, a), _twins(graph, b)
+        ones, others = _twins_of(graph, a), _twins_of(graph, b)
         graph[np.outer(ones, others) | np.outer(others, ones)] = not graph[a, b]
     elif kind <= 3:
         _make_twin(graph, a, b, joined=kind == 2)

@@ -1,4 +1,4 @@
-"""Brings vectors of counts, one for each class of twins, to one form for each orbit. See docs/derivations/large.md.
+"""This module gives each orbit of mutant counts, by class of twins, one form. See docs/derivations/large.md.
 
 The automorphism group is taken apart once. Blocks that can change places freely, as the blades of a fan can, are
 sorted. What is left of the group is tried element by element.
@@ -44,17 +44,17 @@ class Form:
         return counts
 
     def copies(self, counts: Counts) -> Indices:
-        """Return how many classes each stands for: one of those that can be exchanged gets their number, the rest 0."""
+        """Return [vector, class]: among classes that can be exchanged, one gets their number and the others get 0."""
         return np.ones(counts.shape, np.intp)
 
-    def least_orbits(self, sizes: Indices) -> int:
+    def min_orbit_count(self, sizes: Indices) -> int:
         """Return a lower bound on the orbits of all the vectors, for classes of these sizes."""
         return math.prod((sizes + 1).tolist())
 
 
 @dataclass
-class _Least(Form):
-    """The least of the inner forms of some images. The first image is the vector itself."""
+class _LeastImage(Form):
+    """This Form takes the least `inner` form among some images of a vector, the first of which is the vector itself."""
 
     images: Indices
     inner: Form
@@ -73,13 +73,13 @@ class _Least(Form):
     def copies(self, counts: Counts) -> Indices:
         return self.inner.copies(counts)
 
-    def least_orbits(self, sizes: Indices) -> int:
-        return -(-self.inner.least_orbits(sizes) // len(self.images))
+    def min_orbit_count(self, sizes: Indices) -> int:
+        return -(-self.inner.min_orbit_count(sizes) // len(self.images))
 
 
 @dataclass
-class _Sorted(Form):
-    """Each family has the columns [block, class in it] of blocks that can change places, and the form of one block."""
+class _SortedBlocks(Form):
+    """This Form sorts blocks that can change places. A family is their columns [block, class], and one block's Form."""
 
     families: list[tuple[Indices, Form]]
 
@@ -98,18 +98,18 @@ class _Sorted(Form):
         for blocks, inner in self.families:
             contents = counts[:, blocks]
             copies = inner.copies(contents.reshape(-1, blocks.shape[1])).reshape(contents.shape)
-            found[:, blocks] = copies * _alike(contents)[:, :, None] if len(blocks) >= _MIN_COUNTED else copies
+            found[:, blocks] = copies * _count_repeats(contents)[:, :, None] if len(blocks) >= _MIN_COUNTED else copies
         return found
 
-    def least_orbits(self, sizes: Indices) -> int:
+    def min_orbit_count(self, sizes: Indices) -> int:
         found, rest = 1, sizes.copy()
         for blocks, inner in self.families:
-            found *= math.comb(inner.least_orbits(sizes[blocks[0]]) + len(blocks) - 1, len(blocks))
+            found *= math.comb(inner.min_orbit_count(sizes[blocks[0]]) + len(blocks) - 1, len(blocks))
             rest[blocks] = 0
-        return found * super().least_orbits(rest)
+        return found * super().min_orbit_count(rest)
 
 
-def _alike(contents: Counts) -> Indices:
+def _count_repeats(contents: Counts) -> Indices:
     """Return [vector, block]: how many blocks have these contents, at the first such block, and otherwise 0."""
     names = as_strings(contents)
     order = np.argsort(names, axis=1, kind="stable")
@@ -120,7 +120,7 @@ def _alike(contents: Counts) -> Indices:
     return found
 
 
-def _images(block: Block, generators: Generators, name: Callable[[Block], Hashable]) -> list[Block]:
+def _distinct_images(block: Block, generators: Generators, name: Callable[[Block], Hashable]) -> list[Block]:
     """Return an image of the block under the group for each name that an image can have, the block itself first."""
     found, seen = [block], {name(block)}
     for image in found:  # the list grows
@@ -144,10 +144,10 @@ def _components(joined: Bools) -> list[Indices]:
 
 
 class _TooCostlyError(Exception):
-    pass
+    """A normal form would take more work for each vector than is allowed."""
 
 
-def _orbits(generators: Generators, free: Block) -> list[Indices]:
+def _nontrivial_orbits(generators: Generators, free: Block) -> list[Indices]:
     """Return the orbits that have more than one class, as places in `free`."""
     moves = (np.array(generators)[:, free, None] == free).any(axis=0)
     return [orbit for orbit in _components(moves) if len(orbit) > 1]
@@ -163,38 +163,38 @@ def _separate_parts(quotient: Quotient, free: Block, orbits: list[Indices]) -> l
     return [tuple(np.take(free, moved[part]).tolist()) for part in _components(unusual[np.ix_(moved, moved)])]
 
 
-def _form(quotient: Quotient, block: Block, free: Block, max_work: float) -> Form:
+def _form_of_block(quotient: Quotient, block: Block, free: Block, max_work: float) -> Form:
     """Return a Form for vectors over `block`, under the automorphisms that fix each class outside `free`."""
     marks, column = np.arange(1, quotient.size + 1), np.zeros(quotient.size, np.intp)
     marks[list(free)], column[list(block)] = 0, range(len(block))
     generators, order = quotient.coloured(marks.tolist())[0].automorphisms()
     if order == 1:
         return Form()
-    orbits = _orbits(generators, free)
+    orbits = _nontrivial_orbits(generators, free)
     if len(parts := _separate_parts(quotient, free, orbits)) > 1:
         families = []
         while parts:
-            blocks = _images(parts[0], generators, frozenset)
-            families.append((column[blocks], _form(quotient, parts[0], parts[0], max_work / len(blocks))))
+            blocks = _distinct_images(parts[0], generators, frozenset)
+            families.append((column[blocks], _form_of_block(quotient, parts[0], parts[0], max_work / len(blocks))))
             taken = {index for image in blocks for index in image}
             parts = [part for part in parts if part[0] not in taken]
-        return _Sorted(families)
+        return _SortedBlocks(families)
     # Each class of the smallest orbit is put in the place of its first, which is then held fixed.
     held = free[min(orbits, key=len)[0]]
-    images = column[_images(block, generators, itemgetter(block.index(held)))]
-    if _Least(images, Form()).work > max_work:
+    images = column[_distinct_images(block, generators, itemgetter(block.index(held)))]
+    if _LeastImage(images, Form()).work > max_work:
         raise _TooCostlyError
     rest = tuple(index for index in free if index != held)
-    return _Least(images, _form(quotient, block, rest, max_work / len(images)))
+    return _LeastImage(images, _form_of_block(quotient, block, rest, max_work / len(images)))
 
 
 def normal_form(quotient: Quotient, generators: Generators, order: float, max_work: float) -> Form | None:
     """Return a Form under the quotient's group, or None if one vector would cost more than `max_work`."""
     everything = tuple(range(quotient.size))
     if order <= _MAX_LISTED:
-        return _Least(np.array(_images(everything, generators, tuple)), Form())
+        return _LeastImage(np.array(_distinct_images(everything, generators, tuple)), Form())
     try:
-        found = _form(quotient, everything, everything, max_work)
+        found = _form_of_block(quotient, everything, everything, max_work)
     except _TooCostlyError:
         return None
     return found if found.work <= max_work else None

@@ -1,4 +1,4 @@
-"""Names the orbit of a vector of counts, one for each class of twins, under the automorphisms."""
+"""This module names the orbit of a vector of counts, one for each class of twins, under the automorphisms."""
 
 import math
 import random
@@ -38,7 +38,7 @@ class OrbitKeys:
     def estimate_orbits(self) -> float:
         """Estimate the number of orbits, usually a little low. Without a Form, it goes by one random state's orbit."""
         if self._form is not None:
-            return self._form.least_orbits(np.array(self._sizes))
+            return self._form.min_orbit_count(np.array(self._sizes))
         rng, vectors = random.Random(0), math.prod(size + 1 for size in self._sizes)
         if max(vectors, self._order) > 1e300:
             return math.inf

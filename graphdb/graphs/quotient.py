@@ -1,4 +1,4 @@
-"""The symmetry between classes of twins, with weights and directions put in terms that nauty has."""
+"""This module gives nauty the graph of the classes of twins, with weights and directions put in its terms."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -14,31 +14,31 @@ from graphdb.graphs.twins import TwinClasses
 Links = list[dict[int, int]]
 
 
-def _numbered(items: Iterable[Hashable]) -> list[int]:
+def _number_distinct(items: Iterable[Hashable]) -> list[int]:
     numbers: dict[Hashable, int] = {}
     return [numbers.setdefault(item, len(numbers)) for item in items]
 
 
-def _links(classes: TwinClasses) -> Links:
+def _links_between(classes: TwinClasses) -> Links:
     arcs = classes.arcs
     pairs = [pair for i, row in enumerate(arcs) for j in row for pair in ((i, j), (j, i))]
     links: Links = [{} for _ in arcs]
-    for (i, j), kind in zip(pairs, _numbered((arcs[i].get(j), arcs[j].get(i)) for i, j in pairs), strict=True):
+    for (i, j), kind in zip(pairs, _number_distinct((arcs[i].get(j), arcs[j].get(i)) for i, j in pairs), strict=True):
         links[i][j] = kind
     return links
 
 
-def _refined(cells: list[int], links: Links) -> list[int]:
+def _refined_cells(cells: list[int], links: Links) -> list[int]:
     """Split the cells by colour refinement. No automorphism can exchange two classes that this tells apart."""
     while True:
         views = (sorted((cells[j], kind) for j, kind in row.items()) for row in links)
-        finer = _numbered((cell, *view) for cell, view in zip(cells, views, strict=True))
+        finer = _number_distinct((cell, *view) for cell, view in zip(cells, views, strict=True))
         if finer == cells:
             return cells
         cells = finer
 
 
-def _layered(cells: list[int], links: Links) -> list[list[int]]:
+def _layered_graph(cells: list[int], links: Links) -> list[list[int]]:
     """Return a graph for nauty, which colours only vertices. Its layer k has the links whose code has bit k.
 
     Codes need only differ between the same two cells, and there the cells tell the direction. That leaves
@@ -63,17 +63,17 @@ def _layered(cells: list[int], links: Links) -> list[list[int]]:
 
 
 class Quotient:
-    """A graph for nauty, whose first vertices are the classes and whose automorphisms are theirs."""
+    """A Quotient is a graph for nauty, whose first vertices are the classes of twins and which has their symmetry."""
 
     def __init__(self, classes: TwinClasses, is_simple: bool) -> None:
         self._classes = classes
-        self._cells = _numbered(zip(classes.sizes, classes.inner, classes.loops, strict=True))
+        self._cells = _number_distinct(zip(classes.sizes, classes.inner, classes.loops, strict=True))
         if is_simple:
             self.neighbours, self._directed = [list(row) for row in classes.arcs], False
         else:
-            links = _links(classes)
-            self._cells = _refined(self._cells, links)
-            self.neighbours = _layered(self._cells, links)
+            links = _links_between(classes)
+            self._cells = _refined_cells(self._cells, links)
+            self.neighbours = _layered_graph(self._cells, links)
             arcs = {(i, j) for i, row in enumerate(self.neighbours) for j in row}
             self._directed = any((j, i) not in arcs for i, j in arcs)
         self.size = size = len(self._cells)
@@ -81,14 +81,14 @@ class Quotient:
 
     @cached_property
     def link_kinds(self) -> Indices:
-        """A code [class, class] that is equal where the weights both ways are, and 0 where there is no arc."""
+        """Return codes [class, class] that are equal where the weights both ways are, and 0 where there is no arc."""
         kinds = np.zeros((self.size, self.size), np.intp)
-        for kinds_from, row in zip(kinds, _links(self._classes), strict=True):
+        for kinds_from, row in zip(kinds, _links_between(self._classes), strict=True):
             kinds_from[list(row)] = [kind + 1 for kind in row.values()]
         return kinds
 
     def coloured(self, marks: Sequence[int]) -> tuple[NautyGraph, Hashable]:
-        """Return the quotient with a mark on each class. Two are isomorphic if certificates and second parts agree."""
+        """Return the marked quotient and its colour counts. Two are isomorphic if certificates and counts agree."""
         cells: dict[tuple[int, int], set[int]] = defaultdict(set)
         for index, colour in enumerate(zip(self._cells, marks, strict=True)):
             cells[colour].add(index)

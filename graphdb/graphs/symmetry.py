@@ -1,4 +1,4 @@
-"""Canonical forms and automorphisms, from nauty through pynauty."""
+"""This module finds canonical forms and automorphisms, with nauty through pynauty."""
 
 import hashlib
 import threading
@@ -22,7 +22,7 @@ nauty_lock = threading.Lock()
 _NO_COLOURS: list[set[int]] = []
 
 
-def _undirected(places: Sequence[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
+def _as_coloured_undirected(places: Sequence[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
     """Return a digraph as a coloured graph, in which each arc joins one vertex's exit to another's entrance."""
     n = len(places)
     vertices = [[n + v, 2 * n + v] for v in range(n)]
@@ -37,12 +37,12 @@ def group_order(mantissa: float, exponent: float) -> int | float:
 
 
 class NautyGraph(pynauty.Graph):
-    """A pynauty graph without the checks of its constructor, which cost more than nauty does."""
+    """A NautyGraph is a pynauty graph without the constructor's checks, which cost more than nauty does."""
 
     def __init__(self, neighbours: Sequence[list[int]], cells: Sequence[set[int]] = (), directed: bool = False) -> None:
         self.number_of_vertices = self._order = len(neighbours)
         if directed and not cells and self._order > MAX_NATIVE_DIGRAPH:
-            (neighbours, cells), directed = _undirected(neighbours), False
+            (neighbours, cells), directed = _as_coloured_undirected(neighbours), False
             self.number_of_vertices *= 3
         self.directed = directed
         self._adjacency_dict = dict(enumerate(neighbours))

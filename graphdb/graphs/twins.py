@@ -1,4 +1,4 @@
-"""Classes of twins: vertices that can change places without changing an arc or a weight."""
+"""This module finds twins: vertices that can change places without changing an arc or a weight."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class TwinClasses:
         return [found[vertex] for vertex in range(len(found))]
 
 
-def _same_neighbours(graph: Graph) -> list[list[int]]:
+def _group_by_neighbours(graph: Graph) -> list[list[int]]:
     # No open neighbourhood equals a closed one, so one table serves both kinds of twin.
     # The keys are bytes because Python's hashes of sparse integers collide.
     groups: dict[tuple[int, bytes, bytes], list[int]] = defaultdict(list)
@@ -69,11 +69,12 @@ def _split_by_weights(graph: Graph, groups: list[list[int]]) -> list[list[int]]:
 
 def twin_groups(graph: Graph) -> list[list[int]]:
     """Return the vertices of each class of twins."""
-    groups = _same_neighbours(graph)
+    groups = _group_by_neighbours(graph)
     return groups if graph.weights is None or len(groups) == graph.n else _split_by_weights(graph, groups)
 
 
 def twin_classes(graph: Graph, groups: list[list[int]]) -> TwinClasses:
+    """Return these `groups` of twins, with the weights inside each and between them."""
     index = {group[0]: number for number, group in enumerate(groups)}
     leaders = sum(1 << leader for leader in index)
     classes = TwinClasses(groups, [len(group) for group in groups], [], [], [])

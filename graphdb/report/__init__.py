@@ -1,1 +1,1 @@
-"""Pictures, and the reproduction of the paper."""
+"""This package makes the plots, and reproduces the paper."""

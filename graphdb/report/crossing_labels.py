@@ -25,7 +25,7 @@ def crossing_text(r: float) -> str:
     return f"{r:.{max(4, 2 - math.floor(math.log10(r - 1 or 1)))}g}"
 
 
-def shares(axes: Any, points: Any) -> Floats:
+def axes_shares(axes: Any, points: Any) -> Floats:
     """Return the points as shares of the axes' width and height, whatever their size turns out to be."""
     axes.get_xlim(), axes.get_ylim()  # matplotlib puts off autoscaling until it is asked
     return (axes.transScale + axes.transLimits).transform(points)
@@ -49,10 +49,11 @@ def label_crossings(axes: Any, crossings: Sequence[float], curve: Floats) -> Non
     """Label each crossing beside the `curve`, whose rows are (r, Δ). The axes must have their final limits."""
     if not crossings:
         return
-    corners, anchors = shares(axes, curve), shares(axes, [(r, 0) for r in crossings])
+    corners, anchors = axes_shares(axes, curve), axes_shares(axes, [(r, 0) for r in crossings])
     taken = np.vstack([np.linspace(corners[:-1], corners[1:], 8).reshape(-1, 2), anchors])
     if curve[0, 0] < 1:
-        taken = np.vstack([taken, np.column_stack([np.full(40, shares(axes, [(1, 0)])[0, 0]), np.linspace(0, 1, 40)])])
+        neutral_line = np.column_stack([np.full(40, axes_shares(axes, [(1, 0)])[0, 0]), np.linspace(0, 1, 40)])
+        taken = np.vstack([taken, neutral_line])
     for r, anchor in zip(crossings, anchors, strict=True):
         text = crossing_text(r)
         half = np.array([_DIGIT_WIDTH * len(text), _HEIGHT]) / 2

@@ -47,5 +47,6 @@ def regime_table(name: str, proofs: Mapping[str, Proof]) -> Table:
     return Table(name, ["graph", "n", "orbits", "degree", "regime", "crossings", "delta_below_1", "model"], rows)
 
 
-def steps(start: int | Fraction, stop: int, per_unit: int) -> Grid:
+def even_grid(start: int | Fraction, stop: int, per_unit: int) -> Grid:
+    """Return the values of r from `start` to `stop`, in steps of 1 / `per_unit`."""
     return tuple(Fraction(k, per_unit) for k in range(int(start * per_unit), stop * per_unit + 1))

@@ -37,7 +37,7 @@ def picture_path(output: str | os.PathLike[str] | None, formats: Sequence[str] =
 
 
 @contextmanager
-def style() -> Iterator[None]:
+def figure_style() -> Iterator[None]:
     """Apply graphdb's settings. Figures are made inside this block, since a text takes its settings when it is made."""
     # Journals refuse Type 3 fonts, a fixed salt makes the same figure the same file, and labels are not TeX.
     settings = {"pdf.fonttype": 42, "svg.hashsalt": "graphdb", "svg.fonttype": "none"}
@@ -51,7 +51,7 @@ def new_figure(width: float, height: float) -> Any:
     return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
-def render(figure: Any, kind: str) -> bytes:
+def figure_bytes(figure: Any, kind: str) -> bytes:
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     with warnings.catch_warnings():
@@ -60,9 +60,9 @@ def render(figure: Any, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def save(figure: Any, path: Path) -> None:
+def save_figure(figure: Any, path: Path) -> None:
     with replacing(path) as draft:
-        draft.write_bytes(render(figure, path.suffix.lower()[1:]))
+        draft.write_bytes(figure_bytes(figure, path.suffix.lower()[1:]))
 
 
 def label_axes(axes: Any, x: str, y: str, zero_line: bool = False) -> None:
@@ -78,24 +78,24 @@ def draw_line(axes: Any, index: int, x: ArrayLike, y: ArrayLike, label: str) -> 
     return axes.plot(x, y, color=COLOURS[index % len(COLOURS)], linestyle=DASHES[index % len(DASHES)], label=label)[0]
 
 
-def _pairs(points: Iterable[complex]) -> list[tuple[float, float]]:
+def _xy_pairs(points: Iterable[complex]) -> list[tuple[float, float]]:
     return [(point.real, point.imag) for point in points]
 
 
 def draw_graph(axes: Any, graph: Graph, title: str) -> None:
     collections, path = import_extra("matplotlib.collections", "plot"), import_extra("matplotlib.path", "plot").Path
     strokes = Strokes(graph)
-    curves = [path(_pairs(edge.curve), [path.MOVETO] + [path.CURVE4] * 3) for edge in strokes.edges]
+    curves = [path(_xy_pairs(edge.curve), [path.MOVETO] + [path.CURVE4] * 3) for edge in strokes.edges]
     widths = [edge.width for edge in strokes.edges]
     axes.add_collection(collections.PathCollection(curves, facecolors="none", edgecolors=GREY, linewidths=widths))
     if graph.directed:
-        heads = [_pairs(strokes.arrowhead(arc)) for arc in strokes.edges]
+        heads = [_xy_pairs(strokes.arrowhead(arc)) for arc in strokes.edges]
         axes.add_collection(collections.PolyCollection(heads, facecolors=GREY, linewidths=0))
     for edge in strokes.edges:
         if edge.weight:
             place, box = edge.weight_place, {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
             axes.text(place.real, place.imag, edge.weight, fontsize=6.5, ha="center", va="center", bbox=box, zorder=2)
-    x, y = zip(*_pairs(strokes.dots), strict=True)
+    x, y = zip(*_xy_pairs(strokes.dots), strict=True)
     axes.scatter(
         x, y, s=max(4, 70 * strokes.scale), color=BLACK, edgecolors="white", linewidths=strokes.scale, zorder=3
     )

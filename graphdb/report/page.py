@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
-from graphdb.report.drawing import render
+from graphdb.report.drawing import figure_bytes
 from graphdb.version import __version__
 
 _STYLE = """
@@ -26,6 +26,8 @@ pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: 0.8rem; }
 
 @dataclass(frozen=True)
 class Claim:
+    """A Claim is a statement of the paper, with what was computed and whether that bears it out."""
+
     statement: str
     computed: str
     holds: bool
@@ -56,11 +58,11 @@ class Section:
     formulas: dict[str, str] = field(default_factory=dict)
 
 
-def _cell(value: Any) -> str:
+def _cell_html(value: Any) -> str:
     return escape(f"{value:.10g}" if isinstance(value, float) else str(value))
 
 
-def _claims(claims: list[Claim]) -> str:
+def _claims_html(claims: list[Claim]) -> str:
     rows = "".join(
         f"<tr><td>{escape(claim.statement)}</td><td>{escape(claim.computed)}</td>"
         f'<td class="{claim.verdict.lower()}">{claim.verdict}</td></tr>\n'
@@ -69,19 +71,19 @@ def _claims(claims: list[Claim]) -> str:
     return f'<table class="claims"><tr><th>Claim</th><th>Computed</th><th>Result</th></tr>\n{rows}</table>'
 
 
-def _table(table: Table) -> str:
+def _table_html(table: Table) -> str:
     head = "".join(f"<th>{escape(column.replace('_', ' '))}</th>" for column in table.columns)
-    rows = "".join(f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>\n" for row in table.rows)
+    rows = "".join(f"<tr>{''.join(f'<td>{_cell_html(value)}</td>' for value in row)}</tr>\n" for row in table.rows)
     return f'<div class="wide"><table><tr>{head}</tr>\n{rows}</table></div>'
 
 
-def _section(section: Section) -> str:
+def _section_html(section: Section) -> str:
     parts = [f"<h2>{escape(section.title)}</h2>", f"<p>{escape(section.text)}</p>"]
-    parts += [_claims(section.claims)] if section.claims else []
-    source = f"data:image/svg+xml;base64,{base64.b64encode(render(section.figure[0], 'svg')).decode()}"
+    parts += [_claims_html(section.claims)] if section.claims else []
+    source = f"data:image/svg+xml;base64,{base64.b64encode(figure_bytes(section.figure[0], 'svg')).decode()}"
     caption = escape(section.figure[1])
     parts.append(f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>')
-    parts += [_table(table) for table in section.tables if table.shown]
+    parts += [_table_html(table) for table in section.tables if table.shown]
     parts += [
         f"<details><summary>{escape(name)}</summary><pre>{escape(formula)}</pre></details>"
         for name, formula in section.formulas.items()
@@ -94,7 +96,7 @@ def html_page(title: str, introduction: str, sections: list[Section]) -> str:
     claims = [claim for section in sections for claim in section.claims]
     failed = sum(not claim.holds for claim in claims)
     summary = f"{failed} of {len(claims)} checks failed." if failed else f"All {len(claims)} checks passed."
-    body = "\n".join(map(_section, sections))
+    body = "\n".join(map(_section_html, sections))
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(title)}</title><style>{_STYLE}</style></head><body>

@@ -65,7 +65,7 @@ def _draw_curve(axes: Any, index: int, panel: Panel, ring_colour: str | None = N
     return line
 
 
-def _finish_axes(axes: Any, panels: Sequence[Panel]) -> None:
+def _scale_and_label_axes(axes: Any, panels: Sequence[Panel]) -> None:
     least, greatest = min(min(panel.points) for panel in panels)[0], max(max(panel.points) for panel in panels)[0]
     if least < 1 < greatest:
         axes.axvline(1, color=drawing.GREY, linewidth=0.6, linestyle=":")
@@ -74,7 +74,7 @@ def _finish_axes(axes: Any, panels: Sequence[Panel]) -> None:
     drawing.label_axes(axes, drawing.FITNESS_LABEL, drawing.DELTA_LABEL, zero_line=True)
 
 
-def _side_by_side(panels: Sequence[Panel]) -> Any:
+def _side_by_side_figure(panels: Sequence[Panel]) -> Any:
     """Return a figure whose axes hold a drawing and a curve, in turn."""
     columns = 1 if len(panels) <= 3 else 2 if len(panels) <= 12 else 3
     rows = -(-len(panels) // columns)
@@ -88,18 +88,18 @@ def _side_by_side(panels: Sequence[Panel]) -> Any:
             place = {"transform": picture.transAxes, "ha": "center", "va": "top"}
             picture.text(0.5, -0.08 * number, text, fontsize=8, color=drawing.GREY, parse_math=False, **place)
         line = _draw_curve(axes, 0, panel, drawing.VERMILION)
-        _finish_axes(axes, [panel])
+        _scale_and_label_axes(axes, [panel])
         axes.set_title(panel.verdict, fontsize=9, loc="right")
         label_crossings(axes, panel.crossings_in_range, line.get_xydata())
     return figure
 
 
-def _overlaid(panels: Sequence[Panel]) -> Any:
+def _overlay_figure(panels: Sequence[Panel]) -> Any:
     longest = max(len(panel.legend_entry) for panel in panels)
     figure = drawing.new_figure(max(6.8, 1.6 + 0.07 * longest), 4.2 + 0.19 * len(panels))
     axes = figure.add_subplot()
     lines = [_draw_curve(axes, index, panel) for index, panel in enumerate(panels)]
-    _finish_axes(axes, panels)
+    _scale_and_label_axes(axes, panels)
     # Below the axes it can cover no curve. Its texts come later, since matplotlib drops one that starts with _.
     place = {"loc": "upper left", "bbox_to_anchor": (0, -0.14), "handlelength": 3}
     legend = axes.legend(lines, ["graph"] * len(lines), frameon=False, fontsize=9, **place)
@@ -113,13 +113,13 @@ def draw_panels(panels: Sequence[Panel], overlay: bool, output: Path | None) -> 
     rules, inits = (dict.fromkeys(getattr(panel.model, part) for panel in panels) for part in ("rule", "init"))
     if len(rules) > 1 or len(inits) > 1:
         panels = [panel._replace(verdict=f"{panel.verdict} under {panel.model}") for panel in panels]
-    figure = _overlaid(panels) if overlay else _side_by_side(panels)
+    figure = _overlay_figure(panels) if overlay else _side_by_side_figure(panels)
     footnote = f"rule {' or '.join(rules)}, {' or '.join(inits)} initialisation"
     figure.supxlabel(footnote, fontsize=9, color=drawing.GREY)
     if output is None:
         return figure
     if output.suffix.lower() != ".tex":
-        drawing.save(figure, output)
+        drawing.save_figure(figure, output)
         return figure
     if overlay:
         rows = [[tikz.axes_picture(figure.axes[0], tikz.OVERLAY_SIZE, footnote)]]

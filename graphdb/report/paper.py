@@ -17,7 +17,7 @@ from graphdb.moran.process.rules import BIRTH_DEATH, RULES
 from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.pipeline.build import build
 from graphdb.report import drawing, published
-from graphdb.report.curves import curve_table, draw_curves, regime_table, steps
+from graphdb.report.curves import curve_table, draw_curves, even_grid, regime_table
 from graphdb.report.page import Claim, Section, Table
 from graphdb.report.scatter import draw_by_regime
 from graphdb.store.database import Database
@@ -28,7 +28,7 @@ SIMULATED_ORDERS = (12, 24)
 _MAX_STANDARD_ERRORS = 4.5
 
 
-def search(scratch: Path, workers: int | None) -> Section:
+def order6_section(scratch: Path, workers: int | None) -> Section:
     build(scratch / "order6.sqlite", order=6, workers=workers)
     with Database(scratch / "order6.sqlite") as database:
         rows = list(database.query(sort="min_delta"))
@@ -66,7 +66,7 @@ def search(scratch: Path, workers: int | None) -> Section:
     )
 
 
-def _function_claims(n: int, proof: Proof) -> Iterator[Claim]:
+def _claims_about_ell(n: int, proof: Proof) -> Iterator[Claim]:
     yield Claim(
         f"ℓ{n} has Δ < 0 for all r > 1, and Δ > 0 for all r < 1.",
         f"proved: {proof.regime}; Δ is {proof.below_one} for r < 1",
@@ -82,12 +82,12 @@ def _function_claims(n: int, proof: Proof) -> Iterator[Claim]:
             yield Claim(f"For ℓ{n}, {what} is {figures[n]}.", str(computed), computed == figures[n])
 
 
-def exact_functions(ells: dict[int, Proof]) -> Section:
+def exact_functions_section(ells: dict[int, Proof]) -> Section:
     proofs = {f"ℓ{n}": ells[n] for n in published.ORBITS}
     same = (ells[6].phi.numerator, ells[6].phi.denominator) == (published.ELL6_NUMERATOR, published.ELL6_DENOMINATOR)
     claims = [Claim("Φ of ℓ6 is the printed function.", "every coefficient is equal" if same else "it differs", same)]
-    claims += [claim for n in published.ORBITS for claim in _function_claims(n, ells[n])]
-    curves = curve_table("ell_6_8_10_curves", proofs, steps(Fraction(1, 20), 10, 20))
+    claims += [claim for n in published.ORBITS for claim in _claims_about_ell(n, ells[n])]
+    curves = curve_table("ell_6_8_10_curves", proofs, even_grid(Fraction(1, 20), 10, 20))
     figure = drawing.new_figure(9.5, 5.4)
     axes = figure.subplot_mosaic([list(proofs), ["curves"] * len(proofs)], height_ratios=[2, 3])
     for label, proof in proofs.items():
@@ -123,9 +123,9 @@ def conjecture(ells: dict[int, Proof]) -> Claim:
     return Claim(statement, computed, count == len(ells))
 
 
-def larger_orders(ells: dict[int, Proof], trials: int, workers: int | None) -> Section:
+def larger_orders_section(ells: dict[int, Proof], trials: int, workers: int | None) -> Section:
     proofs = {f"ℓ{n}": proof for n, proof in ells.items()}
-    curves = curve_table("ell_curves", proofs, steps(1, 4, 40))
+    curves = curve_table("ell_curves", proofs, even_grid(1, 4, 40))
     figure = drawing.new_figure(9.5, 6.4)
     axes = figure.subplot_mosaic([["all"] * len(SIMULATED_ORDERS), list(map(str, SIMULATED_ORDERS))])
     draw_curves(axes["all"], curves, list(proofs), negate=True)
@@ -170,10 +170,10 @@ def _outcome(proof: Proof) -> str:
     return f"proved: {proof.regime}" + "".join(f", crossing at r = {root.r:.3f}" for root in proof.crossings)
 
 
-def unbalanced() -> Section:
+def unbalanced_section() -> Section:
     names = [f"ell:{a},{n - 2 - a}" for n in range(6, 11) for a in range(1, (n - 1) // 2)]
     proofs = {name: prove(name) for name in names}
-    curves = curve_table("unbalanced_curves", proofs, steps(Fraction(1, 20), 10, 20))
+    curves = curve_table("unbalanced_curves", proofs, even_grid(Fraction(1, 20), 10, 20))
     figure = drawing.new_figure(9.5, 6)
     for axes, orders in zip(figure.subplots(2, 2).flat, ((6, 7), (8,), (9,), (10,)), strict=True):
         draw_curves(axes, curves, [name for name in names if proofs[name].n in orders])
@@ -199,14 +199,14 @@ def unbalanced() -> Section:
     )
 
 
-def bipartite_graphs() -> Section:
+def bipartite_section() -> Section:
     names = [f"bipartite:{a},{n - a}" for n in range(3, 13) for a in range(1, (n + 1) // 2)]
     proofs = {name: prove(name) for name in names}
     ceilings = {name: well_mixed_function(BIRTH_DEATH, proof.n).of_square() for name, proof in proofs.items()}
     gaps = [sign_pattern((ceilings[name] - proof.phi).top) for name, proof in proofs.items()]
     under = sum(gap.signs == [1] and not gap.touches for gap in gaps)
     amplify = sum(proof.regime == AMPLIFIER and not proof.touches for proof in proofs.values())
-    grid, drawn = steps(1, 6, 20), [name for name in names if proofs[name].n == 10]
+    grid, drawn = even_grid(1, 6, 20), [name for name in names if proofs[name].n == 10]
     curves = curve_table("bipartite_curves", proofs, grid)
     figure = drawing.new_figure(9.5, 3.6)
     axes = figure.add_subplot()
@@ -226,9 +226,9 @@ def bipartite_graphs() -> Section:
     )
 
 
-def death_birth() -> Section:
+def death_birth_section() -> Section:
     proofs = {f"ℓ{n}": prove(families.ell(n), rule="dB") for n in range(6, 15, 2)}
-    curves = curve_table("ell_death_birth_curves", proofs, steps(Fraction(1, 10), 10, 10))
+    curves = curve_table("ell_death_birth_curves", proofs, even_grid(Fraction(1, 10), 10, 10))
     figure = drawing.new_figure(9.5, 3.6)
     draw_curves(figure.add_subplot(), curves, list(proofs))
     return Section(
@@ -240,7 +240,7 @@ def death_birth() -> Section:
     )
 
 
-def probability_against_time(scratch: Path, workers: int | None) -> Section:
+def fixation_time_section(scratch: Path, workers: int | None) -> Section:
     order, r = 7, Fraction(5, 4)
     columns = ["graph6", "rule", "init", "phi", "absorption_time", "fixation_time", "grid_regime"]
     figure, rows = drawing.new_figure(9.5, 7), []

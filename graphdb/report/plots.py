@@ -67,7 +67,7 @@ def _read_with_names(source: Any, reading: Reading) -> Iterator[Graph]:
         yield from (replace(graph, name=name) if name else graph for graph in read_graphs(item, **reading))
 
 
-def _names(graphs: Sequence[Graph], labels: Iterable[str] | None) -> list[str]:
+def _display_names(graphs: Sequence[Graph], labels: Iterable[str] | None) -> list[str]:
     """Return a name for each graph. Graphs that would look alike in a legend are told apart by their positions."""
     if labels is not None:
         names = [printable(str(label)) for label in ([labels] if isinstance(labels, str) else labels)]
@@ -86,7 +86,7 @@ def _stored_panel(database: Database, row: GraphRow, grid: Grid | None) -> Panel
     return Panel(row.graph, row.graph6, "", verdict, database.crossings(row.graph6), points, database.settings.model)
 
 
-@drawing.style()
+@drawing.figure_style()
 def plot(
     graphs: GraphLike | Iterable[GraphLike],
     output: str | os.PathLike[str] | None = None,
@@ -122,13 +122,13 @@ def plot(
     chosen = list(islice(_read_with_names(graphs, reading), most + 1))
     if not 1 <= len(chosen) * len(models) <= most:
         raise InputError(f"{'an overlay' if overlay else 'a picture'} holds from 1 to {most} curves")
-    named = zip(chosen, _names(chosen, labels), strict=True)
+    named = zip(chosen, _display_names(chosen, labels), strict=True)
     grid = None if r is None else parse_values(r)
     panels = [_proved_panel(graph, model, name) for graph, name in named for model in models]
     return draw_panels(_with_curves(panels, grid, overlay), overlay, path)
 
 
-@drawing.style()
+@drawing.figure_style()
 def plot_gallery(
     database: Database,
     output: str | os.PathLike[str] | None = None,
@@ -149,6 +149,10 @@ def plot_gallery(
 
     Returns:
         The matplotlib Figure.
+
+    Raises:
+        InputError: no graph passes the filters, or an argument cannot be used.
+        GraphdbError: the `plot` extra is not installed.
     """
     path, most = drawing.picture_path(output, FORMATS), MAX_OVERLAID if overlay else MAX_PANELS
     selection = Selection(**filters)

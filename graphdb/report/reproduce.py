@@ -24,7 +24,7 @@ _INTRODUCTION = (
 )
 
 
-@drawing.style()
+@drawing.figure_style()
 def reproduce(
     folder: str | os.PathLike[str], *, trials: int = 5_000_000, workers: int | None = None, progress: Progress = SILENT
 ) -> list[Claim]:
@@ -38,6 +38,10 @@ def reproduce(
 
     Returns:
         Each claim of the paper, beside what was computed.
+
+    Raises:
+        InputError: the folder cannot be written, or an argument cannot be used.
+        GraphdbError: the `plot` extra is not installed.
     """
     target = Path(folder)
     try:
@@ -47,13 +51,13 @@ def reproduce(
     with tempfile.TemporaryDirectory() as scratch:
         ells = {n: prove(families.ell(n)) for n in range(6, 25, 2)}
         makers: list[Callable[[], Section]] = [
-            lambda: paper.search(Path(scratch), workers),
-            lambda: paper.exact_functions(ells),
-            lambda: paper.larger_orders(ells, trials, workers),
-            paper.unbalanced,
-            paper.bipartite_graphs,
-            paper.death_birth,
-            lambda: paper.probability_against_time(Path(scratch), workers),
+            lambda: paper.order6_section(Path(scratch), workers),
+            lambda: paper.exact_functions_section(ells),
+            lambda: paper.larger_orders_section(ells, trials, workers),
+            paper.unbalanced_section,
+            paper.bipartite_section,
+            paper.death_birth_section,
+            lambda: paper.fixation_time_section(Path(scratch), workers),
         ]
         progress.start("reproduce", len(makers), unit="sections")
         sections = []

@@ -65,7 +65,7 @@ def draw_by_regime(axes: Any, batches: Iterable[list[Any]], title: str = "regime
     )
 
 
-@drawing.style()
+@drawing.figure_style()
 def plot_scatter(
     database: Database,
     x: str,
@@ -86,6 +86,10 @@ def plot_scatter(
 
     Returns:
         The matplotlib Figure.
+
+    Raises:
+        InputError: no graph passes the filters and has both values, or an argument cannot be used.
+        GraphdbError: the `plot` extra is not installed.
     """
     path = drawing.picture_path(output)
     selection, columns, model = Selection(**filters), (x, y, "regime", "grid_regime"), database.settings.model
@@ -107,5 +111,5 @@ def plot_scatter(
     draw_by_regime(axes, rows.batches, "proved regime, or else candidate")
     drawing.label_axes(axes, x.replace("_", " "), y.replace("_", " "), zero_line="delta" in y)
     if path is not None:
-        drawing.save(figure, path)
+        drawing.save_figure(figure, path)
     return figure

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb.drawing.strokes import Stroke, Strokes, own_names
 from graphdb.graphs.graph import Graph
-from graphdb.report.crossing_labels import shares
+from graphdb.report.crossing_labels import axes_shares
 
 _GRAPH_UNIT = 1.6  # cm
 PANEL_SIZE, OVERLAY_SIZE = (6.1, 3.8), (9.6, 5.6)  # cm
@@ -69,12 +69,12 @@ def _anchor(across: int, up: int) -> str:
     return " ".join(filter(None, [("north", "", "south")[up + 1], ("east", "", "west")[across + 1]])) or "center"
 
 
-def _picture(options: str, lines: Iterable[str]) -> str:
+def _tikzpicture(options: str, lines: Iterable[str]) -> str:
     start = f"\\begin{{tikzpicture}}[baseline=(current bounding box.center), {options}]"
     return "\n".join([start, *(f"  {line}" for line in lines), r"\end{tikzpicture}"])
 
 
-def _edge(stroke: Stroke, directed: bool) -> str:
+def _edge_command(stroke: Stroke, directed: bool) -> str:
     (a, b), (_, first, second, _) = stroke.ends, stroke.curve
     course = "--" if stroke.is_straight else f".. controls {_point(first)} and {_point(second)} .."
     arrow = ", -latex" if directed else ""
@@ -85,7 +85,7 @@ def graph_picture(graph: Graph, captions: Sequence[str]) -> str:
     """Return the TikZ of a graph. Edges refer to their vertices by name, so a vertex can be moved by hand."""
     strokes = Strokes(graph)
     lines = [f"\\node[vertex] (v{vertex}) at {_point(dot)} {{}};" for vertex, dot in enumerate(strokes.dots)]
-    lines += (_edge(stroke, graph.directed) for stroke in strokes.edges)
+    lines += (_edge_command(stroke, graph.directed) for stroke in strokes.edges)
     lines += (f"\\node[weight] at {_point(s.weight_place)} {{{s.weight}}};" for s in strokes.edges if s.weight)
     for label in strokes.labels(own_names(graph)):
         style = f"name label, anchor={_anchor(*label.alignment)}"
@@ -99,56 +99,56 @@ def graph_picture(graph: Graph, captions: Sequence[str]) -> str:
         r"name label/.style={inner sep=1pt, font=\scriptsize}",
         r"caption/.style={below, inner sep=2pt, font=\scriptsize\ttfamily}",
     ]
-    return _picture(",\n    ".join(styles), lines)
+    return _tikzpicture(",\n    ".join(styles), lines)
 
 
-def _colour(code: str) -> str:
+def _tikz_colour(code: str) -> str:
     red, green, blue = bytes.fromhex(code.removeprefix("#"))
     return f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}"
 
 
-def _pen(line: Any) -> str:
-    return (
-        f"{_colour(line.get_color())}, {_DASHES[line.get_linestyle()]}, line width={0.7 * line.get_linewidth():.2f}pt"
-    )
+def _line_options(line: Any) -> str:
+    width = 0.7 * line.get_linewidth()
+    return f"{_tikz_colour(line.get_color())}, {_DASHES[line.get_linestyle()]}, line width={width:.2f}pt"
 
 
-def _line(axes: Any, line: Any) -> Iterator[str]:
+def _line_commands(axes: Any, line: Any) -> Iterator[str]:
     points = (line.get_transform() - axes.transAxes).transform(line.get_xydata())
     places = [_point(complex(x, y)) for x, y in points if np.isfinite(x + y)]
     if line.get_linestyle() in _DASHES:
         rows = (" ".join(places[start : start + 7]) for start in range(0, len(places), 7))
-        yield f"\\draw[{_pen(line)}] plot coordinates {{" + "\n    ".join(rows) + "};"
+        yield f"\\draw[{_line_options(line)}] plot coordinates {{" + "\n    ".join(rows) + "};"
     else:
         fill = "fill=white" if line.get_markerfacecolor() == "white" else "fill"
         circle = f"circle[radius={0.4 * line.get_markersize():.1f}pt]"
-        yield from (f"\\draw[{_colour(line.get_color())}, {fill}] {place} {circle};" for place in places)
+        yield from (f"\\draw[{_tikz_colour(line.get_color())}, {fill}] {place} {circle};" for place in places)
 
 
-def _number(value: float) -> str:
+def _tex_number(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", f"${value:z.10g}$").replace(r"$1\times", "$")
 
 
-def _ticks(axes: Any) -> Iterator[str]:
+def _tick_commands(axes: Any) -> Iterator[str]:
     for r in axes.get_xticks():
-        if 0 <= (x := shares(axes, [(r, 0)])[0, 0]) <= 1:
-            yield f"\\draw ({x:.3f},0) -- ++(0,-2pt) node[below] {{{_number(r)}}};"
+        if 0 <= (x := axes_shares(axes, [(r, 0)])[0, 0]) <= 1:
+            yield f"\\draw ({x:.3f},0) -- ++(0,-2pt) node[below] {{{_tex_number(r)}}};"
     for delta in axes.get_yticks():
-        if 0 <= (y := shares(axes, [(1, delta)])[0, 1]) <= 1:
-            yield f"\\draw (0,{y:.3f}) -- ++(-2pt,0) node[left] {{{_number(delta)}}};"
+        if 0 <= (y := axes_shares(axes, [(1, delta)])[0, 1]) <= 1:
+            yield f"\\draw (0,{y:.3f}) -- ++(-2pt,0) node[left] {{{_tex_number(delta)}}};"
 
 
-def _legend(legend: Any) -> Iterator[str]:
+def _legend_commands(legend: Any) -> Iterator[str]:
     yield r"\coordinate (entry) at (0,0 |- current bounding box.south);"
     for index, (line, text) in enumerate(zip(legend.get_lines(), legend.get_texts(), strict=True)):
         start = f"([yshift=-{8 + 11 * index}pt]entry)"
-        yield f"\\draw[{_pen(line)}] {start} -- ++(20pt,0) node[right, black] {{{escaped(text.get_text())}}};"
+        yield f"\\draw[{_line_options(line)}] {start} -- ++(20pt,0) node[right, black] {{{escaped(text.get_text())}}};"
 
 
 def axes_picture(axes: Any, size: tuple[float, float], footnote: str) -> str:
     """Return the TikZ of matplotlib's `axes` of Δ against r. Their two labels are ours, and are TeX already."""
-    ticks = list(_ticks(axes))  # first, since that settles the limits
-    lines = [part for line in sorted(axes.lines, key=lambda line: line.get_zorder()) for part in _line(axes, line)]
+    ticks = list(_tick_commands(axes))  # first, since that settles the limits
+    back_to_front = sorted(axes.lines, key=lambda line: line.get_zorder())
+    lines = [command for line in back_to_front for command in _line_commands(axes, line)]
     lines += [r"\draw (0,1) -- (0,0) -- (1,0);", *ticks]
     lines += [
         f"\\node[below] at (0.5,0 |- current bounding box.south) {{{axes.get_xlabel()}; {escaped(footnote)}}};",
@@ -157,12 +157,11 @@ def axes_picture(axes: Any, size: tuple[float, float], footnote: str) -> str:
     if title := axes.get_title("right"):
         lines.append(f"\\node[above left] at (1,1) {{{escaped(title)}}};")
     for text in axes.texts:
-        lines.append(
-            f"\\node[{_colour(text.get_color())}] at {_point(complex(*text.get_position()))} {{{text.get_text()}}};"
-        )
+        place = _point(complex(*text.get_position()))
+        lines.append(f"\\node[{_tikz_colour(text.get_color())}] at {place} {{{text.get_text()}}};")
     if legend := axes.get_legend():
-        lines += _legend(legend)
-    return _picture(f"x={size[0]}cm, y={size[1]}cm, font=\\scriptsize", lines)
+        lines += _legend_commands(legend)
+    return _tikzpicture(f"x={size[0]}cm, y={size[1]}cm, font=\\scriptsize", lines)
 
 
 def document(rows: Iterable[Sequence[str]]) -> str:

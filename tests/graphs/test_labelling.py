@@ -16,7 +16,7 @@ from tests.helpers import random_graphs
 
 def assert_as_pynauty(names, monkeypatch):
     batch = Batch.from_graph6(names)
-    assert labelling.takes(batch.n, batch.directed)
+    assert labelling.can_label(batch.n, batch.directed)
     fast, groups = batch.canonical_with_group_orders()
     assert fast.graph6() == [canonical_graph6(graph6.decode(name)) for name in names]
     with monkeypatch.context() as patch:

@@ -54,7 +54,7 @@ def test_normal_forms_give_the_orbits_that_nauty_does(monkeypatch):
         forms = normal_forms.as_strings(form(vectors)).tolist()
         names = [(found.certificate(), colours) for found, colours in map(quotient.coloured, vectors.tolist())]
         assert len(set(forms)) == len(set(zip(forms, names, strict=True))) == len(set(names))
-        assert form.least_orbits(np.array(classes.sizes)) <= len(set(names))
+        assert form.min_orbit_count(np.array(classes.sizes)) <= len(set(names))
         assert (form.copies(vectors).sum(axis=1) == quotient.size).all()
 
 
