@@ -1,7 +1,7 @@
 """This module holds the commands that read a database: query, sql, show and export."""
 
 from graphdb.cli import options, reading
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, option
 from graphdb.cli.output import interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
 from graphdb.cli.terminal import say, signs_of_life, watched
@@ -16,19 +16,13 @@ from graphdb.store.selection import Selection
 
 _TABLE_COLUMNS = ("graph6", "n", "edges", "grid_regime", "regime", "min_delta", "max_delta", "rule", "init")
 _FASTER = "`graphdb cache` and then `graphdb sql --engine duckdb` answer most such questions in a second"
+_ENGINE_HELP = "duckdb runs it on the cache, which is far faster on a large order (default: sqlite)"
 
 
 def _name_unusual_model(database: Database) -> None:
     """Name the model on stderr unless it is the default, for output that has no column to name it."""
     if database.settings.model != Model():
         say(f"model: {database.settings.model}")
-
-
-def add_query(parser: Parser) -> None:
-    options.add_db(parser)
-    options.add_format(parser, "graph6")
-    parser.add_argument("--columns", metavar="A,B", help="the columns to print (default: a few in a table, else all)")
-    options.add_filters(parser, at_point=True)
 
 
 def _default_columns(kind: str, selection: Selection, database: Database) -> tuple[str, ...]:
@@ -38,6 +32,10 @@ def _default_columns(kind: str, selection: Selection, database: Database) -> tup
     return columns if selection.sort in (None, *columns) else (*columns, str(selection.sort))
 
 
+@options.DB
+@options.output_format("graph6")
+@option("--columns", metavar="A,B", help="the columns to print (default: a few in a table, else all)")
+@options.FILTERS_AT_POINT
 def query(args: Arguments) -> None:
     """list the graphs that pass some filters"""
     selection = Selection(**options.filters(args))
@@ -55,14 +53,10 @@ def query(args: Arguments) -> None:
         print_rows(Rows(rows.columns, watched(rows.batches, _FASTER)), args.format, as_asked=bool(args.columns))
 
 
-def add_sql(parser: Parser) -> None:
-    parser.add_argument("statement", metavar="SELECT", help="one SQL statement")
-    help_text = "duckdb runs it on the cache, which is far faster on a large order (default: sqlite)"
-    parser.add_argument("--engine", choices=("sqlite", "duckdb"), default="sqlite", help=help_text)
-    options.add_db(parser)
-    options.add_format(parser)
-
-
+@option("statement", metavar="SELECT", help="one SQL statement")
+@option("--engine", choices=("sqlite", "duckdb"), default="sqlite", help=_ENGINE_HELP)
+@options.DB
+@options.output_format()
 def sql(args: Arguments) -> None:
     """run one read-only SQL statement"""
     advice = "the view graph_values is faster than a join of graphs and fixation, and one r is faster than all"
@@ -78,12 +72,9 @@ def sql(args: Arguments) -> None:
         print_rows(Rows(rows.columns, watched(rows.batches, advice)), args.format, as_asked=True)
 
 
-def add_show(parser: Parser) -> None:
-    reading.add_graphs(parser, 1)
-    options.add_db(parser)
-    options.add_format(parser)
-
-
+@reading.graph_arguments(1)
+@options.DB
+@options.output_format()
 def show(args: Arguments) -> None:
     """print everything stored about one graph, under any labelling"""
     graph = reading.graph(args)
@@ -116,14 +107,11 @@ def show(args: Arguments) -> None:
         print_records(values, "table")
 
 
-def add_export(parser: Parser) -> None:
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the file to write")
-    parser.add_argument("--format", choices=FORMATS, help="default: by the file's suffix")
-    parser.add_argument("--fixation", action="store_true", help="a row for each graph and r, with Φ and Δ")
-    options.add_db(parser)
-    options.add_filters(parser, at_point=True)
-
-
+@option("-o", "--output", required=True, metavar="FILE", help="the file to write")
+@option("--format", choices=FORMATS, help="default: by the file's suffix")
+@option("--fixation", action="store_true", help="a row for each graph and r, with Φ and Δ")
+@options.DB
+@options.FILTERS_AT_POINT
 def export(args: Arguments) -> None:
     """write graphs or their values as CSV, JSON Lines, graph6 or Parquet"""
     with Database(args.db) as database, signs_of_life("--order and the other filters make an export shorter"):

@@ -2,7 +2,7 @@
 
 import graphdb
 from graphdb.cli import options, reading
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, one_of, option
 from graphdb.cli.output import print_rows
 from graphdb.cli.tables import print_fields
 from graphdb.cli.terminal import printable, say, warn
@@ -15,35 +15,6 @@ from graphdb.store.results import Rows
 from graphdb.store.settings import KEEPS
 
 
-def add_build(parser: Parser) -> None:
-    which = parser.add_mutually_exclusive_group()
-    which.add_argument("--max-order", type=int, metavar="N", help="orders 2 to N (default: 7, or 5 if directed)")
-    which.add_argument("--order", type=int, metavar="N", help="order N only")
-    which.add_argument("--from", dest="source", metavar="FILE", help="the graphs in a file, or - for stdin")
-    reading.add_options(parser)
-    options.add_db(parser)
-    parser.add_argument("--grid", help="the values of r, as in 1.1,4/3,2 (default: 0.25:10:0.25)")
-    parser.add_argument(
-        "--solver",
-        choices=SOLVER_CHOICES,
-        default="auto",
-        help="auto, the default, is exact at the small orders and uses certified floats above",
-    )
-    options.add_model(parser)
-    options.add_times(parser)
-    parser.add_argument(
-        "--keep",
-        choices=KEEPS,
-        default="all",
-        help="notable leaves out plain amplifiers; suppressors stores only those, and is far faster",
-    )
-    parser.add_argument(
-        "--no-proofs", dest="proofs", action="store_false", help="values alone, in a model where proofs cost extra"
-    )
-    parser.add_argument("--shard", metavar="I/K", help="only share I of K, counted from 0")
-    options.add_workers(parser, cluster=True)
-
-
 def _summarise(path: str) -> None:
     with Database(path) as database:
         total = sum(status.graphs for status in database.orders().values())
@@ -53,6 +24,32 @@ def _summarise(path: str) -> None:
             say(f"{counted(left)} with no proof; see `graphdb prove --db PATH --method enclosure`")
 
 
+@one_of(
+    option("--max-order", type=int, metavar="N", help="orders 2 to N (default: 7, or 5 if directed)"),
+    option("--order", type=int, metavar="N", help="order N only"),
+    option("--from", dest="source", metavar="FILE", help="the graphs in a file, or - for stdin"),
+)
+@reading.OPTIONS
+@options.DB
+@option("--grid", help="the values of r, as in 1.1,4/3,2 (default: 0.25:10:0.25)")
+@option(
+    "--solver",
+    choices=SOLVER_CHOICES,
+    default="auto",
+    help="auto, the default, is exact at the small orders and uses certified floats above",
+)
+@options.MODEL
+@options.TIMES
+@option(
+    "--keep",
+    choices=KEEPS,
+    default="all",
+    help="notable leaves out plain amplifiers; suppressors stores only those, and is far faster",
+)
+@option("--no-proofs", dest="proofs", action="store_false", help="values alone, in a model where proofs cost extra")
+@option("--shard", metavar="I/K", help="only share I of K, counted from 0")
+@options.WORKERS
+@options.SCHEDULER
 def build(args: Arguments) -> None:
     """evaluate and prove all connected graphs, all digraphs, or those in a file; the same command resumes"""
     names = "max_order order source input_format grid solver times keep shard workers scheduler progress proofs"
@@ -60,26 +57,19 @@ def build(args: Arguments) -> None:
     _summarise(args.db)
 
 
-def add_merge(parser: Parser) -> None:
-    parser.add_argument("shards", nargs="+", metavar="SHARD", help="a file made by build --shard")
-    options.add_db(parser)
-
-
+@option("shards", nargs="+", metavar="SHARD", help="a file made by build --shard")
+@options.DB
 def merge(args: Arguments) -> None:
     """join a full set of shards into one database"""
     graphdb.merge(args.shards, args.db, progress=args.progress)
     _summarise(args.db)
 
 
+@options.DB
 def migrate(args: Arguments) -> None:
     """bring a file of an earlier release to the current format, so that other programs see the new names too"""
     graphdb.migrate(args.db, progress=args.progress)
     _summarise(args.db)
-
-
-def add_info(parser: Parser) -> None:
-    options.add_db(parser)
-    options.add_format(parser)
 
 
 def _state(status: OrderStatus) -> str:
@@ -107,6 +97,8 @@ def _print_sieved(orders: dict[int, OrderStatus], found: dict[int, int], proofs:
     _print_table("n graphs expected status suppressors ruled_out open", rows)
 
 
+@options.DB
+@options.output_format()
 def info(args: Arguments) -> None:
     """print the settings, the progress and the census of a database"""
     with Database(args.db) as database, database.snapshot():
@@ -142,13 +134,10 @@ def info(args: Arguments) -> None:
         _print_table("n proved_regime graphs", [(r.n, r.regime, _count_text(r.graphs, r.kept)) for r in proved_census])
 
 
-def add_verify(parser: Parser) -> None:
-    options.add_db(parser)
-    parser.add_argument("--sample", type=int, default=20, metavar="K", help="graphs to solve exactly (default: 20)")
-    parser.add_argument("--seed", type=int, metavar="S", help="fixes the sample (default: a new one each time)")
-    options.add_workers(parser)
-
-
+@options.DB
+@option("--sample", type=int, default=20, metavar="K", help="graphs to solve exactly (default: 20)")
+@option("--seed", type=int, metavar="S", help="fixes the sample (default: a new one each time)")
+@options.WORKERS
 def verify(args: Arguments) -> int:
     """check integrity, counts, flags and proofs, and solve and prove a random sample again exactly"""
     result = graphdb.verify(args.db, sample=args.sample, seed=args.seed, workers=args.workers, progress=args.progress)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from graphdb.cli import options
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, one_of, option
 from graphdb.cli.output import print_rows
 from graphdb.cli.terminal import say
 from graphdb.errors import InputError
@@ -17,15 +17,7 @@ from graphdb.store.files import sidecar
 from graphdb.store.results import Rows
 
 _READERS = 3  # one writer cannot keep up with more
-
-
-def add_cache(parser: Parser) -> None:
-    options.add_db(parser)
-    actions = parser.add_mutually_exclusive_group()
-    actions.add_argument("--list", action="store_true", help="list all caches, with their sizes")
-    help_text = "delete the cache of --db, or the one that --list calls NAME"
-    actions.add_argument("--remove", nargs="?", const="", metavar="NAME", help=help_text)
-    options.add_format(parser)
+_REMOVE_HELP = "delete the cache of --db, or the one that --list calls NAME"
 
 
 def _read_in_threads(path: Path, starts: range) -> Iterator[Any]:
@@ -45,6 +37,12 @@ def _listed(file: Path, chosen: Path) -> tuple[str, str | None, str, int]:
     return file.name, str(database) if database else None, status, file.stat().st_size
 
 
+@options.DB
+@one_of(
+    option("--list", action="store_true", help="list all caches, with their sizes"),
+    option("--remove", nargs="?", const="", metavar="NAME", help=_REMOVE_HELP),
+)
+@options.output_format()
 def cache(args: Arguments) -> None:
     """make the columnar cache that `sql --engine duckdb` and the explorer read, or list or remove caches"""
     path = Path(args.db)

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from graphdb.cli.terminal import Bar, say, terminal_progress, warn
+from graphdb.cli.terminal import Bar, say, tell_how_files_are_read, terminal_progress, warn
 from graphdb.errors import ILLEGAL_INSTRUCTION, GraphdbError, InputError
 from graphdb.kernels.binding import lib
 
@@ -32,6 +32,7 @@ def _run(arguments: Sequence[str]) -> int:
     if unknown:
         raise InputError(f"unrecognised arguments: {' '.join(unknown)} (see `graphdb {args.command} --help`)")
     warn_of_repeats(args)
+    tell_how_files_are_read()
     args.progress = terminal_progress()
     try:
         with warnings.catch_warnings():

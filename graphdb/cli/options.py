@@ -1,8 +1,9 @@
-"""This module defines the options that several commands share."""
+"""This module has the decorators that declare a command's options, and the options that several commands share."""
 
 import argparse
-from dataclasses import fields, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, NoReturn
 
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
@@ -11,51 +12,90 @@ from graphdb.store.connection import DEFAULT_PATH
 from graphdb.store.database import Database
 from graphdb.store.selection import Selection
 
-Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
 
 
+@dataclass(frozen=True)
+class Declaration:
+    """A Declaration of options decorates the function of a command, and joins that function's `declarations`."""
+
+    add_to: Callable[[Any], object]  # it takes a parser, or a group of one
+
+    def __call__(self, command: Any) -> Any:
+        command.declarations = [self, *getattr(command, "declarations", ())]
+        return command
+
+
+def option(*names: str, **settings: Any) -> Declaration:
+    """Declare one option or positional argument, with the parameters of argparse's `add_argument`."""
+    return Declaration(lambda parser: parser.add_argument(*names, **settings))
+
+
+def together(*members: Declaration, title: str | None = None) -> Declaration:
+    """Declare several options at once. A `title` gives them a section of --help."""
+
+    def add_to(parser: Any) -> None:
+        group = parser.add_argument_group(title) if title else parser
+        for member in members:
+            member.add_to(group)
+
+    return Declaration(add_to)
+
+
+def one_of(*members: Declaration) -> Declaration:
+    """Declare options of which at most one may be given."""
+    return Declaration(lambda parser: together(*members).add_to(parser.add_mutually_exclusive_group()))
+
+
 class _StoreNotingRepeats(argparse.Action):
-    def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
+    def __call__(self, parser: Any, namespace: Arguments, value: Any, flag: str | None = None) -> None:
         setattr(namespace, self.dest, value)
         given = vars(namespace).setdefault("given", {})
-        given.setdefault(self.option_strings[-1] if option else None, []).append(value)
+        given.setdefault(self.option_strings[-1] if flag else None, []).append(value)
 
 
-class RepeatNotingParser(Parser):
-    """This parser keeps the last value of an option, as argparse does, and lists all of them in `given`."""
+class Parser(argparse.ArgumentParser):
+    """This parser raises InputError for bad usage, and lists in `given` all the values of a repeated option."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self.register("action", None, _StoreNotingRepeats)
 
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
 
-def all_given(args: Arguments, option: str) -> list[Any]:
+
+def all_given(args: Arguments, flag: str) -> list[Any]:
     """Return the different values that were given for an option."""
-    values = getattr(args, "given", {}).get(option, [])
+    values = getattr(args, "given", {}).get(flag, [])
     return [value for index, value in enumerate(values) if value not in values[:index]]
 
 
 def warn_of_repeats(args: Arguments) -> None:
     """Warn of each option that takes one value and got several. An overlay of graphs takes several models."""
     takes_models = getattr(args, "overlay", False) and args.graphs
-    for option, values in getattr(args, "given", {}).items():
-        if len(all_given(args, option)) > 1 and not (takes_models and option in ("--rule", "--init")):
-            warn(f"{option} takes one value, and got {' and '.join(map(str, values))}; only the last is used")
+    for flag, values in getattr(args, "given", {}).items():
+        if len(all_given(args, flag)) > 1 and not (takes_models and flag in ("--rule", "--init")):
+            warn(f"{flag} takes one value, and got {' and '.join(map(str, values))}; only the last is used")
 
 
-def add_db(parser: Parser, default: str | None = DEFAULT_PATH) -> None:
-    parser.add_argument("--db", default=default, metavar="PATH", help=f"the database (default: {DEFAULT_PATH})")
+_DB_HELP = f"the database (default: {DEFAULT_PATH})"
+DB = option("--db", default=DEFAULT_PATH, metavar="PATH", help=_DB_HELP)
+DB_INSTEAD_OF_GRAPHS = option("--db", metavar="PATH", help=_DB_HELP)
+MODEL = together(
+    option("--rule", metavar="RULE", help="Bd (the default), dB, or mixed:D for dB with the chance D"),
+    option("--init", choices=INITS, help="where the mutant starts (default: uniform)"),
+)
+TIMES = option("--times", action="store_true", help="also the absorption and fixation times")
+WORKERS = option("--workers", type=int, metavar="K", help="cores to use (default: all)")
+SCHEDULER = option("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+add_workers = WORKERS.add_to  # for the parsers of scripts/
 
 
-def add_format(parser: Parser, *extra: str) -> None:
+def output_format(*extra: str) -> Declaration:
+    """Declare --format, with table, csv, json and any `extra` choices."""
     choices = ("table", "csv", "json", *extra)
-    parser.add_argument("--format", choices=choices, default="table", help="how to print (default: table)")
-
-
-def add_model(parser: Parser) -> None:
-    parser.add_argument("--rule", metavar="RULE", help="Bd (the default), dB, or mixed:D for dB with the chance D")
-    parser.add_argument("--init", choices=INITS, help="where the mutant starts (default: uniform)")
+    return option("--format", choices=choices, default="table", help="how to print (default: table)")
 
 
 def model(args: Arguments) -> dict[str, Any]:
@@ -71,40 +111,38 @@ def keywords(args: Arguments, names: str) -> dict[str, Any]:
 class JoinValues(argparse.Action):
     """This action joins repeats of -r, so that -r 2 -r 3 means -r 2,3."""
 
-    def __call__(self, parser: Parser, namespace: Arguments, value: Any, option: str | None = None) -> None:
+    def __call__(self, parser: Any, namespace: Arguments, value: Any, flag: str | None = None) -> None:
         namespace.r = value if namespace.r is None else f"{namespace.r},{value}"
 
 
-def add_fitness(parser: Parser, default: str = "0.25:10:0.25") -> None:
+def fitness_values(default: str = "0.25:10:0.25") -> Declaration:
+    """Declare -r, which takes any number of values. The `default` is only what --help says."""
     help_text = f"decimals, fractions or START:STOP:STEP, joined by commas (default: {default})"
-    parser.add_argument("-r", action=JoinValues, metavar="R", help=help_text)
+    return option("-r", action=JoinValues, metavar="R", help=help_text)
 
 
-def add_times(parser: Parser) -> None:
-    parser.add_argument("--times", action="store_true", help="also the absorption and fixation times")
+def _filter_group(*extra: Declaration) -> Declaration:
+    """Declare the options that choose and sort the graphs of a database."""
+    return together(
+        option("--order", type=int, metavar="N", help="graphs with N vertices"),
+        one_of(
+            option("--suppressors", action="store_true", help="suppressor candidates, by the grid alone"),
+            option("--amplifiers", action="store_true", help="amplifier candidates, by the grid alone"),
+        ),
+        option("--regime", metavar="R", help="candidates with this grid_regime, such as amplifier-suppressor"),
+        option("--proved-regime", metavar="R", help="this regime for all r > 1, such as suppressor"),
+        *extra,
+        option("--where", metavar="SQL", help="a condition on the columns of `graphs`, or `regime`"),
+        option("--sort", metavar="COLUMN", help="sort by this column, least first"),
+        option("--desc", dest="descending", action="store_true", help="sort greatest first"),
+        option("--limit", type=int, metavar="K", help="at most K graphs"),
+        title="filters",
+    )
 
 
-def add_workers(parser: Parser, cluster: bool = False) -> None:
-    parser.add_argument("--workers", type=int, metavar="K", help="cores to use (default: all)")
-    if cluster:
-        parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
-
-
-def add_filters(parser: Parser, at_point: bool = False) -> None:
-    group = parser.add_argument_group("filters")
-    group.add_argument("--order", type=int, metavar="N", help="graphs with N vertices")
-    flags = group.add_mutually_exclusive_group()
-    flags.add_argument("--suppressors", action="store_true", help="suppressor candidates, by the grid alone")
-    flags.add_argument("--amplifiers", action="store_true", help="amplifier candidates, by the grid alone")
-    group.add_argument("--regime", metavar="R", help="candidates with this grid_regime, such as amplifier-suppressor")
-    group.add_argument("--proved-regime", metavar="R", help="this regime for all r > 1, such as suppressor")
-    if at_point:
-        help_text = "a point of the grid: adds phi, phi0, delta and any times, also for --sort and --where"
-        group.add_argument("-r", dest="point", action="append", metavar="R", help=help_text)
-    group.add_argument("--where", metavar="SQL", help="a condition on the columns of `graphs`, or `regime`")
-    group.add_argument("--sort", metavar="COLUMN", help="sort by this column, least first")
-    group.add_argument("--desc", dest="descending", action="store_true", help="sort greatest first")
-    group.add_argument("--limit", type=int, metavar="K", help="at most K graphs")
+_POINT_HELP = "a point of the grid: adds phi, phi0, delta and any times, also for --sort and --where"
+FILTERS = _filter_group()
+FILTERS_AT_POINT = _filter_group(option("-r", dest="point", action="append", metavar="R", help=_POINT_HELP))
 
 
 def filters(args: Arguments) -> dict[str, Any]:

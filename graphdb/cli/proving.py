@@ -8,7 +8,7 @@ from typing import Any
 
 import graphdb
 from graphdb.cli import options, reading
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, option
 from graphdb.cli.output import columns_of, interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
 from graphdb.cli.terminal import printable, say, warn
@@ -18,23 +18,6 @@ from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.store.database import Database
 from graphdb.store.results import Rows
 from graphdb.store.selection import Selection
-
-
-def add_prove(parser: Parser) -> None:
-    reading.add_graphs(parser, "*")
-    parser.add_argument(
-        "--method",
-        choices=PROOF_METHODS,
-        default="exact",
-        help="enclosure is far faster, but gives no function (default: exact, and where that refuses, another method)",
-    )
-    parser.add_argument("--below-one", action="store_true", help="an enclosure also proves the signs for 0 < r < 1")
-    parser.add_argument("--certificate", metavar="FOLDER", help="write files with which anyone can check one graph")
-    options.add_model(parser)
-    options.add_format(parser, "text", "latex")
-    options.add_db(parser, default=None)
-    options.add_workers(parser, cluster=True)
-    options.add_filters(parser)
 
 
 def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, Any]:
@@ -152,6 +135,21 @@ def _stored_proofs(database: Database, selection: Selection, kind: str, below_on
     return Rows([*found.columns[:4], "crossings", *found.columns[4:]], batches)
 
 
+@reading.graph_arguments("*")
+@option(
+    "--method",
+    choices=PROOF_METHODS,
+    default="exact",
+    help="enclosure is far faster, but gives no function (default: exact, and where that refuses, another method)",
+)
+@option("--below-one", action="store_true", help="an enclosure also proves the signs for 0 < r < 1")
+@option("--certificate", metavar="FOLDER", help="write files with which anyone can check one graph")
+@options.MODEL
+@options.output_format("text", "latex")
+@options.DB_INSTEAD_OF_GRAPHS
+@options.WORKERS
+@options.SCHEDULER
+@options.FILTERS
 def prove(args: Arguments) -> None:
     """decide the regime for all r > 1, of given graphs or of those in a database"""
     method = args.method if options.all_given(args, "--method") else None

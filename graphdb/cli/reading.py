@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import cast
 
 from graphdb.cli import options
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, Declaration, one_of, option, together
 from graphdb.cli.output import inert, print_records
-from graphdb.cli.terminal import printable, tell_how_files_are_read, warn
+from graphdb.cli.terminal import printable, warn
 from graphdb.graphs.formats.accounting.finish import Interpretation
 from graphdb.graphs.formats.draft import REPEATS, Options
 from graphdb.graphs.formats.recognise import FORMATS
@@ -17,22 +17,22 @@ from graphdb.graphs.formats.sources import Reading, as_graph, interpret, only_on
 from graphdb.graphs.graph import Graph
 from graphdb.graphs.weights import spell_weight
 
-GRAPH_HELP = "a graph6, sparse6 or digraph6 string, a file, - for stdin, or a family such as ell:6 or bipartite:2,3"
+_GRAPH_HELP = "a graph6, sparse6 or digraph6 string, a file, - for stdin, or a family such as ell:6 or bipartite:2,3"
 _EDGES_SHOWN = 10
 
-
-def add_options(parser: Parser) -> None:
-    tell_how_files_are_read()
-    parser.add_argument("--input-format", choices=FORMATS, help="how to read files (default: recognise it)")
-    ways = parser.add_mutually_exclusive_group()
-    ways.add_argument("--directed", action="store_true", help="take digraphs; the rows of an edge list are arcs")
-    ways.add_argument("--undirected", action="store_true", help="forget directions")
-    parser.add_argument("--unweighted", action="store_true", help="forget weights and loops")
-    parser.add_argument("--largest-component", action="store_true", help="keep the largest (strongly) connected part")
-    parser.add_argument("--ends", metavar="A,B", help="the columns of an edge's ends, by name or by number from 1")
-    parser.add_argument("--weight", metavar="W", help="the column or attribute that holds the weight")
-    repeats = "add up parallel edges, repeated rows and relations, or count equal ones once"
-    parser.add_argument("--repeats", choices=REPEATS, help=repeats)
+_REPEATS_HELP = "add up parallel edges, repeated rows and relations, or count equal ones once"
+OPTIONS = together(
+    option("--input-format", choices=FORMATS, help="how to read files (default: recognise it)"),
+    one_of(
+        option("--directed", action="store_true", help="take digraphs; the rows of an edge list are arcs"),
+        option("--undirected", action="store_true", help="forget directions"),
+    ),
+    option("--unweighted", action="store_true", help="forget weights and loops"),
+    option("--largest-component", action="store_true", help="keep the largest (strongly) connected part"),
+    option("--ends", metavar="A,B", help="the columns of an edge's ends, by name or by number from 1"),
+    option("--weight", metavar="W", help="the column or attribute that holds the weight"),
+    option("--repeats", choices=REPEATS, help=_REPEATS_HELP),
+)
 
 
 def keywords(args: Arguments) -> Reading:
@@ -40,9 +40,9 @@ def keywords(args: Arguments) -> Reading:
     return cast(Reading, {name: getattr(args, name) for name in Reading.__annotations__})
 
 
-def add_graphs(parser: Parser, nargs: int | str) -> None:
-    parser.add_argument("graphs", nargs=nargs, metavar="GRAPH", help=GRAPH_HELP)
-    add_options(parser)
+def graph_arguments(nargs: int | str) -> Declaration:
+    """Declare this many graphs as arguments, with the options that say how to read them."""
+    return together(option("graphs", nargs=nargs, metavar="GRAPH", help=_GRAPH_HELP), OPTIONS)
 
 
 def graphs(args: Arguments) -> Iterator[Graph]:
@@ -51,11 +51,6 @@ def graphs(args: Arguments) -> Iterator[Graph]:
 
 def graph(args: Arguments) -> Graph:
     return as_graph(args.graphs[0], args.input_format, **keywords(args))
-
-
-def add_read(parser: Parser) -> None:
-    add_graphs(parser, 1)
-    options.add_format(parser)
 
 
 def _edges(graph: Graph) -> list[dict[str, str]]:
@@ -83,6 +78,8 @@ def _write_csv(edges: list[dict[str, str]]) -> None:
     writer.writerows([spell(inert(cell)) for cell in edge.values()] for edge in edges)
 
 
+@graph_arguments(1)
+@options.output_format()
 def read(args: Arguments) -> None:
     """Say how a graph's file was understood, or write its edges as CSV or JSON."""
     interpretations = interpret(args.graphs, args.input_format, Options(**keywords(args)))

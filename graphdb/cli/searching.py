@@ -6,7 +6,7 @@ from typing import Any
 
 import graphdb
 from graphdb.cli import options, reading
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, option
 from graphdb.cli.output import columns_of, print_records, print_rows
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import counted
@@ -14,31 +14,14 @@ from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.store.results import Rows
 
 
-def add_screen(parser: Parser) -> None:
-    reading.add_graphs(parser, "+")
-    options.add_model(parser)
-    options.add_format(parser)
-
-
+@reading.graph_arguments("+")
+@options.MODEL
+@options.output_format()
 def screen(args: Arguments) -> None:
     """the slope of Δ at r = 1, and its signs under weak and strong selection, for graphs of up to 2,000 vertices"""
     names = "graph6 n phi_at_one slope_at_one error_bound weak_selection_sign strong_selection_sign"
     results = graphdb.iter_screen(reading.graphs(args), **options.model(args))
     print_records((columns_of(found, f"{names} rule init directed weighted input") for found in results), args.format)
-
-
-def add_search(parser: Parser) -> None:
-    parser.add_argument("--order", type=int, required=True, metavar="N", help="up to 16 with -r, and 50 without")
-    parser.add_argument("--for", dest="aim", choices=(SUPPRESSOR, AMPLIFIER), required=True, help="what to look for")
-    parser.add_argument(
-        "-r", action=options.JoinValues, metavar="R", help="rank by Δ here (default: by the slope of Δ at 1)"
-    )
-    parser.add_argument("--steps", type=int, metavar="K", help="the effort (default: depends on the order)")
-    parser.add_argument("--seed", type=int, metavar="S", help="default: a new one, which is printed")
-    parser.add_argument("--limit", type=int, default=10, metavar="K", help="print the K best graphs (default: 10)")
-    options.add_model(parser)
-    options.add_workers(parser)
-    options.add_format(parser, "graph6")
 
 
 def _found_record(found: graphdb.Found) -> dict[str, Any]:
@@ -59,6 +42,15 @@ def _print_found(graphs: list[graphdb.Found], kind: str) -> None:
         warn(f"no {best.aim} was found; these graphs come nearest")
 
 
+@option("--order", type=int, required=True, metavar="N", help="up to 16 with -r, and 50 without")
+@option("--for", dest="aim", choices=(SUPPRESSOR, AMPLIFIER), required=True, help="what to look for")
+@option("-r", action=options.JoinValues, metavar="R", help="rank by Δ here (default: by the slope of Δ at 1)")
+@option("--steps", type=int, metavar="K", help="the effort (default: depends on the order)")
+@option("--seed", type=int, metavar="S", help="default: a new one, which is printed")
+@option("--limit", type=int, default=10, metavar="K", help="print the K best graphs (default: 10)")
+@options.MODEL
+@options.WORKERS
+@options.output_format("graph6")
 def search(args: Arguments) -> None:
     """look for the strongest suppressors or amplifiers of one order, by local search"""
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 import graphdb
 from graphdb.cli import options, reading
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, option, together
 from graphdb.cli.output import columns_of, print_records
 from graphdb.cli.terminal import say, warn
 from graphdb.errors import InputError
@@ -17,13 +17,15 @@ from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.store.records import TIME_NAMES
 
 _NUMBERING = "`vertex` is the input's own label or number; graph6 and `graphdb show` may number the vertices otherwise"
-
-
-def _add_model(parser: Parser) -> None:
-    parser.add_argument("--per-vertex", action="store_true", help="a row for each starting vertex, by its input label")
-    options.add_model(parser)
-    help_text = "these vertices start as mutants, by the input's labels; repeat it to add more"
-    parser.add_argument("--start", action="append", metavar="A,B", help=help_text)
+_START_HELP = "these vertices start as mutants, by the input's labels; repeat it to add more"
+_SHARED_OPTIONS = together(
+    option("--per-vertex", action="store_true", help="a row for each starting vertex, by its input label"),
+    options.MODEL,
+    option("--start", action="append", metavar="A,B", help=_START_HELP),
+    options.TIMES,
+    options.WORKERS,
+    options.output_format(),
+)
 
 
 def _keywords(args: Arguments, names: str) -> dict[str, Any]:
@@ -35,17 +37,6 @@ def _keywords(args: Arguments, names: str) -> dict[str, Any]:
 
 def _start_column(result: graphdb.Solution | graphdb.Estimate) -> dict[str, Any]:
     return {"start": ",".join(map(str, result.start))} if result.start else {}
-
-
-def add_solve(parser: Parser) -> None:
-    reading.add_graphs(parser, "+")
-    options.add_fitness(parser)
-    parser.add_argument("--exact", action="store_true", help="solve in rational arithmetic, and print p/q")
-    parser.add_argument("--solver", choices=SOLVER_CHOICES, default="auto", help="default: auto")
-    _add_model(parser)
-    options.add_times(parser)
-    options.add_workers(parser)
-    options.add_format(parser)
 
 
 def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[dict[str, Any]]:
@@ -75,6 +66,11 @@ def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[d
         yield record | own | kind
 
 
+@reading.graph_arguments("+")
+@options.fitness_values()
+@option("--exact", action="store_true", help="solve in rational arithmetic, and print p/q")
+@option("--solver", choices=SOLVER_CHOICES, default="auto", help="default: auto")
+@_SHARED_OPTIONS
 def solve(args: Arguments) -> None:
     """compute Φ for any graph; needs no database"""
     solutions = graphdb.iter_solve(reading.graphs(args), **_keywords(args, "exact solver"))
@@ -91,17 +87,6 @@ def _count(text: str) -> int:
     except ArithmeticError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, such as 1000 or 1e8")
-
-
-def add_simulate(parser: Parser) -> None:
-    reading.add_graphs(parser, 1)
-    options.add_fitness(parser)
-    parser.add_argument("--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)")
-    parser.add_argument("--seed", type=int, metavar="S", help="default: a new one, which is printed")
-    _add_model(parser)
-    options.add_times(parser)
-    options.add_workers(parser)
-    options.add_format(parser)
 
 
 def _open_sign(estimate: graphdb.Estimate, graph: graphdb.Graph) -> str:
@@ -131,6 +116,11 @@ def _estimate_records(estimate: graphdb.Estimate, with_times: bool) -> Iterator[
         yield record | {"vertex": vertex} | {f"vertex_{name}": value for name, value in values.items()}
 
 
+@reading.graph_arguments(1)
+@options.fitness_values()
+@option("--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)")
+@option("--seed", type=int, metavar="S", help="default: a new one, which is printed")
+@_SHARED_OPTIONS
 def simulate(args: Arguments) -> None:
     """estimate Φ and Δ by Monte Carlo, with 95% Wilson intervals"""
     graph = reading.graph(args)

@@ -7,29 +7,25 @@ from pathlib import Path
 
 import graphdb
 from graphdb.cli import options, reading
-from graphdb.cli.options import Arguments, Parser
+from graphdb.cli.options import Arguments, option
 from graphdb.cli.output import print_records
 from graphdb.cli.terminal import say
 from graphdb.errors import InputError, import_extra
 from graphdb.store.database import Database
 
 DEFAULT_PORT = 8642
+_PORT_HELP = f"the port on 127.0.0.1, or 0 for any free one (default: {DEFAULT_PORT})"
 
 
-def add_plot(parser: Parser) -> None:
-    reading.add_graphs(parser, "*")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="a .png, .svg, .pdf or TikZ .tex file")
-    parser.add_argument(
-        "--overlay", action="store_true", help="all the curves on one axis; --rule may then be repeated"
-    )
-    parser.add_argument("--label", action="append", metavar="TEXT", help="names a curve; give it once for each graph")
-    options.add_fitness(parser, "a fine grid from 0.25 to 10")
-    options.add_model(parser)
-    options.add_db(parser, default=None)
-    parser.add_argument("--scatter", nargs="+", metavar="COLUMN", help="plot two columns, X Y, of the chosen graphs")
-    options.add_filters(parser)
-
-
+@reading.graph_arguments("*")
+@option("-o", "--output", required=True, metavar="FILE", help="a .png, .svg, .pdf or TikZ .tex file")
+@option("--overlay", action="store_true", help="all the curves on one axis; --rule may then be repeated")
+@option("--label", action="append", metavar="TEXT", help="names a curve; give it once for each graph")
+@options.fitness_values("a fine grid from 0.25 to 10")
+@options.MODEL
+@options.DB_INSTEAD_OF_GRAPHS
+@option("--scatter", nargs="+", metavar="COLUMN", help="plot two columns, X Y, of the chosen graphs")
+@options.FILTERS
 def plot(args: Arguments) -> None:
     """draw graphs beside their Δ(r), or a scatter of two columns of a database"""
     if args.scatter and args.overlay:
@@ -60,11 +56,8 @@ def plot(args: Arguments) -> None:
     say(f"wrote {args.output}")
 
 
-def add_reproduce(parser: Parser) -> None:
-    parser.add_argument("-o", "--output", required=True, metavar="FOLDER", help="where the page and the CSV files go")
-    options.add_workers(parser)
-
-
+@option("-o", "--output", required=True, metavar="FOLDER", help="where the page and the CSV files go")
+@options.WORKERS
 def reproduce(args: Arguments) -> int:
     """redo the paper "Suppressors of Selection" from nothing, as an HTML page"""
     claims = graphdb.reproduce(args.output, workers=args.workers, progress=args.progress)
@@ -73,13 +66,9 @@ def reproduce(args: Arguments) -> int:
     return 0 if all(claim.holds for claim in claims) else 1
 
 
-def add_explore(parser: Parser) -> None:
-    options.add_db(parser)
-    help_text = f"the port on 127.0.0.1, or 0 for any free one (default: {DEFAULT_PORT})"
-    parser.add_argument("--port", type=int, default=DEFAULT_PORT, metavar="P", help=help_text)
-    parser.add_argument("--no-browser", action="store_true", help="only print the address")
-
-
+@options.DB
+@option("--port", type=int, default=DEFAULT_PORT, metavar="P", help=_PORT_HELP)
+@option("--no-browser", action="store_true", help="only print the address")
 def explore(args: Arguments) -> None:
     """browse, map and edit the graphs of a database in a web browser"""
     with Database(args.db) as database:
