@@ -87,13 +87,13 @@ def _count_text(graphs: int, kept: int) -> object:
     return graphs if kept == graphs else f"{graphs} ({kept or 'not'} kept)"
 
 
-def _print_sieved(orders: dict[int, OrderStatus], found: dict[int, int], proofs: dict[int, tuple[int, int]]) -> None:
+def _print_sieved(orders: dict[int, OrderStatus], found: dict[int, int], unproved: dict[int, int]) -> None:
     """Print the counts of a file of suppressors. A stored graph that `prove` refuted counts as ruled out too."""
     rows: list[tuple[object, ...]] = []
     for n, status in orders.items():
-        suppressors, (_, undecided) = found.get(n, 0), proofs[n]
-        ruled_out = status.graphs - suppressors - undecided
-        rows.append((n, status.graphs, status.expected, _state(status), suppressors, ruled_out, undecided))
+        suppressors = found.get(n, 0)
+        ruled_out = status.graphs - suppressors - unproved[n]
+        rows.append((n, status.graphs, status.expected, _state(status), suppressors, ruled_out, unproved[n]))
     _print_table("n graphs expected status suppressors ruled_out open", rows)
 
 
@@ -106,26 +106,24 @@ def info(args: Arguments) -> None:
         census, proved_census = database.census(), database.proved_census()
         about = {"format_version": int(database.metadata["format_version"]), **settings.as_text()}
     proved = {n: sum(row.graphs for row in proved_census if row.n == n and row.regime) for n in orders}
-    proofs = {n: (proved[n], status.graphs - status.ruled_out - proved[n]) for n, status in orders.items()}
+    unproved = {n: status.graphs - status.ruled_out - proved[n] for n, status in orders.items()}
     if args.format != "table":
         columns = ["n", "grid_regime", "graphs", "complete", *about, "proved_in_order", "unproved_in_order"]
         columns += ["ruled_out_in_order"]
-        rows = [
-            (r.n, r.grid_regime, r.graphs, orders[r.n].complete, *about.values(), *proofs[r.n], orders[r.n].ruled_out)
-            for r in census
-        ]
+        by_order = {n: (s.complete, *about.values(), proved[n], unproved[n], s.ruled_out) for n, s in orders.items()}
+        rows = [(row.n, row.grid_regime, row.graphs, *by_order[row.n]) for row in census]
         print_rows(Rows(columns, [rows]), args.format)
         return
     built_by = "; ".join(", ".join(builder) for builder in builders)
     megabytes = round(database.path.stat().st_size / 1e6, 1)
     print_fields({"database": args.db, "megabytes": megabytes, **about, "built_by": built_by})
     if settings.keep == "suppressors":
-        _print_sieved(orders, {row.n: row.graphs for row in proved_census if row.regime == SUPPRESSOR}, proofs)
+        _print_sieved(orders, {row.n: row.graphs for row in proved_census if row.regime == SUPPRESSOR}, unproved)
         return
     _print_table(
         "n graphs expected status proved exact_fallbacks max_error_bound unproved",
         [
-            (n, s.graphs, s.expected, _state(s), proved[n], s.exact_fallbacks, f"{s.max_error_bound:.2e}", proofs[n][1])
+            (n, s.graphs, s.expected, _state(s), proved[n], s.exact_fallbacks, f"{s.max_error_bound:.2e}", unproved[n])
             for n, s in orders.items()
         ],
     )

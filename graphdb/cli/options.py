@@ -156,9 +156,12 @@ def say_if_directed(database: Database) -> None:
         say("the graphs are directed")
 
 
-def uses_database(args: Arguments) -> bool:
-    """Return whether a command that takes either graphs or a database was given a database."""
-    asked = args.db is not None or Selection(**filters(args)) != Selection()
+def uses_database(args: Arguments, by_default: bool) -> bool:
+    """Return whether a command is to work on a database and not on graphs, and give `args.db` its default.
+
+    With `by_default`, a command that has no graphs takes the database even if it has neither --db nor a filter.
+    """
+    asked = (by_default and not args.graphs) or args.db is not None or Selection(**filters(args)) != Selection()
     if args.graphs and asked:
         raise InputError("give either graphs, or --db and filters, not both")
     if not args.graphs and not asked:

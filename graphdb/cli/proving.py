@@ -155,14 +155,13 @@ def prove(args: Arguments) -> None:
     method = args.method if options.all_given(args, "--method") else None
     if args.below_one and not (method or args.graphs):  # exact proofs of a whole file would take days
         method = "enclosure"
-    on_database = options.uses_database(args) if args.graphs or method != "enclosure" else True
+    on_database = options.uses_database(args, by_default=method == "enclosure")
     if on_database or method == "enclosure":
         if args.format in ("text", "latex"):
             raise InputError(f"--format {args.format} goes with graphs and the exact method, not with a database")
         if args.certificate is not None:
             raise InputError("--certificate goes with one graph and the exact method, not with a database")
     if on_database:
-        args.db = args.db or options.DEFAULT_PATH
         _prove_database(args, method)
     else:
         _prove_graphs(args, method)

@@ -30,9 +30,7 @@ def plot(args: Arguments) -> None:
     """draw graphs beside their Δ(r), or a scatter of two columns of a database"""
     if args.scatter and args.overlay:
         raise InputError("--overlay is for curves, and does not go with --scatter")
-    if args.scatter and not args.graphs:
-        args.db = args.db or options.DEFAULT_PATH
-    if not options.uses_database(args):
+    if not options.uses_database(args, by_default=bool(args.scatter)):
         if args.scatter:
             raise InputError("--scatter goes with a database, not with graphs")
         model = options.model(args)
