@@ -19,7 +19,7 @@ from graphdb.errors import GraphdbError, InputError, counted
 from graphdb.explorer import addresses, charts, graph_text, wording
 from graphdb.explorer.census_page import census_page
 from graphdb.explorer.graph_page import graph_page
-from graphdb.explorer.list_page import list_page
+from graphdb.explorer.list_page import list_page, thumbnail
 from graphdb.explorer.map_page import example, map_page
 from graphdb.explorer.site import CacheNotReadyError, Site, open_site
 from graphdb.explorer.solvers import MAX_SOLVED_ORDER, SOLVE_SECONDS
@@ -68,8 +68,6 @@ def _problem(error: Exception) -> Response:
     waits = isinstance(error, CacheNotReadyError)
     if isinstance(error, HTTPException):
         status, error = error.code or 500, GraphdbError(error.description)
-    elif waits:
-        status, error = 503, GraphdbError("this needs the cache, which is being made")
     else:
         status = 400 if isinstance(error, InputError) else 500
     if "format" in request.args:
@@ -84,7 +82,7 @@ def make_app(site: Site) -> Flask:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.before_request(_refuse_strangers)
     app.after_request(_with_headers)
-    for kind in (HTTPException, GraphdbError, CacheNotReadyError):
+    for kind in (HTTPException, GraphdbError):
         app.register_error_handler(kind, _problem)
     for path, page in PAGES.items():
         app.add_url_rule(path, page.__name__, partial(page, site))
@@ -100,7 +98,7 @@ def make_app(site: Site) -> Flask:
     app.context_processor(lambda: {"settings": current_settings(), "site": site})
     helpers = (addresses.link, addresses.pins, counted, regime_signs, wording.number, wording.signed, wording.title)
     app.jinja_env.globals.update(
-        {helper.__name__: helper for helper in (*helpers, wording.runs, wording.crossing, graph_svg)},
+        {helper.__name__: helper for helper in (*helpers, wording.runs, wording.crossing, graph_svg, thumbnail)},
         charts=charts,
         graph_text=graph_text,
         FAMILIES=FAMILIES,

@@ -33,7 +33,6 @@ class CacheKeeper:
         self.path, self._progress = path, progress
         self.share_made: float | None = None  # None unless it is at work
         self.forecast: tuple[int, int] | None = None  # the whole size in MB, and the seconds that are left
-        self._failed: Path | None = None
         self._executor: ProcessExecutor | None = None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._keep, daemon=True)
@@ -48,17 +47,17 @@ class CacheKeeper:
         self._thread.join()
 
     def _keep(self) -> None:
-        earlier = None
+        earlier = failed = None
         while not self._stopping.is_set():
             target = None
             try:
                 target = cache_path(self.path)
-                if earlier in (None, target) and target != self._failed and not target.exists():
+                if earlier in (None, target) and target != failed and not target.exists():
                     self.make(target)
             except (GraphdbError, OSError, RuntimeError) as error:  # the last is from an executor that was closed
                 was_deleted = isinstance(error.__cause__, FileNotFoundError)
                 if not (self._stopping.is_set() or was_deleted):
-                    self._failed = target
+                    failed = target
                     self._progress.warn(f"there is no cache, so questions about a large order are slow: {error}")
             earlier = target
             self._stopping.wait(_POLL_SECONDS)

@@ -109,7 +109,6 @@ def list_page(site: Site) -> str | Response:
         page=page,
         start=start,
         command=query_command(site.path, selection),
-        thumbnail=thumbnail,
         downloads=DOWNLOADS,
         max_download=MAX_DOWNLOAD,
     )

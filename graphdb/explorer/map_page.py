@@ -8,7 +8,6 @@ from flask import render_template
 from graphdb.errors import InputError, counted
 from graphdb.explorer import addresses, filters
 from graphdb.explorer.charts import FEW_TO_ALL, NO_SHARE, SPARSE_TO_DENSE, UNKNOWN_SHARE, Scale, colour
-from graphdb.explorer.list_page import thumbnail
 from graphdb.explorer.site import Site
 from graphdb.explorer.wording import number, title
 from graphdb.moran.regimes import check_regime
@@ -102,4 +101,4 @@ def example(site: Site) -> str:
     columns = ["graph6", "regime", "grid_regime"]
     if not (rows := site.ask(lambda database: list(database.rows_by_id([row_id], columns)))):
         raise InputError(f"the database has no row {row_id}")
-    return render_template("example.html", row=dict(zip(columns, rows[0], strict=True)), thumbnail=thumbnail)
+    return render_template("example.html", row=dict(zip(columns, rows[0], strict=True)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
+from werkzeug.exceptions import ServiceUnavailable, TooManyRequests, UnprocessableEntity
 
 from graphdb.explorer.cache_keeper import CacheKeeper
 from graphdb.explorer.solvers import Solvers
@@ -20,7 +20,7 @@ QUICK_SECONDS, SLOW_SECONDS = 0.6, 90
 SLOW_AT_ONCE = 2
 
 
-class CacheNotReadyError(Exception):
+class CacheNotReadyError(ServiceUnavailable):
     """The answer is best left to the cache that is being made."""
 
 
@@ -45,7 +45,7 @@ class Site:
                     return question(database)
             except TooSlowError:
                 if self.keeper.share_made is not None:
-                    raise CacheNotReadyError from None
+                    raise CacheNotReadyError("this needs the cache, which is being made") from None
         if not self._slow_places.acquire(blocking=False):
             raise TooManyRequests(f"{SLOW_AT_ONCE} slow requests are running already; try again when one is done")
         try:

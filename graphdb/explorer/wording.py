@@ -5,18 +5,15 @@ from collections.abc import Sequence
 
 from graphdb.moran.regimes import Root, regime_signs
 
-TITLES = {
+_DIGITS = 6
+_TITLES = {  # any other column is its own title
     "graph6": "name (graph6)",
     "n": "order",
-    "edges": "edges",
     "min_degree": "least degree",
     "max_degree": "greatest degree",
     "degree_variance": "degree variance",
     "temperature_variance": "temperature variance",
-    "triangles": "triangles",
-    "diameter": "diameter",
     "bipartite": "bipartite (0 or 1)",
-    "automorphisms": "automorphisms",
     "slope_at_one": "slope of Δ at 1",
     "min_delta": "least Δ on the grid for r > 1",
     "max_delta": "greatest Δ on the grid for r > 1",
@@ -25,17 +22,17 @@ TITLES = {
 
 
 def title(column: str, r: str | None = None) -> str:
-    return f"Δ({r})" if column == "delta" and r else TITLES.get(column, column)
+    return f"Δ({r})" if column == "delta" and r else _TITLES.get(column, column)
 
 
-def number(value: object, digits: int = 6) -> str:
+def number(value: object, digits: int = _DIGITS) -> str:
     """Return a value as text, with a true minus sign, which is harder to overlook than a hyphen."""
     if isinstance(value, float):
         return f"{value:z.{digits}g}".replace("-", "−")
     return f"{value:,}".replace("-", "−") if isinstance(value, int) else "unknown" if value is None else str(value)
 
 
-def signed(value: float | None, bound: float, digits: int = 6) -> str:
+def signed(value: float | None, bound: float) -> str:
     """Return a value of certified sign as text, with no more digits than its error bound supports.
 
     >>> signed(0.00123456789, 1e-12), signed(-5.3123e-11, 1e-12), signed(1e-17, 1e-12), signed(0.0, 1e-12)
@@ -45,7 +42,7 @@ def signed(value: float | None, bound: float, digits: int = 6) -> str:
         return number(value)
     if abs(value) <= 2 * bound:
         return f"just {'above' if value > 0 else 'below'} 0"
-    text = number(value, max(1, min(digits, math.floor(math.log10(abs(value) / bound)))))
+    text = number(value, max(1, min(_DIGITS, math.floor(math.log10(abs(value) / bound)))))
     return f"+{text}" if value > 0 else text
 
 
