@@ -1,1 +1,1 @@
-"""The command line: arguments in, tables and progress out."""
+"""This package is the command line: it takes arguments, and prints tables and progress."""

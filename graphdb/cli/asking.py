@@ -4,7 +4,7 @@ from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, option
 from graphdb.cli.output import interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
-from graphdb.cli.terminal import say, signs_of_life, watched
+from graphdb.cli.terminal import say, signs_of_life, with_signs_of_life
 from graphdb.errors import InputError, counted
 from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.moran.process.model import Model
@@ -19,7 +19,7 @@ _FASTER = "`graphdb cache` and then `graphdb sql --engine duckdb` answer most su
 _ENGINE_HELP = "duckdb runs it on the cache, which is far faster on a large order (default: sqlite)"
 
 
-def _name_unusual_model(database: Database) -> None:
+def _say_unusual_model(database: Database) -> None:
     """Name the model on stderr unless it is the default, for output that has no column to name it."""
     if database.settings.model != Model():
         say(f"model: {database.settings.model}")
@@ -38,7 +38,7 @@ def _default_columns(kind: str, selection: Selection, database: Database) -> tup
 @options.FILTERS_AT_POINT
 def query(args: Arguments) -> None:
     """list the graphs that pass some filters"""
-    selection = Selection(**options.filters(args))
+    selection = Selection(**options.given_filters(args))
     with CachedDatabase(args.db) as database:
         columns = _default_columns(args.format, selection, database)
         if args.format == "graph6":
@@ -48,9 +48,10 @@ def query(args: Arguments) -> None:
         with signs_of_life(_FASTER):
             rows = database.listing(selection, columns)
         if "rule" not in columns:
-            _name_unusual_model(database)
+            _say_unusual_model(database)
         options.say_if_directed(database)
-        print_rows(Rows(rows.columns, watched(rows.batches, _FASTER)), args.format, as_asked=bool(args.columns))
+        batches = with_signs_of_life(rows.batches, _FASTER)
+        print_rows(Rows(rows.columns, batches), args.format, as_asked=bool(args.columns))
 
 
 @option("statement", metavar="SELECT", help="one SQL statement")
@@ -67,9 +68,9 @@ def sql(args: Arguments) -> None:
             rows = database.sql(args.statement, engine=args.engine)
         if not rows.columns:
             raise InputError("the statement selects nothing; give a SELECT")
-        _name_unusual_model(database)
+        _say_unusual_model(database)
         options.say_if_directed(database)
-        print_rows(Rows(rows.columns, watched(rows.batches, advice)), args.format, as_asked=True)
+        print_rows(Rows(rows.columns, with_signs_of_life(rows.batches, advice)), args.format, as_asked=True)
 
 
 @reading.graph_arguments(1)
@@ -77,7 +78,7 @@ def sql(args: Arguments) -> None:
 @options.output_format()
 def show(args: Arguments) -> None:
     """print everything stored about one graph, under any labelling"""
-    graph = reading.graph(args)
+    graph = reading.given_graph(args)
     with Database(args.db) as database:
         stored = database.show(graph)
     row, edges = stored.row, stored.row.graph.edges()
@@ -116,5 +117,5 @@ def export(args: Arguments) -> None:
     """write graphs or their values as CSV, JSON Lines, graph6 or Parquet"""
     with Database(args.db) as database, signs_of_life("--order and the other filters make an export shorter"):
         options.say_if_directed(database)
-        count = database.export(args.output, format=args.format, fixation=args.fixation, **options.filters(args))
+        count = database.export(args.output, format=args.format, fixation=args.fixation, **options.given_filters(args))
         say(f"{args.output}: {counted(count, 'row')} ({database.settings.model})")

@@ -1,4 +1,4 @@
-"""The commands that make and check a database: build, merge, info and verify."""
+"""This module holds the commands that make and check a database: build, merge, info and verify."""
 
 import graphdb
 from graphdb.cli import options, reading
@@ -9,13 +9,13 @@ from graphdb.cli.terminal import printable, say, warn
 from graphdb.errors import counted
 from graphdb.moran.precision import SOLVER_CHOICES
 from graphdb.moran.regimes import SUPPRESSOR
-from graphdb.store.database import Database
+from graphdb.store.database import CensusRow, Database, ProvedCensusRow
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import Rows
 from graphdb.store.settings import KEEPS
 
 
-def _summarise(path: str) -> None:
+def _say_graph_counts(path: str) -> None:
     with Database(path) as database:
         total = sum(status.graphs for status in database.orders().values())
         kept = database.stored()
@@ -54,7 +54,7 @@ def build(args: Arguments) -> None:
     """evaluate and prove all connected graphs, all digraphs, or those in a file; the same command resumes"""
     names = "max_order order source input_format grid solver times keep shard workers scheduler progress proofs"
     graphdb.build(args.db, **options.keywords(args, names), **reading.keywords(args))
-    _summarise(args.db)
+    _say_graph_counts(args.db)
 
 
 @option("shards", nargs="+", metavar="SHARD", help="a file made by build --shard")
@@ -62,20 +62,20 @@ def build(args: Arguments) -> None:
 def merge(args: Arguments) -> None:
     """join a full set of shards into one database"""
     graphdb.merge(args.shards, args.db, progress=args.progress)
-    _summarise(args.db)
+    _say_graph_counts(args.db)
 
 
 @options.DB
 def migrate(args: Arguments) -> None:
     """bring a file of an earlier release to the current format, so that other programs see the new names too"""
     graphdb.migrate(args.db, progress=args.progress)
-    _summarise(args.db)
+    _say_graph_counts(args.db)
 
 
-def _state(status: OrderStatus) -> str:
-    if status.complete:
-        return "complete"
-    return "shard finished" if status.stream_ended else "from a file" if status.enumerated is None else "incomplete"
+def _progress_cells(status: OrderStatus) -> tuple[int, int, int | None, str]:
+    """Return an order, its evaluated and its expected number of graphs, and a word for how far it is built."""
+    word = "shard finished" if status.stream_ended else "from a file" if status.enumerated is None else "incomplete"
+    return status.n, status.graphs, status.expected, "complete" if status.complete else word
 
 
 def _print_table(columns: str, rows: list[tuple[object, ...]]) -> None:
@@ -83,17 +83,17 @@ def _print_table(columns: str, rows: list[tuple[object, ...]]) -> None:
     print_rows(Rows(columns.split(), [rows]), "table", as_asked=True)
 
 
-def _count_text(graphs: int, kept: int) -> object:
-    return graphs if kept == graphs else f"{graphs} ({kept or 'not'} kept)"
+def _count_and_kept(row: CensusRow | ProvedCensusRow) -> int | str:
+    return row.graphs if row.kept == row.graphs else f"{row.graphs} ({row.kept or 'not'} kept)"
 
 
-def _print_sieved(orders: dict[int, OrderStatus], found: dict[int, int], unproved: dict[int, int]) -> None:
+def _print_suppressor_counts(orders: dict[int, OrderStatus], found: dict[int, int], unproved: dict[int, int]) -> None:
     """Print the counts of a file of suppressors. A stored graph that `prove` refuted counts as ruled out too."""
     rows: list[tuple[object, ...]] = []
     for n, status in orders.items():
         suppressors = found.get(n, 0)
         ruled_out = status.graphs - suppressors - unproved[n]
-        rows.append((n, status.graphs, status.expected, _state(status), suppressors, ruled_out, unproved[n]))
+        rows.append((*_progress_cells(status), suppressors, ruled_out, unproved[n]))
     _print_table("n graphs expected status suppressors ruled_out open", rows)
 
 
@@ -118,18 +118,19 @@ def info(args: Arguments) -> None:
     megabytes = round(database.path.stat().st_size / 1e6, 1)
     print_fields({"database": args.db, "megabytes": megabytes, **about, "built_by": built_by})
     if settings.keep == "suppressors":
-        _print_sieved(orders, {row.n: row.graphs for row in proved_census if row.regime == SUPPRESSOR}, unproved)
+        suppressors = {row.n: row.graphs for row in proved_census if row.regime == SUPPRESSOR}
+        _print_suppressor_counts(orders, suppressors, unproved)
         return
     _print_table(
         "n graphs expected status proved exact_fallbacks max_error_bound unproved",
         [
-            (n, s.graphs, s.expected, _state(s), proved[n], s.exact_fallbacks, f"{s.max_error_bound:.2e}", unproved[n])
+            (*_progress_cells(s), proved[n], s.exact_fallbacks, f"{s.max_error_bound:.2e}", unproved[n])
             for n, s in orders.items()
         ],
     )
-    _print_table("n grid_regime graphs", [(r.n, r.grid_regime, _count_text(r.graphs, r.kept)) for r in census])
+    _print_table("n grid_regime graphs", [(r.n, r.grid_regime, _count_and_kept(r)) for r in census])
     if proved_census:
-        _print_table("n proved_regime graphs", [(r.n, r.regime, _count_text(r.graphs, r.kept)) for r in proved_census])
+        _print_table("n proved_regime graphs", [(r.n, r.regime, _count_and_kept(r)) for r in proved_census])
 
 
 @options.DB

@@ -28,7 +28,7 @@ def _read_in_threads(path: Path, starts: range) -> Iterator[Any]:
             yield from pool.map(partial(read_part, path), starts[first : first + 2 * _READERS])
 
 
-def _listed(file: Path, chosen: Path) -> tuple[str, str | None, str, int]:
+def _cache_list_row(file: Path, chosen: Path) -> tuple[str, str | None, str, int]:
     database = chosen.resolve() if cache_path(chosen) == file else database_of(file)
     if database is None or not database.exists():
         status = "unreadable or old" if database is None else "database moved or deleted"
@@ -47,7 +47,7 @@ def cache(args: Arguments) -> None:
     """make the columnar cache that `sql --engine duckdb` and the explorer read, or list or remove caches"""
     path = Path(args.db)
     if args.list:
-        rows = [_listed(file, path) for file in all_caches()]
+        rows = [_cache_list_row(file, path) for file in all_caches()]
         print_rows(Rows(["name", "database", "status", "bytes"], [rows]), args.format, as_asked=True)
     elif args.remove is not None:
         files = [file for file in all_caches() if file.name == args.remove] or caches_of(Path(args.remove or path))

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from graphdb.cli.terminal import Bar, say, tell_how_files_are_read, terminal_progress, warn
+from graphdb.cli.terminal import BarProgress, say, tell_how_files_are_read, terminal_progress, warn
 from graphdb.errors import ILLEGAL_INSTRUCTION, GraphdbError, InputError
 from graphdb.kernels.binding import lib
 
@@ -24,7 +24,7 @@ def _join_negative_fitness(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
-def _run(arguments: Sequence[str]) -> int:
+def _run_command(arguments: Sequence[str]) -> int:
     from graphdb.cli.commands import make_parser  # this loads pynauty, which may be fatal already
     from graphdb.cli.options import warn_of_repeats
 
@@ -39,7 +39,7 @@ def _run(arguments: Sequence[str]) -> int:
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             status = args.run(args)
     finally:
-        if isinstance(args.progress, Bar):
+        if isinstance(args.progress, BarProgress):
             args.progress.finish()
     sys.stdout.flush()
     return status or 0
@@ -51,6 +51,7 @@ def _discard_stdout() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default the process's own, and return the exit status."""
     owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if owns_process:
@@ -65,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _run(arguments)
+        return _run_command(arguments)
     except BrokenPipeError:
         _discard_stdout()
         return 0

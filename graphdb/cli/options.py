@@ -65,7 +65,7 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def all_given(args: Arguments, flag: str) -> list[Any]:
+def given_values(args: Arguments, flag: str) -> list[Any]:
     """Return the different values that were given for an option."""
     values = getattr(args, "given", {}).get(flag, [])
     return [value for index, value in enumerate(values) if value not in values[:index]]
@@ -75,7 +75,7 @@ def warn_of_repeats(args: Arguments) -> None:
     """Warn of each option that takes one value and got several. An overlay of graphs takes several models."""
     takes_models = getattr(args, "overlay", False) and args.graphs
     for flag, values in getattr(args, "given", {}).items():
-        if len(all_given(args, flag)) > 1 and not (takes_models and flag in ("--rule", "--init")):
+        if len(given_values(args, flag)) > 1 and not (takes_models and flag in ("--rule", "--init")):
             warn(f"{flag} takes one value, and got {' and '.join(map(str, values))}; only the last is used")
 
 
@@ -98,14 +98,14 @@ def output_format(*extra: str) -> Declaration:
     return option("--format", choices=choices, default="table", help="how to print (default: table)")
 
 
-def model(args: Arguments) -> dict[str, Any]:
+def given_model(args: Arguments) -> dict[str, Any]:
     """Return only the parts of the model that were given, so that a command on a database can check them."""
     return {name: value for name in ("rule", "init") if (value := getattr(args, name))}
 
 
 def keywords(args: Arguments, names: str) -> dict[str, Any]:
     """Return the model and the options with these names, separated by spaces, as keywords for Python's function."""
-    return model(args) | {name: getattr(args, name) for name in names.split()}
+    return given_model(args) | {name: getattr(args, name) for name in names.split()}
 
 
 class JoinValues(argparse.Action):
@@ -145,7 +145,7 @@ FILTERS = _filter_group()
 FILTERS_AT_POINT = _filter_group(option("-r", dest="point", action="append", metavar="R", help=_POINT_HELP))
 
 
-def filters(args: Arguments) -> dict[str, Any]:
+def given_filters(args: Arguments) -> dict[str, Any]:
     given = {field.name: getattr(args, field.name) for field in fields(Selection) if field.name != "r"}
     return given | ({"r": ",".join(args.point)} if getattr(args, "point", None) else {})
 
@@ -161,7 +161,7 @@ def uses_database(args: Arguments, by_default: bool) -> bool:
 
     With `by_default`, a command that has no graphs takes the database even if it has neither --db nor a filter.
     """
-    asked = (by_default and not args.graphs) or args.db is not None or Selection(**filters(args)) != Selection()
+    asked = (by_default and not args.graphs) or args.db is not None or Selection(**given_filters(args)) != Selection()
     if args.graphs and asked:
         raise InputError("give either graphs, or --db and filters, not both")
     if not args.graphs and not asked:
@@ -171,5 +171,6 @@ def uses_database(args: Arguments, by_default: bool) -> bool:
 
 
 def check_model(args: Arguments, database: Database) -> None:
-    if replace(stored := database.settings.model, **model(args)) != stored:
+    """Raise InputError if --rule or --init was given, and differs from the database's."""
+    if replace(stored := database.settings.model, **given_model(args)) != stored:
         raise InputError(f"{database.path} holds the model {stored}, and one database holds one model")

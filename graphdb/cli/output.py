@@ -27,25 +27,25 @@ def print_rows(rows: Rows, kind: str, as_asked: bool = False) -> None:
         TEXT_WRITERS[kind](rows, sys.stdout)
 
 
-def inert(value: Any) -> Any:
+def spreadsheet_safe(value: Any) -> Any:
     """Return the value, with a leading quote if a spreadsheet would run it as a formula."""
     is_formula = isinstance(value, str) and value.startswith(tuple("=+-@\t\r"))
     return f"'{value}" if is_formula and not re.fullmatch(r"[-+]?[0-9./]+", value) else value
 
 
-def _abridged(graph6: str) -> str:
+def _abridged_graph6(graph6: str) -> str:
     return graph6 if len(graph6) <= _MAX_TABLE_GRAPH6 else graph6[:20] + "..."
 
 
 def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int = 200) -> None:
-    """Print dicts that all have the keys of the first, as rows."""
+    """Print dicts that all have the same keys as rows, in the format `kind`."""
     remaining = iter(records)
     first = next(remaining)
     rows = (list(record.values()) for record in chain([first], remaining))
     if kind == "table" and next(iter(first)) == "graph6":
-        rows = ([_abridged(row[0]), *row[1:]] for row in rows)
+        rows = ([_abridged_graph6(row[0]), *row[1:]] for row in rows)
     elif kind == "csv":
-        rows = ([" ".join(map(str, v)) if isinstance(v, list) else inert(v) for v in row] for row in rows)
+        rows = ([" ".join(map(str, v)) if isinstance(v, list) else spreadsheet_safe(v) for v in row] for row in rows)
     print_rows(Rows(list(first), iter(lambda: list(islice(rows, batch_size)), [])), kind)
 
 
@@ -57,6 +57,7 @@ def columns_of(result: Any, names: str) -> dict[str, Any]:
 
 
 def interval_columns(roots: Sequence[Root]) -> dict[str, list[str]]:
+    """Return the columns with the exact lower and upper ends of each crossing's interval."""
     return {
         "crossings_low": [f"{root.low.numerator}/{root.low.denominator}" for root in roots],
         "crossings_high": [f"{root.high.numerator}/{root.high.denominator}" for root in roots],

@@ -1,4 +1,4 @@
-"""The prove command."""
+"""This module holds the command `prove`, for given graphs and for those of a database."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from graphdb.store.results import Rows
 from graphdb.store.selection import Selection
 
 
-def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, Any]:
+def _proof_record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, Any]:
     """Return the columns of an exact proof. A proof by another method leaves empty those that it does not know."""
     from graphdb.moran.rational import fraction_text
 
@@ -34,7 +34,7 @@ def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, 
         record |= {
             "slope_at_one_exact": exact and fraction_text(exact.slope_at_one),
             **interval_columns(proof.crossings),
-            "crossings_below_one": _places_below_one(proof),
+            "crossings_below_one": _crossings_below_one(proof),
             "touches": exact and [root.r for root in exact.touches],
         }
     if kind == "json":
@@ -45,7 +45,7 @@ def _record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, 
     return record | columns_of(proof, "directed weighted input") | {"method": method}
 
 
-def _places_below_one(proof: graphdb.Proof | graphdb.RegimeProof) -> list[float] | None:
+def _crossings_below_one(proof: graphdb.Proof | graphdb.RegimeProof) -> list[float] | None:
     return None if proof.crossings_below_one is None else [root.r for root in proof.crossings_below_one]
 
 
@@ -59,13 +59,13 @@ def _enclosure_record(proof: graphdb.RegimeProof, kind: str, below_one: bool) ->
         **columns_of(proof, "rule init method"),
         **({} if kind == "table" else interval_columns(proof.crossings)),
         **columns_of(proof, "directed weighted input below_one" if below_one else "directed weighted input"),
-        **({"crossings_below_one": _places_below_one(proof)} if below_one and kind != "table" else {}),
+        **({"crossings_below_one": _crossings_below_one(proof)} if below_one and kind != "table" else {}),
     }
 
 
 def _print_formulas(proof: graphdb.Proof, kind: str) -> None:
     if kind == "text":
-        print_fields(_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
+        print_fields(_proof_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
     else:
         # graph6 is full of characters that TeX would act on, so it stays in a comment.
         taken_as = [word for word in ("weighted", "directed") if getattr(proof, word)]
@@ -76,14 +76,14 @@ def _print_formulas(proof: graphdb.Proof, kind: str) -> None:
 
 
 def _exact_proofs(args: Arguments) -> Iterator[graphdb.Proof]:
-    graphs = reading.graphs(args)
+    graphs = reading.given_graphs(args)
     if args.certificate is None:
-        yield from (graphdb.prove(graph, **options.model(args)) for graph in graphs)
+        yield from (graphdb.prove(graph, **options.given_model(args)) for graph in graphs)
         return
     graph, *others = islice(graphs, 2)
     if others:
         raise InputError("--certificate takes one graph, since each needs a folder of its own")
-    proof = graphdb.certify(graph, args.certificate, **options.model(args))
+    proof = graphdb.certify(graph, args.certificate, **options.given_model(args))
     say(f"wrote certificate.json and check.py into {args.certificate}; `python check.py` there verifies the claim")
     yield proof
 
@@ -94,35 +94,35 @@ def _prove_graphs(args: Arguments, method: str | None) -> None:
 
     if args.scheduler:
         raise InputError("--scheduler goes with a database; store the graphs first with `graphdb build --from`")
-    how = graphdb.Model(**options.model(args)), args.below_one, runner_for(args.workers, args.progress)
+    how = graphdb.Model(**options.given_model(args)), args.below_one, runner_for(args.workers, args.progress)
     if method == "enclosure":
-        found = enclose_graphs(reading.graphs(args), *how)
+        found = enclose_graphs(reading.given_graphs(args), *how)
         print_records((_enclosure_record(proof, args.format, args.below_one) for proof in found), args.format)
     elif args.format in ("text", "latex"):
         for proof in _exact_proofs(args):
             _print_formulas(proof, args.format)
     else:
         is_exact = method == "exact" or args.certificate is not None
-        proofs = _exact_proofs(args) if is_exact else (any_proof(graph, *how) for graph in reading.graphs(args))
-        print_records((_record(proof, args.format) for proof in proofs), args.format, batch_size=20)
+        proofs = _exact_proofs(args) if is_exact else (any_proof(graph, *how) for graph in reading.given_graphs(args))
+        print_records((_proof_record(proof, args.format) for proof in proofs), args.format, batch_size=20)
 
 
 def _prove_database(args: Arguments, method: str | None) -> None:
     with Database(args.db) as database:
         options.check_model(args, database)
         options.say_if_directed(database)
-        for caveat in database.caveats(selection := Selection(**options.filters(args))):
+        for caveat in database.caveats(selection := Selection(**options.given_filters(args))):
             warn(caveat)
     how = {name: getattr(args, name) for name in ("below_one", "workers", "scheduler", "progress")}
-    run = graphdb.prove_database(args.db, method=method, **how, **options.filters(args))
+    run = graphdb.prove_database(args.db, method=method, **how, **options.given_filters(args))
     say(f"{args.db}: {run.proved:,} proved now, {run.already_proved:,} proved before")
     with Database(args.db) as database:
-        print_rows(_stored_proofs(database, selection, args.format, args.below_one), args.format)
+        print_rows(_stored_proof_rows(database, selection, args.format, args.below_one), args.format)
     if run.too_large:
         raise TooLargeError(f"{counted(run.too_large)} left unproved: {run.refusal}")
 
 
-def _stored_proofs(database: Database, selection: Selection, kind: str, below_one: bool) -> Rows:
+def _stored_proof_rows(database: Database, selection: Selection, kind: str, below_one: bool) -> Rows:
     columns = ("graph6", "n", "grid_regime", "regime", "rule", "init", "method")
     found = database.select(selection, (*columns, "below_one") if below_one else columns)
 
@@ -152,7 +152,7 @@ def _stored_proofs(database: Database, selection: Selection, kind: str, below_on
 @options.FILTERS
 def prove(args: Arguments) -> None:
     """decide the regime for all r > 1, of given graphs or of those in a database"""
-    method = args.method if options.all_given(args, "--method") else None
+    method = args.method if options.given_values(args, "--method") else None
     if args.below_one and not (method or args.graphs):  # exact proofs of a whole file would take days
         method = "enclosure"
     on_database = options.uses_database(args, by_default=method == "enclosure")

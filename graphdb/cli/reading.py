@@ -1,4 +1,4 @@
-"""This module reads the graphs that a command is given, and holds the command `read`, which shows how."""
+"""This module reads the graphs that a command is given, and holds the command `read`, which reports on that."""
 
 import csv
 import re
@@ -8,7 +8,7 @@ from typing import cast
 
 from graphdb.cli import options
 from graphdb.cli.options import Arguments, Declaration, one_of, option, together
-from graphdb.cli.output import inert, print_records
+from graphdb.cli.output import print_records, spreadsheet_safe
 from graphdb.cli.terminal import printable, warn
 from graphdb.graphs.formats.accounting.finish import Interpretation
 from graphdb.graphs.formats.draft import REPEATS, Options
@@ -45,37 +45,37 @@ def graph_arguments(nargs: int | str) -> Declaration:
     return together(option("graphs", nargs=nargs, metavar="GRAPH", help=_GRAPH_HELP), OPTIONS)
 
 
-def graphs(args: Arguments) -> Iterator[Graph]:
+def given_graphs(args: Arguments) -> Iterator[Graph]:
     return read_graphs(args.graphs, args.input_format, **keywords(args))
 
 
-def graph(args: Arguments) -> Graph:
+def given_graph(args: Arguments) -> Graph:
     return as_graph(args.graphs[0], args.input_format, **keywords(args))
 
 
-def _edges(graph: Graph) -> list[dict[str, str]]:
+def _edge_records(graph: Graph) -> list[dict[str, str]]:
     """Return the labels and the exact weight of each edge, or of each arc of a digraph."""
     arcs = ((graph.label(a), graph.label(b), weight) for a, b, weight in graph.arcs() if graph.directed or a <= b)
     return [{"source": str(a), "target": str(b), "weight": spell_weight(weight)} for a, b, weight in arcs]
 
 
-def _print_account(found: Interpretation) -> None:
+def _print_how_it_was_read(found: Interpretation) -> None:
     print(printable(f"{found.graph.name}: {found._replace(guesses=()).summary()}"))
     remarks = [("guess", guess) for guess in found.guesses] + [("warning", note) for note in found.notes]
     if found.form == "edge list" and not (found.graph.directed or "direction" in found.details):
         remarks.insert(0, ("direction", "each row is an edge; --directed reads the rows as arcs"))
     for name, text in (*found.details.items(), *remarks, ("edges", f"up to {_EDGES_SHOWN} follow")):
         print(printable(f"  {name:<10}  {text}"))
-    print_records(_edges(found.graph)[:_EDGES_SHOWN], "table")
+    print_records(_edge_records(found.graph)[:_EDGES_SHOWN], "table")
 
 
-def _write_csv(edges: list[dict[str, str]]) -> None:
+def _print_edges_as_csv(edges: list[dict[str, str]]) -> None:
     # Without quotes, a label such as #tag would make a comment of its row when the list is read again.
     has_marks = any(re.search("[#%/]", edge["source"] + edge["target"]) for edge in edges)
     writer = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_ALL if has_marks else csv.QUOTE_MINIMAL)
     spell = printable if sys.stdout.isatty() else str
     print(",".join(edges[0]))
-    writer.writerows([spell(inert(cell)) for cell in edge.values()] for edge in edges)
+    writer.writerows([spell(spreadsheet_safe(cell)) for cell in edge.values()] for edge in edges)
 
 
 @graph_arguments(1)
@@ -85,12 +85,12 @@ def read(args: Arguments) -> None:
     interpretations = interpret(args.graphs, args.input_format, Options(**keywords(args)))
     if args.format == "table":
         for found in interpretations:
-            _print_account(found)
+            _print_how_it_was_read(found)
         return
     graph = only_one(interpretations).announced()
     if graph.directed:
         warn("the rows are arcs, so give --directed when you read this list")
     if args.format == "csv":
-        _write_csv(_edges(graph))
+        _print_edges_as_csv(_edge_records(graph))
     else:
-        print_records(_edges(graph), "json")
+        print_records(_edge_records(graph), "json")

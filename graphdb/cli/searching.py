@@ -1,4 +1,4 @@
-"""The commands for graphs past the census: screen and search."""
+"""This module holds the commands for orders too large to enumerate: screen and search."""
 
 from __future__ import annotations
 
@@ -20,20 +20,20 @@ from graphdb.store.results import Rows
 def screen(args: Arguments) -> None:
     """the slope of Δ at r = 1, and its signs under weak and strong selection, for graphs of up to 2,000 vertices"""
     names = "graph6 n phi_at_one slope_at_one error_bound weak_selection_sign strong_selection_sign"
-    results = graphdb.iter_screen(reading.graphs(args), **options.model(args))
+    results = graphdb.iter_screen(reading.given_graphs(args), **options.given_model(args))
     print_records((columns_of(found, f"{names} rule init directed weighted input") for found in results), args.format)
 
 
-def _found_record(found: graphdb.Found) -> dict[str, Any]:
+def _search_result_record(found: graphdb.Found) -> dict[str, Any]:
     values = columns_of(found, f"graph6 n {'slope_at_one' if found.r is None else 'r delta'} error_bound")
     search = columns_of(found, "aim seed rule init")
     return {**values, "status": "best found", **search, "directed": False, "weighted": False}
 
 
-def _print_found(graphs: list[graphdb.Found], kind: str) -> None:
+def _print_search_results(graphs: list[graphdb.Found], kind: str) -> None:
     if not graphs:
         return
-    records = list(map(_found_record, graphs))
+    records = list(map(_search_result_record, graphs))
     # Not print_records, which would abridge a long graph6: here it is the result.
     print_rows(Rows(list(records[0]), [[list(record.values()) for record in records]]), kind)
     best = graphs[0]
@@ -56,6 +56,6 @@ def search(args: Arguments) -> None:
     try:
         found = graphdb.search(**options.keywords(args, "order aim r steps seed limit workers progress"))
     except graphdb.SearchInterrupted as interruption:
-        _print_found(interruption.found, args.format)
+        _print_search_results(interruption.found, args.format)
         raise
-    _print_found(found, args.format)
+    _print_search_results(found, args.format)

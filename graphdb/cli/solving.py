@@ -28,7 +28,7 @@ _SHARED_OPTIONS = together(
 )
 
 
-def _keywords(args: Arguments, names: str) -> dict[str, Any]:
+def _shared_keywords(args: Arguments, names: str) -> dict[str, Any]:
     """Return the keywords that `solve` and `simulate` share, and those with these names."""
     if args.start and args.init:
         raise InputError("--start says where the mutants are, so it cannot go with --init")
@@ -73,13 +73,13 @@ def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[d
 @_SHARED_OPTIONS
 def solve(args: Arguments) -> None:
     """compute Φ for any graph; needs no database"""
-    solutions = graphdb.iter_solve(reading.graphs(args), **_keywords(args, "exact solver"))
+    solutions = graphdb.iter_solve(reading.given_graphs(args), **_shared_keywords(args, "exact solver"))
     print_records((record for solution in solutions for record in _solution_records(solution, args)), args.format)
     if args.per_vertex:
         say(_NUMBERING)
 
 
-def _count(text: str) -> int:
+def _parse_whole_number(text: str) -> int:
     try:
         value = Decimal(text)
         if abs(value) < 2**63 and value == int(value):
@@ -89,7 +89,7 @@ def _count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, such as 1000 or 1e8")
 
 
-def _open_sign(estimate: graphdb.Estimate, graph: graphdb.Graph) -> str:
+def _unsettled_sign_warning(estimate: graphdb.Estimate, graph: graphdb.Graph) -> str:
     from graphdb.moran.process.theorems import is_isothermal, is_regular
     from graphdb.moran.simulation.intervals import trials_needed
 
@@ -118,16 +118,16 @@ def _estimate_records(estimate: graphdb.Estimate, with_times: bool) -> Iterator[
 
 @reading.graph_arguments(1)
 @options.fitness_values()
-@option("--trials", type=_count, default=100_000, metavar="K", help="for each r (default: 100000)")
+@option("--trials", type=_parse_whole_number, default=100_000, metavar="K", help="for each r (default: 100000)")
 @option("--seed", type=int, metavar="S", help="default: a new one, which is printed")
 @_SHARED_OPTIONS
 def simulate(args: Arguments) -> None:
     """estimate Φ and Δ by Monte Carlo, with 95% Wilson intervals"""
-    graph = reading.graph(args)
-    estimates = graphdb.simulate(graph, **_keywords(args, "trials seed"))
+    graph = reading.given_graph(args)
+    estimates = graphdb.simulate(graph, **_shared_keywords(args, "trials seed"))
     print_records((record for estimate in estimates for record in _estimate_records(estimate, args.times)), args.format)
     if args.per_vertex:
         say(_NUMBERING)
     for estimate in estimates:
         if estimate.ci_low <= estimate.phi0 <= estimate.ci_high:
-            warn(_open_sign(estimate, graph))
+            warn(_unsettled_sign_warning(estimate, graph))

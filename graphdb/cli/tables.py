@@ -59,7 +59,7 @@ def print_fields(fields: dict[str, Any]) -> None:
 
 
 def _panels(widths: dict[int, int]) -> list[list[int]]:
-    """Return the columns in runs that fit. Each run repeats the first column, which tells the rows apart."""
+    """Split the columns into groups that each fit the terminal. Each repeats the first, which tells rows apart."""
     first, *others = widths
     panels = [[first]]
     for column in others:

@@ -25,6 +25,7 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
+    """Print a message on stderr, as one line."""
     print(printable(message), file=sys.stderr, flush=True)
 
 
@@ -50,7 +51,7 @@ def signs_of_life(advice: str) -> Iterator[None]:
         done.set()
 
 
-def watched(batches: Iterable[list[Any]], advice: str) -> Iterator[list[Any]]:
+def with_signs_of_life(batches: Iterable[list[Any]], advice: str) -> Iterator[list[Any]]:
     """Yield the batches, with signs of life while one is slow to come. A slow reader of the output causes none."""
     remaining = iter(batches)
     while True:
@@ -61,27 +62,27 @@ def watched(batches: Iterable[list[Any]], advice: str) -> Iterator[list[Any]]:
         yield batch
 
 
-class _Sayer(logging.Handler):
+class _TerminalLogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if sys.stderr.isatty():
             say(f"graphdb: {record.getMessage()}")
 
 
-_SAYER = _Sayer()
+_LOG_HANDLER = _TerminalLogHandler()
 
 
 def tell_how_files_are_read() -> None:
     """Report how each file is read, but only on a terminal, so that scripts and logs see nothing new."""
     LOG.setLevel(logging.INFO)
-    LOG.addHandler(_SAYER)
+    LOG.addHandler(_LOG_HANDLER)
 
 
-class _Terminal(Progress):
+class _StderrProgress(Progress):
     def warn(self, message: str) -> None:
         warn(message)
 
 
-class Bar(_Terminal):
+class BarProgress(_StderrProgress):
     def __init__(self) -> None:
         self._bar: Any = None
 
@@ -102,7 +103,7 @@ class Bar(_Terminal):
             self._bar.close()
 
 
-class LineProgress(_Terminal):
+class LineProgress(_StderrProgress):
     """This Progress writes a plain line now and then, which suits a file."""
 
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
@@ -133,4 +134,4 @@ class LineProgress(_Terminal):
 
 
 def terminal_progress() -> Progress:
-    return Bar() if sys.stderr.isatty() else LineProgress()
+    return BarProgress() if sys.stderr.isatty() else LineProgress()

@@ -33,10 +33,11 @@ def plot(args: Arguments) -> None:
     if not options.uses_database(args, by_default=bool(args.scatter)):
         if args.scatter:
             raise InputError("--scatter goes with a database, not with graphs")
-        model = options.model(args)
+        model = options.given_model(args)
         if args.overlay:
-            model = {name: options.all_given(args, f"--{name}") for name in model}
-        graphdb.plot(reading.graphs(args), args.output, r=args.r, overlay=args.overlay, labels=args.label, **model)
+            model = {name: options.given_values(args, f"--{name}") for name in model}
+        graphs = reading.given_graphs(args)
+        graphdb.plot(graphs, args.output, r=args.r, overlay=args.overlay, labels=args.label, **model)
     elif args.label:
         raise InputError("--label goes with graphs, not with a database; pipe `query --format graph6` into `plot -`")
     else:
@@ -44,13 +45,14 @@ def plot(args: Arguments) -> None:
             options.check_model(args, database)
             database.refuse_to_overwrite(Path(args.output))
             options.say_if_directed(database)
+            filters = options.given_filters(args)
             if args.scatter:
                 columns = ",".join(args.scatter).split(",")
                 if len(columns) != 2:
                     raise InputError("--scatter takes two columns, as in --scatter temperature_variance max_delta")
-                graphdb.plot_scatter(database, columns[0], columns[1], args.output, r=args.r, **options.filters(args))
+                graphdb.plot_scatter(database, columns[0], columns[1], args.output, r=args.r, **filters)
             else:
-                graphdb.plot_gallery(database, args.output, r=args.r, overlay=args.overlay, **options.filters(args))
+                graphdb.plot_gallery(database, args.output, r=args.r, overlay=args.overlay, **filters)
     say(f"wrote {args.output}")
 
 

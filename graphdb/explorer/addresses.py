@@ -25,12 +25,12 @@ _SWITCH = {"1": True, "true": True, "on": True, "yes": True, "0": False, "false"
 Parameters = dict[str, str]
 
 
-def _tidy(text: str) -> str:
+def _trimmed(text: str) -> str:
     """Return the text without spaces round it, unless it has several lines: a table may start with an empty cell."""
     return text.replace("\r\n", "\n") if "\n" in text.strip() else text.strip()
 
 
-def parameters(known: Collection[str]) -> Parameters:
+def request_parameters(known: Collection[str]) -> Parameters:
     """Return the parameters that are not blank. An unknown one is refused, since it may be a misspelt filter."""
     for name, values in request.args.lists():
         if name != "pin" and name not in known:
@@ -40,11 +40,12 @@ def parameters(known: Collection[str]) -> Parameters:
             raise InputError(f"{name} is given {len(values)} times, and the limit is {most}")
         if max(map(len, values)) > (longest := MAX_GRAPH_TEXT if name in ("g", "pin") else MAX_TEXT):
             raise TooLargeError(f"{name} is longer than the limit of {longest:,} characters")
-    return {name: _tidy(value) for name, value in request.args.items() if name != "pin" and value.strip()}
+    return {name: _trimmed(value) for name, value in request.args.items() if name != "pin" and value.strip()}
 
 
 def pins() -> list[str]:
-    return list(dict.fromkeys(filter(None, map(_tidy, request.args.getlist("pin")))))[:MAX_PINS]
+    """Return the texts of the graphs that the request pins for comparison, without blanks or repeats."""
+    return list(dict.fromkeys(filter(None, map(_trimmed, request.args.getlist("pin")))))[:MAX_PINS]
 
 
 def link(path: str, state: Parameters | None = None, **changes: Any) -> str:
@@ -54,23 +55,23 @@ def link(path: str, state: Parameters | None = None, **changes: Any) -> str:
     return f"{path}?{query}" if query else path
 
 
-def whole(given: Parameters, name: str) -> int | None:
+def whole_parameter(given: Parameters, name: str) -> int | None:
     if name in given and not re.fullmatch(r"[0-9]{1,18}", given[name]):
         raise InputError(f"{name} must be a whole number, not {given[name]!r}")
     return int(given[name]) if name in given else None
 
 
-def switch(given: Parameters, name: str) -> bool:
+def switch_parameter(given: Parameters, name: str) -> bool:
     if (is_on := _SWITCH.get(given.get(name, "0").lower())) is None:
         raise InputError(f"{name} must be 1 or 0, not {given[name]!r}")
     return is_on
 
 
-def fitness(given: Parameters) -> Fraction | None:
+def fitness_parameter(given: Parameters) -> Fraction | None:
     return parse_fitness(given["r"]) if "r" in given else None
 
 
-def _bound(name: str, text: str) -> Bound:
+def _parse_bound(name: str, text: str) -> Bound:
     try:
         return Bound(*BOUNDS[name], float(text.replace("−", "-")))
     except ValueError:
@@ -78,16 +79,17 @@ def _bound(name: str, text: str) -> Bound:
         raise InputError(f"{name} must be a number, not {text!r}", advice=advice) from None
 
 
-def selection(given: Parameters) -> BoundedSelection:
+def requested_selection(given: Parameters) -> BoundedSelection:
     """Return the selection that the filters ask for. With no `sort` and no index, it is sorted by graph6."""
     unproved = given.get("proved_regime") == NO_PROOF
     filters: dict[str, Any] = {
-        "order": whole(given, "order"),
+        "order": whole_parameter(given, "order"),
         "regime": given.get("regime"),
         "proved_regime": None if unproved else given.get("proved_regime"),
         "unproved": unproved,
-        "r": fitness(given),
-        "bounds": tuple(_bound(name, given[name]) for name in BOUNDS if name in given),
+        "r": fitness_parameter(given),
+        "bounds": tuple(_parse_bound(name, given[name]) for name in BOUNDS if name in given),
     }
     sort = given.get("sort", None if is_indexed(BoundedSelection(**filters)) else "graph6")
-    return BoundedSelection(**filters, sort=sort, descending=switch(given, "desc"), limit=whole(given, "limit"))
+    descending = switch_parameter(given, "desc")
+    return BoundedSelection(**filters, sort=sort, descending=descending, limit=whole_parameter(given, "limit"))

@@ -20,7 +20,7 @@ from graphdb.explorer import addresses, charts, graph_text, wording
 from graphdb.explorer.census_page import census_page
 from graphdb.explorer.graph_page import graph_page
 from graphdb.explorer.list_page import list_page, thumbnail
-from graphdb.explorer.map_page import example, map_page
+from graphdb.explorer.map_page import cell_example, map_page
 from graphdb.explorer.site import CacheNotReadyError, Site, open_site
 from graphdb.explorer.solvers import MAX_SOLVED_ORDER, SOLVE_SECONDS
 from graphdb.graphs.families import FAMILIES
@@ -31,10 +31,10 @@ from graphdb.moran.regimes import regime_signs
 from graphdb.progress import Progress
 from graphdb.store.selection import MEASURES
 
-PAGES = {"/": census_page, "/graphs": list_page, "/map": map_page, "/example": example, "/graph": graph_page}
+PAGES = {"/": census_page, "/graphs": list_page, "/map": map_page, "/example": cell_example, "/graph": graph_page}
 # With any port, since a tunnel may change it.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?", re.IGNORECASE)
-_HEADERS = {
+_SECURITY_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
@@ -43,13 +43,13 @@ _THREADS = 12  # a browser asks for six things at a time, and a few slow ones ma
 _SIZES = {"max_request_body_size": 1, "max_request_header_size": 2**21}  # an address can hold seven pasted graphs
 
 
-class _Page(Response):
+class _TextResponse(Response):
     def set_data(self, value: bytes | str) -> None:
         """Set the body, with ? for each byte of a file's name that is not UTF-8."""
         super().set_data(value.encode(errors="replace") if isinstance(value, str) else value)
 
 
-def _refuse_strangers() -> Response | None:
+def _refuse_other_sites() -> Response | None:
     """Refuse other sites, which could point their own names at this machine, or set the solvers to work."""
     if not _OWN_HOST.fullmatch(request.headers.get("Host", "")):
         return Response("the explorer answers only to the Host 127.0.0.1 or localhost\n", 403, mimetype="text/plain")
@@ -59,31 +59,31 @@ def _refuse_strangers() -> Response | None:
     return None
 
 
-def _with_headers(response: Response) -> Response:
-    response.headers.update(_HEADERS)
+def _add_security_headers(response: Response) -> Response:
+    response.headers.update(_SECURITY_HEADERS)
     return response
 
 
-def _problem(error: Exception) -> Response:
+def _error_response(error: Exception) -> Response:
     waits = isinstance(error, CacheNotReadyError)
     if isinstance(error, HTTPException):
         status, error = error.code or 500, GraphdbError(error.description)
     else:
         status = 400 if isinstance(error, InputError) else 500
     if "format" in request.args:
-        return _Page(f"{error}\n", status, mimetype="text/plain")
+        return _TextResponse(f"{error}\n", status, mimetype="text/plain")
     template = "entry.html" if request.path == "/graph" else "problem.html"
-    return _Page(render_template(template, error=error, waits=waits), 202 if waits else status)
+    return _TextResponse(render_template(template, error=error, waits=waits), 202 if waits else status)
 
 
 def make_app(site: Site) -> Flask:
     app = Flask(__name__)
-    app.response_class = _Page
+    app.response_class = _TextResponse
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.before_request(_refuse_strangers)
-    app.after_request(_with_headers)
+    app.before_request(_refuse_other_sites)
+    app.after_request(_add_security_headers)
     for kind in (HTTPException, GraphdbError):
-        app.register_error_handler(kind, _problem)
+        app.register_error_handler(kind, _error_response)
     for path, page in PAGES.items():
         app.add_url_rule(path, page.__name__, partial(page, site))
 
@@ -96,9 +96,11 @@ def make_app(site: Site) -> Flask:
             return None
 
     app.context_processor(lambda: {"settings": current_settings(), "site": site})
-    helpers = (addresses.link, addresses.pins, counted, regime_signs, wording.number, wording.signed, wording.title)
+    helpers = (addresses.link, addresses.pins, counted, regime_signs, graph_svg, thumbnail)
     app.jinja_env.globals.update(
-        {helper.__name__: helper for helper in (*helpers, wording.runs, wording.crossing, graph_svg, thumbnail)},
+        {helper.__name__: helper for helper in helpers},
+        wording=wording,
+        number=wording.number,
         charts=charts,
         graph_text=graph_text,
         FAMILIES=FAMILIES,

@@ -23,19 +23,21 @@ _POLL_SECONDS = 5  # a database that changes more often than this is being built
 _MAX_WORKERS = 4
 
 
-def _read_gently(path: Path, start: int) -> Any:
+def _read_part_at_low_priority(path: Path, start: int) -> Any:
     os.nice(19)  # the pages come first
     return cache_file.read_part(path, start)
 
 
 class CacheKeeper:
+    """A CacheKeeper has a thread that makes a database's cache, and makes it again after each change."""
+
     def __init__(self, path: Path, progress: Progress) -> None:
         self.path, self._progress = path, progress
         self.share_made: float | None = None  # None unless it is at work
         self.forecast: tuple[int, int] | None = None  # the whole size in MB, and the seconds that are left
         self._executor: ProcessExecutor | None = None
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._keep, daemon=True)
+        self._thread = threading.Thread(target=self._remake_when_stale, daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -46,7 +48,7 @@ class CacheKeeper:
             self._executor.close()
         self._thread.join()
 
-    def _keep(self) -> None:
+    def _remake_when_stale(self) -> None:
         earlier = failed = None
         while not self._stopping.is_set():
             target = None
@@ -77,7 +79,7 @@ class CacheKeeper:
         self.share_made, self._executor = 0, ProcessExecutor(min(worker_count(None), _MAX_WORKERS, len(starts)))
         started = time.monotonic()
         with self._executor as executor:
-            for done, part in executor.map(partial(_read_gently, self.path), enumerate(starts, 1)):
+            for done, part in executor.map(partial(_read_part_at_low_priority, self.path), enumerate(starts, 1)):
                 if self._stopping.is_set():
                     raise GraphdbError("the explorer is stopping")
                 yield part

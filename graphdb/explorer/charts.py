@@ -15,10 +15,10 @@ FEW_TO_ALL = ("#e5b8ea", "#a445b5", "#3d0a55")  # a regime's share of a cell, wh
 NO_SHARE, UNKNOWN_SHARE = "#c9cdd4", "#e3b341"
 
 
-def colour(stops: Sequence[str], share: float) -> str:
+def ramp_colour(stops: Sequence[str], share: float) -> str:
     """Return the colour at this share of the way along a ramp of colours.
 
-    >>> colour(("#000000", "#ff8040"), 0.5)
+    >>> ramp_colour(("#000000", "#ff8040"), 0.5)
     '#804020'
     """
     place = min(max(share, 0), 1) * (len(stops) - 1)
@@ -39,6 +39,7 @@ class Scale:
     knee: float = 0  # if it is not 0, the scale is even up to this far from 0, or r = 1, and logarithmic beyond
 
     def _stretched(self, value: float) -> float:
+        """Return the value after the logarithm and the magnification, if the scale has them."""
         plain = math.log(value) if self.is_logarithmic else value
         return math.asinh(plain / self.knee) if self.knee else plain
 

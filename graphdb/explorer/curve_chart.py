@@ -1,4 +1,4 @@
-"""This module lays out the chart of Δ against r, on which even a small run of one sign must be seen."""
+"""This module lays out the chart of Δ against r, and magnifies it where a change of sign would be too small to see."""
 
 import math
 from itertools import groupby
@@ -17,7 +17,7 @@ _LEAST_KNEE = 1e-12  # smaller values have a certain sign, but no certain size
 
 
 def _lowest_run(studies: list[Study]) -> float:
-    """Return the height of the lowest run of one sign of Δ for r > 1, or infinity if there is no run."""
+    """Return the least peak of |Δ| among the stretches of r > 1 with one sign, or infinity if there is none."""
     curves = ([point.delta for point in study.points if point.r > 1 and point.delta] for study in studies)
     heights = (max(map(abs, run)) for curve in curves for _, run in groupby(curve, lambda delta: delta > 0))
     return min(heights, default=math.inf)
@@ -46,5 +46,5 @@ def curve_chart(studies: list[Study], scale: str | None) -> dict[str, Any]:
     main = studies[0]
     ends = [x(r) for r in (1, *(root.r for root in main.crossings), x.high)]
     bands = list(zip(regime_signs(main.proof.regime), ends, ends[1:], strict=False)) if main.proof else []
-    marks = [(x(root.r), wording.crossing(root)) for root in main.crossings if root.r <= x.high]
+    marks = [(x(root.r), wording.crossing_text(root)) for root in main.crossings if root.r <= x.high]
     return {"x": x, "y": y, "lines": lines, "bands": bands, "marks": marks}

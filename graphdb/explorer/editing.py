@@ -1,4 +1,4 @@
-"""This module makes one edit of a graph."""
+"""This module adds or removes one edge or vertex of a graph, as the drawing's editor asks."""
 
 from graphdb.errors import InputError
 from graphdb.explorer.solvers import MAX_SOLVED_ORDER
@@ -8,7 +8,7 @@ EDITS = ("edge", "join", "add", "remove")
 
 
 class RefusedEditError(Exception):
-    """The edit is well formed, but its result is no graph that the process runs on."""
+    """The edit is well formed, but would give a graph that the explorer cannot solve, or none."""
 
 
 def edited(graph: Graph, edit: str, a: int | None, b: int | None) -> Graph:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from graphdb.explorer.addresses import BOUNDS, FILTERS, NO_PROOF, SHARED, Parameters
-from graphdb.explorer.wording import title
+from graphdb.explorer.wording import column_title
 from graphdb.moran.regimes import regime_code, regime_signs
 from graphdb.store.database import Database
 from graphdb.store.selection import BoundedSelection
@@ -13,7 +13,7 @@ from graphdb.store.settings import number_text
 _RELATIONS = {">=": "≥", "<=": "≤", "<": "<"}
 
 
-def in_order(regimes: Iterable[str | None]) -> list[str]:
+def sorted_regimes(regimes: Iterable[str | None]) -> list[str]:
     """Return the distinct regimes, those with the fewest changes of sign first."""
     codes = {regime: regime_code(regime_signs(regime)) for regime in regimes if regime}
     return sorted(codes, key=lambda regime: (abs(codes[regime]) or 1.5, codes[regime]))
@@ -24,24 +24,24 @@ def usual_r(database: Database) -> str:
     return number_text(min(database.settings.grid, key=lambda r: (r <= 1, abs(r - 2))))
 
 
-def _in_words(name: str, given: Parameters) -> str:
+def _filter_in_words(name: str, given: Parameters) -> str:
     if name in BOUNDS:
         column, relation = BOUNDS[name]
-        return f"{title(column, given.get('r'))} {_RELATIONS[relation]} {given[name].replace('-', '−')}"
+        return f"{column_title(column, given.get('r'))} {_RELATIONS[relation]} {given[name].replace('-', '−')}"
     if name == "proved_regime":
         return "no proof" if given[name] == NO_PROOF else f"proved {given[name]}"
     return {"order": "order {}", "regime": "{} candidates, by the grid alone"}[name].format(given[name])
 
 
-def form(database: Database, given: Parameters, selection: BoundedSelection) -> dict[str, Any]:
+def form_context(database: Database, given: Parameters, selection: BoundedSelection) -> dict[str, Any]:
     """Return what the filters' form needs, with notes that say why graphs that pass them may be missing."""
     return {
         "given": given,
         "filters": {name: given[name] for name in SHARED if name in given},
-        "active": {name: _in_words(name, given) for name in FILTERS if name in given and name != "r"},
+        "active": {name: _filter_in_words(name, given) for name in FILTERS if name in given and name != "r"},
         "orders": list(map(str, database.orders())),
-        "proved_regimes": in_order(row.regime for row in database.proved_census()),
-        "grid_regimes": in_order(row.grid_regime for row in database.census()),
+        "proved_regimes": sorted_regimes(row.regime for row in database.proved_census()),
+        "grid_regimes": sorted_regimes(row.grid_regime for row in database.census()),
         "grid": list(map(number_text, database.settings.grid)),
         "usual_r": usual_r(database),
         "is_below_one": selection.r is not None and float(selection.r) < 1,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from graphdb.errors import InputError, TooLargeError, located
-from graphdb.explorer.addresses import MAX_DRAWN_ORDER, Parameters, switch
+from graphdb.explorer.addresses import MAX_DRAWN_ORDER, Parameters, switch_parameter
 from graphdb.graphs import families, graph6
 from graphdb.graphs.formats.accounting.finish import Interpretation, apply_options
 from graphdb.graphs.formats.draft import Options
@@ -21,7 +21,7 @@ READING = ("input_format", "repeats", "ends", "weight", *SWITCHES)
 _TOO_LARGE = f"the explorer takes graphs up to order {MAX_DRAWN_ORDER}"
 
 
-def _family(name: str, sizes: str) -> Graph:
+def _family_graph(name: str, sizes: str) -> Graph:
     counts = sizes.split(",")[: 1 if name.lower() == "fan" else None]  # its second number is a weight
     if any(count.strip().isdecimal() and int(count) > MAX_DRAWN_ORDER for count in counts):
         raise TooLargeError(_TOO_LARGE, advice="`graphdb solve` takes more")
@@ -30,18 +30,18 @@ def _family(name: str, sizes: str) -> Graph:
 
 def read_graph(text: str, among_digraphs: bool, given: Parameters) -> Interpretation:
     """Return the graph in a text, read with the options that are `given`. Among digraphs, an edge is both arcs."""
-    reading: dict[str, Any] = {name: switch(given, name) for name in SWITCHES}
+    reading: dict[str, Any] = {name: switch_parameter(given, name) for name in SWITCHES}
     reading |= {name: given.get(name) for name in ("repeats", "ends", "weight")}
     if (input_format := given.get("input_format")) not in (None, *TABLES):
         raise InputError(f"input_format must be one of {', '.join(TABLES)}, not {input_format!r}")
     near = families.WITHOUT_COLON.fullmatch(text)
     if family := families.NOTATION.fullmatch(text):
         with located(text[:40]):
-            found = Interpretation(apply_options(_family(*family.groups()), Options(**reading)), "family")
+            found = Interpretation(apply_options(_family_graph(*family.groups()), Options(**reading)), "family")
     elif near and near[1].lower() in families.FAMILIES:
         raise InputError(f"{text[:40]!r} lacks a colon", advice=f"for the family, write `{near[1]}:{near[2]}`")
     elif re.fullmatch(r"[A-Za-z][a-z]{2,39}", text) and not graph6.is_well_formed(text):
-        found = Interpretation(_family(text, ""), "family")  # a plain word is meant as one, and gets that error
+        found = Interpretation(_family_graph(text, ""), "family")  # a plain word is meant as one, and gets that error
     else:
         found = interpret_text(text, input_format, **reading)
     if found.graph.n > MAX_DRAWN_ORDER:

@@ -35,7 +35,7 @@ def thumbnail(name: str) -> Markup:
     return Markup(graph_svg(graph6.decode(name), size=150, title=name))
 
 
-def _quoted(word: str) -> str:
+def _shell_quoted(word: str) -> str:
     """Return a word for the shell. One that a page cannot show, such as a name that is not UTF-8, becomes escapes."""
     escapes = "".join(f"\\x{byte:02x}" for byte in os.fsencode(word))
     return shlex.quote(word) if word.isprintable() else f"$'{escapes}'"
@@ -52,11 +52,11 @@ def query_command(path: Path, selection: BoundedSelection) -> str:
         "--limit": selection.limit,
         "--sort": selection.sort,
     }
-    words = [_quoted(str(word)) for option in options.items() if option[1] is not None for word in option]
+    words = [_shell_quoted(str(word)) for option in options.items() if option[1] is not None for word in option]
     return " ".join(["graphdb query", *words, *(["--desc"] if selection.descending else [])])
 
 
-def _counts(selection: BoundedSelection, database: CachedDatabase) -> tuple[int, int]:
+def _count_graphs(selection: BoundedSelection, database: CachedDatabase) -> tuple[int, int]:
     """Return how many graphs pass the filters, and how many of those are within the limit."""
     passing = database.count(selection)
     return passing, passing if selection.limit is None else min(passing, selection.limit)
@@ -65,7 +65,7 @@ def _counts(selection: BoundedSelection, database: CachedDatabase) -> tuple[int,
 def _download(site: Site, selection: BoundedSelection, kind: str) -> Response:
     if kind not in DOWNLOADS:
         raise InputError(f"the format must be one of {', '.join(DOWNLOADS)}, not {kind!r}")
-    if (count := site.ask(partial(_counts, selection))[1]) > MAX_DOWNLOAD:
+    if (count := site.ask(partial(_count_graphs, selection))[1]) > MAX_DOWNLOAD:
         command = f"{query_command(site.path, selection)} --format {kind}"
         raise TooLargeError(f"a download has at most {MAX_DOWNLOAD:,} graphs, not {count:,}; run: {command}")
 
@@ -84,8 +84,8 @@ def _download(site: Site, selection: BoundedSelection, kind: str) -> Response:
 
 
 def list_page(site: Site) -> str | Response:
-    given = addresses.parameters((*addresses.SHARED, "sort", "desc", "limit", "page", "format"))
-    selection, page = addresses.selection(given), addresses.whole(given, "page")
+    given = addresses.request_parameters((*addresses.SHARED, "sort", "desc", "limit", "page", "format"))
+    selection, page = addresses.requested_selection(given), addresses.whole_parameter(given, "page")
     if "format" in given:
         return _download(site, selection, given["format"])
     if not 1 <= (page := 1 if page is None else page) <= MAX_PAGES:
@@ -93,14 +93,14 @@ def list_page(site: Site) -> str | Response:
     start = (page - 1) * PER_PAGE
 
     def ask(database: CachedDatabase) -> dict[str, Any]:
-        passing, count = _counts(selection, database)
+        passing, count = _count_graphs(selection, database)
         if page > (pages := max(1, -(-count // PER_PAGE))):
             raise InputError(f"this list ends at page {pages}")
         columns = [*selection.columns(database.settings), selection.sort or "n"]
         found = database.page(selection, columns, start, min(count, start + PER_PAGE))
         rows = [dict(zip(columns, row, strict=True)) for row in found]
         counts = {"passing": passing, "count": count, "pages": min(pages, MAX_PAGES)}
-        return filters.form(database, given, selection) | counts | {"rows": rows}
+        return filters.form_context(database, given, selection) | counts | {"rows": rows}
 
     return render_template(
         "list.html",

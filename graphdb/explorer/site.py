@@ -21,7 +21,7 @@ SLOW_AT_ONCE = 2
 
 
 class CacheNotReadyError(ServiceUnavailable):
-    """The answer is best left to the cache that is being made."""
+    """A question is too slow for SQLite, and must wait for the cache that is being made."""
 
 
 @dataclass

@@ -29,14 +29,14 @@ _PROCESSES, _PATIENCE_SECONDS = 2, 2
 
 
 class ProvedRegime(NamedTuple):
-    """This is what a page needs of a proof, which leaves out any rational function."""
+    """A ProvedRegime is the part of a proof that a page shows, without any rational function."""
 
     regime: str
     crossings: tuple[Root, ...]
     method: str
 
 
-def _prove(model: Model, insist: bool, graph: Graph) -> ProvedRegime | None:
+def _prove_in_worker(model: Model, insist: bool, graph: Graph) -> ProvedRegime | None:
     if is_isothermal(graph, model.law):
         return ProvedRegime(ISOTHERMAL, (), "theorem")
     proof = quick_proof(graph, model)
@@ -46,21 +46,21 @@ def _prove(model: Model, insist: bool, graph: Graph) -> ProvedRegime | None:
     return None if proof is None else ProvedRegime(proof.regime, proof.crossings, getattr(proof, "method", "exact"))
 
 
-def _solve(model: Model, grid: Grid, graph: Graph) -> list[Solution]:
+def _solve_in_worker(model: Model, grid: Grid, graph: Graph) -> list[Solution]:
     with warnings.catch_warnings(action="ignore"):  # a Solution itself tells of a sign in doubt
         return list(solve_graphs([graph], Request(grid, model, "float", per_vertex=True)))
 
 
-def _warm_up(graph: Graph) -> None:
-    _prove(Model(), False, graph)
-    _solve(Model(), (Fraction(2),), graph)
+def _warm_up_worker(graph: Graph) -> None:
+    _prove_in_worker(Model(), False, graph)
+    _solve_in_worker(Model(), (Fraction(2),), graph)
 
 
-class _Process(ProcessExecutor):
+class _SolverProcess(ProcessExecutor):
     def __init__(self) -> None:
         super().__init__(1)
         self.is_closed = False
-        self._wait_until_ready = self.submit(_warm_up, families.star(8))
+        self._wait_until_ready = self.submit(_warm_up_worker, families.star(8))
 
     def close(self) -> None:
         """Kill the worker and mark it closed, so that `run` reports a timeout and `Solvers` replaces it."""
@@ -88,14 +88,16 @@ class _Process(ProcessExecutor):
 
 
 class Solvers:
+    """Solvers is a small pool of processes. Its `prove` and `solve` have time limits, and remember answers."""
+
     def __init__(self) -> None:
-        self._processes = [_Process() for _ in range(_PROCESSES)]
+        self._processes = [_SolverProcess() for _ in range(_PROCESSES)]
         self._idle: queue.LifoQueue[int] = queue.LifoQueue()
         for place in range(_PROCESSES):
             self._idle.put(place)
         self._is_closed = False
         self._insisting = threading.Lock()
-        self.prove, self.solve = lru_cache(512)(self._proved), lru_cache(128)(self._solved)
+        self.prove, self.solve = lru_cache(512)(self._prove_in_time), lru_cache(128)(self._solve_in_time)
 
     def close(self) -> None:
         self._is_closed = True
@@ -112,24 +114,25 @@ class Solvers:
             return self._processes[place].run(job, graph, seconds)
         finally:
             if self._processes[place].is_closed and not self._is_closed:
-                self._processes[place] = _Process()
+                self._processes[place] = _SolverProcess()
             self._idle.put(place)
 
-    def _proved(self, graph: Graph, model: Model, insist: bool = False) -> ProvedRegime | None:
+    def _prove_in_time(self, graph: Graph, model: Model, insist: bool = False) -> ProvedRegime | None:
         """Return a proof that is found in time, or None. Only one request may `insist`, so that a process is left."""
         if insist and not self._insisting.acquire(blocking=False):
             raise TooManyRequests("another proof is under way; try again in a moment")
+        seconds = SOLVE_SECONDS if insist else PROOF_SECONDS
         try:
-            return self._run(partial(_prove, model, insist), graph, SOLVE_SECONDS if insist else PROOF_SECONDS)
+            return self._run(partial(_prove_in_worker, model, insist), graph, seconds)
         except TimeoutError:
             return None
         finally:
             if insist:
                 self._insisting.release()
 
-    def _solved(self, graph: Graph, model: Model, grid: Grid) -> list[Solution]:
+    def _solve_in_time(self, graph: Graph, model: Model, grid: Grid) -> list[Solution]:
         try:
-            return self._run(partial(_solve, model, grid), graph, SOLVE_SECONDS)
+            return self._run(partial(_solve_in_worker, model, grid), graph, SOLVE_SECONDS)
         except TimeoutError:
             problem = f"this graph needs more than {SOLVE_SECONDS} s; `graphdb solve` has no time limit"
             raise UnprocessableEntity(problem) from None

@@ -35,7 +35,7 @@ _SHARES_OF_A_RUN = (0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
 MAX_REACH = 1000
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     r: Fraction
     phi: float
     phi0: float
@@ -46,13 +46,15 @@ class Point(NamedTuple):
 
 @dataclass
 class Study:
+    """A Study is what a page knows of one graph in one model: its stored row, its proof and its curve."""
+
     graph: Graph
     model: Model
     settings: Settings
     stored: StoredGraph | None
     absence: str  # why it is not stored
     proof: ProvedRegime | None
-    points: list[Point] = field(default_factory=list)  # by increasing r, once `solve` has run
+    points: list[CurvePoint] = field(default_factory=list)  # by increasing r, once `solve` has run
 
     @property
     def crossings(self) -> tuple[Root, ...]:
@@ -73,6 +75,7 @@ class Study:
         return list(map(float, BIRTH_FIRST.neutral_rates(vertices).totals(vertices.sizes, PLACE)))
 
     def structure(self) -> dict[str, Any]:
+        """Return the graph's invariants by column, from the database or else computed without its weights."""
         if self.stored:
             return self.stored.row._asdict() | {"slope_at_one": self.stored.slope_at_one}
         plain = self.graph.without_weights()
@@ -88,12 +91,12 @@ class Study:
 
     def solve(self, site: Site, grids: list[Grid]) -> None:
         """Fill `points` with the stored values and solved ones. Each grid is solved apart, since each is remembered."""
-        points: dict[Fraction, Point] = {}
+        points: dict[Fraction, CurvePoint] = {}
         try:
             for grid in filter(None, grids if self.graph.n <= MAX_SOLVED_ORDER else ()):
                 for s in site.solvers.solve(self.graph, self.model, grid):
                     delta, by_vertex = None if s.sign is None else s.delta, list((s.by_vertex or {}).values())
-                    points[s.r] = Point(s.r, s.phi, s.phi0, delta, s.error_bound, by_vertex)
+                    points[s.r] = CurvePoint(s.r, s.phi, s.phi0, delta, s.error_bound, by_vertex)
         except (HTTPException, GraphdbError):
             if not self.stored:
                 raise
@@ -103,7 +106,7 @@ class Study:
             for r, row in zip(self.settings.grid, self.stored.fixation, strict=True):
                 if r in points or not is_solved:
                     by_vertex_or_none = points[r].by_vertex if is_solved else None
-                    points[r] = Point(r, row.phi, row.phi0, row.delta, bound, by_vertex_or_none)
+                    points[r] = CurvePoint(r, row.phi, row.phi0, row.delta, bound, by_vertex_or_none)
         self.points = sorted(points.values())
 
     @property
@@ -123,7 +126,7 @@ def shared_grid(studies: list[Study], chosen: Fraction) -> Grid:
     return tuple(sorted(r for r in points if low <= r <= high))
 
 
-def study(site: Site, graph: Graph, model: Model, insist: bool = False) -> Study:
+def study_graph(site: Site, graph: Graph, model: Model, insist: bool = False) -> Study:
     """Look the graph up, and prove its regime unless that is stored. `insist` allows the proof more time."""
     stored, absence, proof = None, "", None
     with site.database() as database:

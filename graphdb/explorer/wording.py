@@ -21,7 +21,7 @@ _TITLES = {  # any other column is its own title
 }
 
 
-def title(column: str, r: str | None = None) -> str:
+def column_title(column: str, r: str | None = None) -> str:
     return f"Δ({r})" if column == "delta" and r else _TITLES.get(column, column)
 
 
@@ -32,11 +32,11 @@ def number(value: object, digits: int = _DIGITS) -> str:
     return f"{value:,}".replace("-", "−") if isinstance(value, int) else "unknown" if value is None else str(value)
 
 
-def signed(value: float | None, bound: float) -> str:
+def signed_number(value: float | None, bound: float) -> str:
     """Return a value of certified sign as text, with no more digits than its error bound supports.
 
-    >>> signed(0.00123456789, 1e-12), signed(-5.3123e-11, 1e-12), signed(1e-17, 1e-12), signed(0.0, 1e-12)
-    ('+0.00123457', '−5e−11', 'just above 0', '0')
+    >>> [signed_number(value, 1e-12) for value in (0.00123456789, -5.3123e-11, 1e-17, 0.0)]
+    ['+0.00123457', '−5e−11', 'just above 0', '0']
     """
     if not value:
         return number(value)
@@ -46,14 +46,14 @@ def signed(value: float | None, bound: float) -> str:
     return f"+{text}" if value > 0 else text
 
 
-def crossing(root: Root) -> str:
+def crossing_text(root: Root) -> str:
     """Return a crossing as text, with at most six significant digits past 1, and fewer if the proof gives fewer."""
     return f"{root.rounded:.{6 + max(0, math.floor(-math.log10(root.r - 1 or 1e-9)))}g}"
 
 
-def runs(regime: str, crossings: Sequence[Root]) -> list[tuple[int, str]]:
+def runs_in_words(regime: str, crossings: Sequence[Root]) -> list[tuple[int, str]]:
     """Return the sign of each run of a regime, with a phrase that says where it holds."""
-    ends, said = ["1", *map(crossing, crossings)], []
+    ends, said = ["1", *map(crossing_text, crossings)], []
     for place, sign in enumerate(regime_signs(regime)):
         span = f"{ends[place]} < r < {ends[place + 1]}" if place + 1 < len(ends) else f"all r > {ends[place]}"
         said.append((sign, f"{('Δ = 0', 'amplifies, Δ > 0,', 'suppresses, Δ < 0,')[sign]} for {span}"))
