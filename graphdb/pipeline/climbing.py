@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
@@ -68,17 +69,16 @@ class Objective:
 
 
 class _Step(NamedTuple):
-    order: int
-    stream: tuple[int, int]
+    number: int  # with the seed, it chooses the random stream
     origin: str | None  # None for a random graph; a smaller graph is grown
     kick: int
 
 
-def _candidates(step: _Step) -> list[str]:
-    rng = np.random.default_rng(step.stream)
-    graph = random_graph(step.order, rng) if step.origin is None else Batch.from_graph6([step.origin]).adjacency[0]
-    if len(graph) < step.order:
-        return connected_names([grown(graph, step.order, rng) for _ in range(CHANGES_PER_STEP)])
+def _candidates(order: int, seed: int, step: _Step) -> list[str]:
+    rng = np.random.default_rng((seed % 2**64, step.number))
+    graph = random_graph(order, rng) if step.origin is None else Batch.from_graph6([step.origin]).adjacency[0]
+    if len(graph) < order:
+        return connected_names([grown(graph, order, rng) for _ in range(CHANGES_PER_STEP)])
     for _ in range(step.kick):
         graph = changed(graph, rng)
     return connected_names([graph, *(changed(graph, rng) for _ in range(CHANGES_PER_STEP))])
@@ -110,12 +110,9 @@ class Climb:
         for chunk, scores in executor.map(self.objective, zip(chunks, chunks, strict=True)):
             self.scores.update(zip(chunk, scores, strict=True))
 
-    def _step(self, number: int, origin: str | None, kick: int = 0) -> _Step:
-        return _Step(self.objective.order, (self.seed % 2**64, number), origin, kick)
-
     def solve_neighbours(self, origin: str) -> None:
         """Solve a few graphs near this one in this process, so that an interrupted search has something to show."""
-        self._solve(_candidates(self._step(0, origin))[:CLIMBERS], Executor())
+        self._solve(_candidates(self.objective.order, self.seed, _Step(0, origin, kick=0))[:CLIMBERS], Executor())
 
     def run(self, starts: list[str], steps: int, executor: Executor, advance: Callable[[int], None]) -> None:
         """Let the climbers take this many steps. Those with no graph in `starts` begin at a random one."""
@@ -128,8 +125,8 @@ class Climb:
                 if climber.idle == PATIENCE:
                     climber.cost, climber.idle, climber.restarts = math.inf, 0, climber.restarts + 1
                     climber.graph, kick = (record[1], KICK) if climber.restarts % 2 else (None, 0)
-                tasks.append((climber, self._step(number, climber.graph, kick)))
-            proposals = list(executor.map(_candidates, tasks))
+                tasks.append((climber, _Step(number, climber.graph, kick)))
+            proposals = list(executor.map(partial(_candidates, self.objective.order, self.seed), tasks))
             self._solve(list(chain.from_iterable(names for _, names in proposals)), executor)
             for climber, names in proposals:
                 cost, name = min(((self.scores[name].cost, name) for name in names), default=(math.inf, ""))
