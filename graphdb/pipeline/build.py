@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -58,8 +58,8 @@ class Run:
     progress: Progress
     with_proofs: bool = True
 
-    def _evaluator(self) -> Callable[[list[str]], GraphRecords | None]:
-        return partial(evaluate_chunk, self.writer.settings, self.solver, with_proofs=self.with_proofs)
+    def _evaluator(self, order: int) -> Callable[[list[str]], GraphRecords]:
+        return partial(evaluate_chunk, self.writer.settings, self.solver, order, with_proofs=self.with_proofs)
 
     def _unseen(self, enumerator: Enumerator, status: OrderStatus) -> Generator[tuple[Any, list[str]], None, None]:
         """Yield the chunks past the stored position, each tagged with the position and the digest at its end."""
@@ -86,18 +86,15 @@ class Run:
         writer, settings = self.writer, self.writer.settings
         check_disk(writer.path, estimated_bytes(settings, graphs), writer.stored() + estimated_rows(settings, graphs))
 
-    def _stream_order(self, enumerator: Enumerator, order: int) -> None:
-        writer, status = self.writer, self.writer.orders()[order]
-        shard, position = writer.settings.shard, status.enumerated or 0
-        share = known_counts(writer.settings.directed)[order] // shard.parts
+    def _stream_order(self, enumerator: Enumerator, status: OrderStatus, share: int) -> None:
+        writer, position = self.writer, status.enumerated or 0
         has_index = True
-        self.progress.start(f"order {order}", share, position)
         with closing(self._unseen(enumerator, status)) as chunks:
-            for (end, digest), records in self.executor.map(self._evaluator(), chunks):
+            for (end, digest), records in self.executor.map(self._evaluator(status.n), chunks):
                 if has_index and share - position > BULK_ROWS and not status.imported:
                     writer.drop_graph6_indexes()
                     has_index = False
-                writer.add_enumerated(order, records, end, digest)
+                writer.add_enumerated(status.n, records, end, digest)
                 self.progress.advance(end - position)
                 position = end
 
@@ -126,12 +123,15 @@ class Run:
         writer.record_run(enumerator.describe(), self.solver, instruction_set())
         writer.plan_enumeration(fingerprints)
         for order in left:
-            if writer.orders()[order].imported:
+            status = writer.orders()[order]
+            share = known[order] // shard.parts
+            if status.imported:
                 writer.restore_graph6_indexes()
+            self.progress.start(f"order {order}", share, status.enumerated or 0)
             if sieves:
-                sieving.sieve_order(writer, self.executor, self.solver, self.progress, order)
+                sieving.sieve_order(writer, self.executor, self.solver, self.progress, status, share)
             else:
-                self._stream_order(enumerator, order)
+                self._stream_order(enumerator, status, share)
             self.progress.finish()
             if shard == WHOLE:
                 check_count(order, writer.orders()[order].enumerated or 0, writer.settings.directed)
@@ -152,20 +152,18 @@ class Run:
             self.progress.start(f"order {order}", count, known)
             new = (name for name in staged.names(order) if not (known and writer.is_evaluated(name)))
             chunks = ((names, names) for names in in_chunks(new, chunk_size(order, writer.settings, self.solver)))
-            for names, records in self.executor.map(self._evaluator(), chunks):
-                assert records is not None
+            for names, records in self.executor.map(self._evaluator(order), chunks):
                 writer.add_imported(records, names)
                 self.progress.advance(len(names))
             self.progress.finish()
 
 
 def _checked_names(graphs: Iterable[Graph], settings: Settings, solver: str) -> Iterator[tuple[int, str]]:
-    for given in graphs:
-        with located(given.name):
-            check_unweighted(given)
-            if given.directed and not settings.directed:
+    for graph in graphs:
+        with located(graph.name):
+            check_unweighted(graph)
+            if graph.directed and not settings.directed:
                 raise InputError("digraphs go in a database of their own: give --directed, or else --undirected")
-            graph = given if given.directed == settings.directed else replace(given, directed=True)
             check_storable(graph, settings.model, solver)
         yield graph.n, canonical_graph6(graph)
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from graphdb.errors import TooLargeError
 from graphdb.graphs.batch import Batch
-from graphdb.graphs.graph6 import order_of
 from graphdb.graphs.invariants import invariants
 from graphdb.moran.evaluation import evaluate, graphs_per_chunk
 from graphdb.moran.regimes import regime_name
@@ -18,7 +17,7 @@ from graphdb.moran.selection.screen import weak_selection_signs
 from graphdb.moran.selection.strong import strong_selection_signs
 from graphdb.moran.values import Values
 from graphdb.moran.verdicts import Verdicts
-from graphdb.pipeline.proof_records import proof_records
+from graphdb.pipeline.proof_records import proof_record_at
 from graphdb.store.records import NO_REGIME, SOLVERS, GraphRecords, Tally, pack_regime
 from graphdb.store.settings import Settings
 
@@ -72,22 +71,22 @@ def _weak_signs(values: Values, verdicts: Verdicts) -> list[int | None]:
     return signs
 
 
-def evaluate_chunk(settings: Settings, solver: str, names: list[str], with_proofs: bool = True) -> GraphRecords | None:
-    """Return the records to store for some graphs of one order, in any labelling; None if there is no graph."""
-    if not names:
-        return None
+def evaluate_chunk(
+    settings: Settings, solver: str, order: int, names: list[str], with_proofs: bool = True
+) -> GraphRecords:
+    """Solve and prove any number of graphs of one order, in any labelling, and return the records to store."""
     given = len(names)
-    if settings.keep == "suppressors":
-        order, names = order_of(names[0]), list(compress(names, ~fails_a_probe(Batch.from_graph6(names))))
-        if not names:
-            return GraphRecords(order, (), Tally([], [], 0, 0, given), {"graph6": []}, np.empty(0), None, [])
+    if names and settings.keep == "suppressors":
+        names = list(compress(names, ~fails_a_probe(Batch.from_graph6(names))))
+    if not names:
+        return GraphRecords(order, (), Tally([], [], 0, 0, given), {"graph6": []}, np.empty(0), None, [])
     batch, columns = describe(names)
     values = Values(batch, settings.grid, settings.model, settings.times)
     try:
         solvers, fallbacks, proofs = evaluate(values, solver, with_proofs)
     except TooLargeError as error:
         raise TooLargeError(
-            f"a graph of order {batch.n} has a sign that only exact arithmetic decides: {error}"
+            f"a graph of order {order} has a sign that only exact arithmetic decides: {error}"
         ) from None
 
     verdicts, delta, error_bounds = proofs.above, values.delta[:, values.above_one], values.error.max(axis=1)
@@ -111,12 +110,13 @@ def evaluate_chunk(settings: Settings, solver: str, names: list[str], with_proof
         (regime_name(code), graphs, stored) for code, graphs, stored in _tally(codes, counts, kept) if code is not None
     ]
     detailed = [index for index in sorted({*proofs.exact, *verdicts.crossings}) if kept[index]]
+    canonical = list(columns["graph6"])
     return GraphRecords(
-        order=batch.n,
+        order=order,
         phi0=tuple(values.phi0.tolist()),
         tally=Tally(_tally(regimes, counts, kept), by_proof, fallbacks, float(error_bounds.max()), given - sum(counts)),
         columns=columns if all(kept) else {name: np.array(column, object)[kept] for name, column in columns.items()},
         phi=values.phi[kept],
         times=None if values.times is None else values.times[kept],
-        proofs=proof_records(proofs, list(columns["graph6"]), batch.n, detailed),
+        proofs=[proof_record_at(proofs, index, canonical[index]) for index in detailed],
     )

@@ -17,7 +17,7 @@ _CACHE_BYTES = 64_000_000
 
 
 def estimated_bytes(settings: Settings, graphs: int) -> int:
-    return int(estimated_rows(settings, graphs) * (200 + 9 * len(settings.grid) * (4 if settings.times else 1)))
+    return estimated_rows(settings, graphs) * (200 + 9 * len(settings.grid) * (4 if settings.times else 1))
 
 
 def estimated_rows(settings: Settings, graphs: int) -> int:

@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 
 from graphdb.moran.proving import Proof, Proofs
@@ -49,13 +48,11 @@ def proof_record(proof: Proof) -> ProofRecord:
     return ProofRecord(proof.graph6, proof.n, proof.regime, float(proof.slope_at_one), crossings, exact)
 
 
-def proof_records(proofs: Proofs, names: list[str], order: int, chosen: Iterable[int]) -> list[ProofRecord]:
-    """Return the records of the proofs of the graphs at these places in a batch."""
+def proof_record_at(proofs: Proofs, index: int, name: str) -> ProofRecord:
+    """Return what a database stores of the proof, exact or by enclosure, of the graph at this index in a batch."""
+    if index in proofs.exact:
+        return proof_record(proofs.exact[index])
     verdicts = proofs.above
-
-    def by_enclosure(index: int) -> ProofRecord:
-        regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
-        crossings = [_inverted_record(*interval) for interval in verdicts.crossings.get(index, ())]
-        return ProofRecord(names[index], order, regime, slope, crossings, None, proofs.below_one(index))
-
-    return [proof_record(proofs.exact[index]) if index in proofs.exact else by_enclosure(index) for index in chosen]
+    regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
+    crossings = [_inverted_record(*interval) for interval in verdicts.crossings.get(index, ())]
+    return ProofRecord(name, proofs.batch.n, regime, slope, crossings, None, proofs.below_one(index))

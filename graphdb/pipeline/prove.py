@@ -14,7 +14,7 @@ from graphdb.moran.process.model import Model
 from graphdb.moran.proving import Proofs, prove_graph
 from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.pipeline.executors import Executor
-from graphdb.pipeline.proof_records import proof_record, proof_records
+from graphdb.pipeline.proof_records import proof_record, proof_record_at
 from graphdb.pipeline.workers import open_executor
 from graphdb.progress import SILENT, Progress
 from graphdb.store.connection import DEFAULT_PATH
@@ -54,7 +54,7 @@ def _prove_exactly(model: Model, names: list[str]) -> Outcome:
 def _prove_by_enclosure(model: Model, below_one: bool, names: list[str]) -> Outcome:
     proofs = Proofs(Batch.from_graph6(names), model).prove(below_one)
     proved = proofs.above.proved.nonzero()[0].tolist()
-    records = dict(zip(proved, proof_records(proofs, names, proofs.batch.n, proved), strict=True))
+    records = {index: proof_record_at(proofs, index, names[index]) for index in proved}
     return records, [f"{names[index]}: {proofs.cause(index)}" for index in proofs.left(below_one)]
 
 

@@ -2,28 +2,20 @@
 
 from collections.abc import Iterator
 from functools import cache, partial
-from typing import NamedTuple
 
 from graphdb.errors import GraphdbError, counted
-from graphdb.graphs.geng import CONNECTED_GRAPHS, Enumerator, Shard, find_geng, other_geng_error, stream_digest
+from graphdb.graphs.geng import Enumerator, Shard, find_geng, other_geng_error, stream_digest
 from graphdb.moran.regimes import SUPPRESSOR
 from graphdb.moran.selection.sieve import sieve
 from graphdb.pipeline.chunks import chunk_size, evaluate_chunk
 from graphdb.pipeline.disk import BULK_ROWS, estimated_rows
 from graphdb.pipeline.executors import Executor
 from graphdb.progress import Progress
-from graphdb.store.records import SievePosition
+from graphdb.store.records import OrderStatus, SievePosition
 from graphdb.store.writer import Writer
 
 # For each part geng first makes all graphs with three vertices fewer, so a part of order 12 must be larger.
 GRAPHS_PER_PART, GRAPHS_PER_LARGE_PART = 250_000, 4_000_000
-
-
-class _Step(NamedTuple):
-    """A _Step says where the sieve stands once a chunk is stored, and how many dropped graphs that adds."""
-
-    position: SievePosition
-    dropped: int
 
 
 @cache
@@ -43,34 +35,36 @@ def _sieve_part(order: int, fingerprint: str, part: Shard) -> tuple[int, list[st
 
 def _chunks(
     parts: Iterator[tuple[int, tuple[int, list[str]]]], start: SievePosition, size: int, mismatch: Exception
-) -> Iterator[tuple[_Step, list[str]]]:
-    """Yield the survivors past `start` in chunks. Raise `mismatch` if a part that was begun comes out differently."""
+) -> Iterator[tuple[tuple[SievePosition, int], list[str]]]:
+    """Yield the survivors past `start` in chunks, tagged with the position after each and the dropped graphs to count.
+
+    Raise `mismatch` if a part that was begun comes out differently.
+    """
     for part, (dropped, names) in parts:
         done, digest = start.survivors if part == start.part else 0, stream_digest(names)
         if done and digest != start.digest:
             raise mismatch
         for end in range(done + size, len(names), size):
-            yield _Step(SievePosition(start.parts, part, end, digest), 0), names[done:end]
+            yield (SievePosition(start.parts, part, end, digest), 0), names[done:end]
             done = end
-        yield _Step(SievePosition(start.parts, part + 1), dropped), names[done:]
+        yield (SievePosition(start.parts, part + 1), dropped), names[done:]
 
 
-def sieve_order(writer: Writer, executor: Executor, solver: str, progress: Progress, order: int) -> None:
+def sieve_order(
+    writer: Writer, executor: Executor, solver: str, progress: Progress, status: OrderStatus, share: int
+) -> None:
     """Sieve one order into the database. The survivors of each part go out in chunks, so that no result is large."""
-    settings, status, shard = writer.settings, writer.orders()[order], writer.settings.shard
-    share = CONNECTED_GRAPHS[order] // shard.parts
+    settings, order, shard = writer.settings, status.n, writer.settings.shard
     if estimated_rows(settings, share - status.graphs) > BULK_ROWS:
         writer.drop_graph6_indexes()
-    progress.start(f"order {order}", share, status.graphs)
     count = max(1, share // (GRAPHS_PER_PART if order < 12 else GRAPHS_PER_LARGE_PART))
     start = writer.sieve_position(order) or SievePosition(count, 0)
     left = ((k, Shard(shard.part + k * shard.parts, start.parts * shard.parts)) for k in range(start.part, start.parts))
     parts = executor.map(partial(_sieve_part, order, status.split_fingerprint), left)
     chunks = _chunks(parts, start, chunk_size(order, settings, solver), other_geng_error(writer.path, order))
     found = sum(row.graphs for row in writer.proved_census() if (row.n, row.regime) == (order, SUPPRESSOR))
-    for step, records in executor.map(partial(evaluate_chunk, settings, solver), chunks):
-        writer.add_sieved(order, records, step.dropped, step.position)
-        if records is not None:
-            found += sum(graphs for _, graphs, _ in records.tally.by_proof)
+    for (position, dropped), records in executor.map(partial(evaluate_chunk, settings, solver, order), chunks):
+        writer.add_sieved(order, records, dropped, position)
+        found += sum(graphs for _, graphs, _ in records.tally.by_proof)
         progress.note(counted(found, SUPPRESSOR))
-        progress.advance(step.dropped + (records.tally.graphs if records else 0))
+        progress.advance(dropped + records.tally.graphs)
