@@ -1,4 +1,4 @@
-"""The functions for single graphs. They take anything that `read_graphs` does."""
+"""This module has the public functions that need no database. They take anything that `read_graphs` does."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def runner_for(workers: int | None, progress: Progress) -> Runner:
     return Runner(None if workers is None else worker_count(workers), progress)
 
 
-def _solver(solver: str, exact: bool) -> str:
+def _requested_solver(solver: str, exact: bool) -> str:
     if exact and solver == "float":
         raise InputError("the float solver cannot give exact values")
     return "exact" if exact else solver
@@ -60,19 +60,19 @@ def iter_solve(
     start: Start | None = None,
     **reading: Unpack[Reading],
 ) -> Iterator[Solution]:
-    """Do what `solve` does as a stream, so that any number of graphs fits in memory.
+    """Compute fixation probabilities as `solve` does, but as a stream, so that any number of graphs fits in memory.
 
     Args:
         graphs, r, exact, solver, per_vertex, rule, init, times, workers, progress, start, reading: as for `solve`.
 
     Returns:
-        The Solutions. Graphs are read and solved as they are asked for.
+        The Solutions. Graphs are read and solved as they are asked for, and raise the same errors as in `solve`.
 
     >>> next(iter_solve(["complete:3", "star:4"], 2)).phi == 4 / 7
     True
     """
     runner = runner_for(workers, progress)
-    request = Request(parse_values(r), Model(rule, init), _solver(solver, exact), per_vertex, times, runner)
+    request = Request(parse_values(r), Model(rule, init), _requested_solver(solver, exact), per_vertex, times, runner)
     return solve_graphs(read_graphs(graphs, **reading), request, _checked_start(start, per_vertex))
 
 
@@ -121,7 +121,7 @@ def solve(
     Fraction(7, 12)
     """
     runner = runner_for(workers, progress)
-    request = Request(parse_values(r), Model(rule, init), _solver(solver, exact), per_vertex, times, runner)
+    request = Request(parse_values(r), Model(rule, init), _requested_solver(solver, exact), per_vertex, times, runner)
     return list(solve_graphs(read_graphs(graphs, **reading), request, _checked_start(start, per_vertex)))
 
 
@@ -138,6 +138,7 @@ def prove(graph: GraphLike, *, rule: str = "Bd", init: str = "uniform", **readin
         The Proof.
 
     Raises:
+        InputError: the graph or an argument cannot be used.
         TooLargeError: the graph is past the exact prover's limits; `enclose` may still take it.
 
     >>> proof = prove("ell:2,3")
@@ -195,6 +196,7 @@ def enclose(
         A RegimeProof for each graph. It has the regime, the crossings and the slope at 1, but no function.
 
     Raises:
+        InputError: a graph or an argument cannot be used.
         TooLargeError: neither an enclosure nor the exact prover can decide a graph. The message gives the cause.
 
     >>> [proof.regime for proof in enclose(["ell:12", "path:13"])]
@@ -221,7 +223,7 @@ def simulate(
     per_vertex: bool = False,
     **reading: Unpack[Reading],
 ) -> list[Estimate]:
-    """Estimate Φ by running the process.
+    """Estimate the fixation probability Φ by simulating the Moran process many times.
 
     Args:
         graph: anything that `as_graph` takes.
@@ -270,13 +272,13 @@ def simulate(
 def iter_screen(
     graphs: GraphLike | Iterable[GraphLike], *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]
 ) -> Iterator[Screening]:
-    """Do what `screen` does as a stream, so that any number of graphs fits in memory.
+    """Find the signs under weak and strong selection as `screen` does, but as a stream, which saves memory.
 
     Args:
         graphs, rule, init, reading: as for `screen`.
 
     Returns:
-        The Screenings. Graphs are read and solved as they are asked for.
+        The Screenings. Graphs are read and solved as they are asked for, and raise the same errors as in `screen`.
 
     >>> next(iter_screen(["ell:6", "star:6"])).weak_selection_sign
     -1

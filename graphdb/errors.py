@@ -50,7 +50,7 @@ def located(place: str | None) -> Iterator[None]:
 
 
 def whole_number(value: Any, what: str) -> int:
-    """Return a Python int, also for NumPy's, which overflow in shifts and which SQLite would bind as bytes."""
+    """Return an integer as a Python int, or raise InputError. NumPy's overflow in shifts, and bind as bytes in SQL."""
     try:
         return operator.index(value)
     except TypeError:
@@ -77,7 +77,7 @@ def counted(count: int, noun: str = "graph") -> str:
 
 
 def warn_caller(messages: Iterable[str], category: type[Warning] = UserWarning) -> None:
-    """Warn at the user's own line, since Python shows a warning only once for each line."""
+    """Issue each distinct warning at the user's own line, since Python shows a warning only once for each line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("graphdb."):
         frame, level = frame.f_back, level + 1

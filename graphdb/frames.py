@@ -27,13 +27,13 @@ _PLAIN = (str, int, float, bool, type(None))
 _PROPERTIES = ("r", "ok", "verdict", "by_vertex")  # that are worth a column, where a result has them
 
 
-def _cell(value: Any, exact: bool) -> Any:
+def _plain_cell(value: Any, exact: bool) -> Any:
     if isinstance(value, Fraction):
         return fraction_text(value) if exact else signed_float(value)
     if isinstance(value, Root):
         return value.r
     if isinstance(value, list | tuple):
-        return [_cell(item, exact) for item in value]
+        return [_plain_cell(item, exact) for item in value]
     return value if isinstance(value, (*_PLAIN, Number)) else str(value)
 
 
@@ -57,10 +57,10 @@ def _field_columns(name: str, values: Sequence[Any], declared: str = "") -> Colu
         return {f"{name}_degree": [function.degree for function in values]}
     if isinstance(first, Mapping):
         keys = dict.fromkeys(key for mapping in values for key in mapping or ())
-        return {f"{name}[{key}]": [_cell((mapping or {}).get(key), exact) for mapping in values] for key in keys}
+        return {f"{name}[{key}]": [_plain_cell((mapping or {}).get(key), exact) for mapping in values] for key in keys}
     if _field_names(first) and not isinstance(first, Root) and None not in values:
         return _record_columns(values)
-    return {name: [_cell(value, exact) for value in values]}
+    return {name: [_plain_cell(value, exact) for value in values]}
 
 
 def _record_columns(records: Sequence[Any]) -> Columns:
@@ -83,7 +83,7 @@ def _graph_columns(graphs: Sequence[Graph]) -> Columns:
     }
 
 
-def _stored_columns(graphs: Sequence[StoredGraph]) -> Columns:
+def _stored_graph_columns(graphs: Sequence[StoredGraph]) -> Columns:
     """Return the columns for stored graphs, with a row for each point of the grid."""
     points = [(graph, point) for graph in graphs for point in graph.fixation]
     columns = _record_columns([dataclasses.replace(graph, fixation=[]) for graph, _ in points])
@@ -92,13 +92,13 @@ def _stored_columns(graphs: Sequence[StoredGraph]) -> Columns:
     return columns | _record_columns([point for _, point in points])
 
 
-def _columns(results: Sequence[Any]) -> Columns:
+def _result_columns(results: Sequence[Any]) -> Columns:
     """Return the columns for results of one type."""
     first = results[0]
     if isinstance(first, Graph):
         return _graph_columns(results)
     if isinstance(first, StoredGraph):
-        return _stored_columns(results)
+        return _stored_graph_columns(results)
     if _field_names(first):
         return _record_columns(results)
     if isinstance(first, tuple):
@@ -108,7 +108,7 @@ def _columns(results: Sequence[Any]) -> Columns:
     raise InputError(f"to_frame takes the results of graphdb's functions and queries, not a {type(first).__name__}")
 
 
-def _flattened(results: Any) -> Iterator[Any]:
+def _flatten_results(results: Any) -> Iterator[Any]:
     """Yield each result in any nesting of lists and streams. A tuple of plain values is one row."""
     is_row = isinstance(results, tuple) and results and isinstance(results[0], (*_PLAIN, bytes))
     is_collection = isinstance(results, Iterable) and not isinstance(results, str | bytes | Mapping)
@@ -116,7 +116,7 @@ def _flattened(results: Any) -> Iterator[Any]:
         yield results
     else:
         for result in results:
-            yield from _flattened(result)
+            yield from _flatten_results(result)
 
 
 def to_frame(results: Any) -> pandas.DataFrame:
@@ -131,6 +131,10 @@ def to_frame(results: Any) -> pandas.DataFrame:
 
     Returns:
         The DataFrame.
+
+    Raises:
+        InputError: something in `results` is no result of graphdb.
+        GraphdbError: pandas is not installed.
 
     >>> import graphdb
     >>> frame = to_frame(graphdb.solve("ell:6", [1.1, 2]))
@@ -150,9 +154,9 @@ def to_frame(results: Any) -> pandas.DataFrame:
             frame.insert(0, "key", keys)
         return frame
     parts = []
-    for kind, run in groupby(_flattened(results), type):
+    for kind, run in groupby(_flatten_results(results), type):
         alike = list(run)
-        parts += map(to_frame, alike) if kind is Rows else [library.DataFrame(_columns(alike))]
+        parts += map(to_frame, alike) if kind is Rows else [library.DataFrame(_result_columns(alike))]
     if not parts:
         return library.DataFrame(columns=getattr(results, "columns", None))
     return library.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]

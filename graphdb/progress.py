@@ -1,4 +1,4 @@
-"""How a long run reports. The base class is silent, apart from warnings."""
+"""This module defines how a long call reports its progress. The base class is silent, apart from warnings."""
 
 import warnings
 
@@ -10,7 +10,7 @@ class Progress:
         """Note that a stage begins. The total is an estimate for a shard, and None where it is unknown."""
 
     def advance(self, count: int) -> None:
-        """This many more items are done."""
+        """Note that this many more items of the stage are done."""
 
     def note(self, text: str) -> None:
         """Note what the stage has found so far."""

@@ -1,1 +1,1 @@
-"""Long runs: chunks, workers, resuming, verifying. Nothing here knows of the terminal."""
+"""This package shares long jobs among workers: building, proving, verifying, merging and searching."""

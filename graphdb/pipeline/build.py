@@ -1,4 +1,4 @@
-"""Builds, resumes and extends a database."""
+"""This module builds, resumes and extends a database."""
 
 from __future__ import annotations
 
@@ -58,11 +58,13 @@ class Run:
     progress: Progress
     with_proofs: bool = True
 
-    def _evaluator(self, order: int) -> Callable[[list[str]], GraphRecords]:
+    def _chunk_evaluator(self, order: int) -> Callable[[list[str]], GraphRecords]:
         return partial(evaluate_chunk, self.writer.settings, self.solver, order, with_proofs=self.with_proofs)
 
-    def _unseen(self, enumerator: Enumerator, status: OrderStatus) -> Generator[tuple[Any, list[str]], None, None]:
-        """Yield the chunks past the stored position, each tagged with the position and the digest at its end."""
+    def _remaining_chunks(
+        self, enumerator: Enumerator, status: OrderStatus
+    ) -> Generator[tuple[Any, list[str]], None, None]:
+        """Yield the chunks of an order that are not stored yet, tagged with the position and digest at their end."""
         settings, done = self.writer.settings, status.enumerated or 0
         position = digest = 0
         size = chunk_size(status.n, settings, self.solver)
@@ -82,15 +84,15 @@ class Run:
         if position < done:
             raise other_geng_error(self.writer.path, status.n)
 
-    def _check_disk(self, graphs: int) -> None:
+    def _check_disk_space(self, graphs: int) -> None:
         writer, settings = self.writer, self.writer.settings
         check_disk(writer.path, estimated_bytes(settings, graphs), writer.stored() + estimated_rows(settings, graphs))
 
-    def _stream_order(self, enumerator: Enumerator, status: OrderStatus, share: int) -> None:
+    def _evaluate_and_store_order(self, enumerator: Enumerator, status: OrderStatus, share: int) -> None:
         writer, position = self.writer, status.enumerated or 0
         has_index = True
-        with closing(self._unseen(enumerator, status)) as chunks:
-            for (end, digest), records in self.executor.map(self._evaluator(status.n), chunks):
+        with closing(self._remaining_chunks(enumerator, status)) as chunks:
+            for (end, digest), records in self.executor.map(self._chunk_evaluator(status.n), chunks):
                 if has_index and share - position > BULK_ROWS and not status.imported:
                     writer.drop_graph6_indexes()
                     has_index = False
@@ -99,27 +101,28 @@ class Run:
                 position = end
 
     def enumerate_orders(self, enumerator: Enumerator, orders: range) -> None:
+        """Generate, evaluate and store all graphs of these orders, going on from where an earlier run stopped."""
         writer, statuses = self.writer, self.writer.orders()
         shard = writer.settings.shard
         left = [n for n in orders if n not in statuses or not statuses[n].stream_ended]
         if not left:
             writer.restore_graph6_indexes()  # a stopped build of a higher order may have dropped it
             return
-        sieves = writer.settings.keep == "suppressors"
+        uses_sieve = writer.settings.keep == "suppressors"
         fingerprints = {
-            n: sieving.split_fingerprint(enumerator, n) if sieves else enumerator.split_fingerprint(n, shard)
+            n: sieving.split_fingerprint(enumerator, n) if uses_sieve else enumerator.split_fingerprint(n, shard)
             for n in left
         }
         begun = [statuses[n] for n in left if n in statuses]
         for status in begun:
             if merged_shards(writer, status.n):
                 raise InputError(f"order {status.n} of {writer.path} is partly merged; run `graphdb merge` again")
-            if sieves and status.imported:  # the sieve would count them again
+            if uses_sieve and status.imported:  # the sieve would count them again
                 raise InputError(f"order {status.n} of {writer.path} has graphs from a file; use another --db")
             if status.enumerated is not None and status.split_fingerprint != fingerprints[status.n]:
                 raise other_geng_error(self.writer.path, status.n)
         known = known_counts(writer.settings.directed)
-        self._check_disk(sum(known[n] for n in left) // shard.parts - sum(status.graphs for status in begun))
+        self._check_disk_space(sum(known[n] for n in left) // shard.parts - sum(status.graphs for status in begun))
         writer.record_run(enumerator.describe(), self.solver, instruction_set())
         writer.plan_enumeration(fingerprints)
         for order in left:
@@ -128,23 +131,24 @@ class Run:
             if status.imported:
                 writer.restore_graph6_indexes()
             self.progress.start(f"order {order}", share, status.enumerated or 0)
-            if sieves:
+            if uses_sieve:
                 sieving.sieve_order(writer, self.executor, self.solver, self.progress, status, share)
             else:
-                self._stream_order(enumerator, status, share)
+                self._evaluate_and_store_order(enumerator, status, share)
             self.progress.finish()
             if shard == WHOLE:
                 check_count(order, writer.orders()[order].enumerated or 0, writer.settings.directed)
             writer.end_enumeration(order)
 
     def import_graphs(self, staged: NameSet) -> None:
+        """Evaluate and store the user's own graphs, apart from those that the database has evaluated before."""
         writer, statuses = self.writer, self.writer.orders()
         counts = {n: count for n, count in staged.counts().items() if not (n in statuses and statuses[n].complete)}
         for n in filter(statuses.get, counts):
             # Neither the graphs that were not kept nor those of a shard yet to come can be looked up.
             if merged_shards(writer, n) or (statuses[n].enumerated and writer.settings.keep != "all"):
                 raise InputError(f"finish order {n} of {writer.path} before adding graphs to it")
-        self._check_disk(sum(counts.values()))
+        self._check_disk_space(sum(counts.values()))
         writer.record_run("file", self.solver, instruction_set())
         writer.restore_graph6_indexes()
         for order, count in counts.items():
@@ -152,13 +156,13 @@ class Run:
             self.progress.start(f"order {order}", count, known)
             new = (name for name in staged.names(order) if not (known and writer.is_evaluated(name)))
             chunks = ((names, names) for names in in_chunks(new, chunk_size(order, writer.settings, self.solver)))
-            for names, records in self.executor.map(self._evaluator(order), chunks):
+            for names, records in self.executor.map(self._chunk_evaluator(order), chunks):
                 writer.add_imported(records, names)
                 self.progress.advance(len(names))
             self.progress.finish()
 
 
-def _checked_names(graphs: Iterable[Graph], settings: Settings, solver: str) -> Iterator[tuple[int, str]]:
+def _checked_canonical_names(graphs: Iterable[Graph], settings: Settings, solver: str) -> Iterator[tuple[int, str]]:
     for graph in graphs:
         with located(graph.name):
             check_unweighted(graph)
@@ -168,7 +172,7 @@ def _checked_names(graphs: Iterable[Graph], settings: Settings, solver: str) -> 
         yield graph.n, canonical_graph6(graph)
 
 
-def _orders(max_order: int | None, order: int | None, settings: Settings) -> range:
+def _orders_to_build(max_order: int | None, order: int | None, settings: Settings) -> range:
     directed = settings.directed
     default = DEFAULT_MAX_DIRECTED_ORDER if directed else DEFAULT_MAX_ORDER
     top, last = next(value for value in (order, max_order, default) if value is not None), max(known_counts(directed))
@@ -231,7 +235,7 @@ def build(
     if sum(choice is not None for choice in (max_order, order, source)) > 1:
         raise InputError("give only one of max_order, order and source")
     check_solver(solver)
-    instruction_set()
+    instruction_set()  # refuses a bad GRAPHDB_SIMD before the file is made
     if isinstance(shard, tuple):
         shard = "/".join(map(str, shard))
     share = WHOLE if shard is None else Shard.parse(shard)
@@ -242,14 +246,14 @@ def build(
     if source is None:
         if any(value for name, value in reading.items() if name != "directed"):
             raise InputError("the options for reading, apart from --directed, go with graphs from a file")
-        orders = _orders(max_order, order, settings)
+        orders = _orders_to_build(max_order, order, settings)
         enumerator = (DigraphEnumerator if directed else Enumerator)(find_geng())
         enumerator.require(orders[-1])
     elif share != WHOLE:
         raise InputError("shards split geng's stream, so they do not go with graphs from a file")
     with open_executor(workers, scheduler, progress) as executor, closing(NameSet()) as staged:
         if source is not None:  # every graph is read and checked before the database is touched
-            staged.add(_checked_names(read_graphs(source, input_format, **reading), settings, solver))
+            staged.add(_checked_canonical_names(read_graphs(source, input_format, **reading), settings, solver))
         with open_writer(Path(db), settings, progress.warn) as writer:
             run = Run(writer, executor, solver, progress, proofs)
             if source is None:

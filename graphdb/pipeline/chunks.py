@@ -1,4 +1,4 @@
-"""The work that a worker does: graph6 strings in, database records out."""
+"""This module turns a chunk of graph6 strings into database records, which is the job of a worker in a build."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
@@ -40,12 +40,14 @@ def describe(names: list[str]) -> tuple[Batch, dict[str, Collection[Any]]]:
     return batch, names_and_orders | invariants(batch) | {"automorphisms": groups}
 
 
-def _tally(regimes: list[Regime], counts: list[bool], kept: list[bool]) -> list[tuple[Regime, int, int]]:
+def _count_by_regime(regimes: list[Regime], in_census: list[bool], kept: list[bool]) -> list[tuple[Regime, int, int]]:
     stored = Counter(compress(regimes, kept))
-    return [(regime, count, stored[regime]) for regime, count in Counter(compress(regimes, counts)).items()]
+    return [(regime, count, stored[regime]) for regime, count in Counter(compress(regimes, in_census)).items()]
 
 
-def _kept(settings: Settings, values: Values, columns: dict[str, Collection[Any]], verdicts: Verdicts) -> list[bool]:
+def _which_graphs_to_store(
+    settings: Settings, values: Values, columns: dict[str, Collection[Any]], verdicts: Verdicts
+) -> list[bool]:
     regimes = columns["regime_id"]
     if settings.keep == "all":
         return [True] * len(regimes)
@@ -62,7 +64,7 @@ def _kept(settings: Settings, values: Values, columns: dict[str, Collection[Any]
     return kept.tolist()
 
 
-def _weak_signs(values: Values, verdicts: Verdicts) -> list[int | None]:
+def _proved_or_computed_weak_signs(values: Values, verdicts: Verdicts) -> list[int | None]:
     signs: list[int | None] = np.sign(verdicts.codes).tolist()
     if len(left := np.flatnonzero(~verdicts.proved)):
         found = weak_selection_signs(values.batch.select(left), values.model, values.isothermal[left])
@@ -100,21 +102,24 @@ def evaluate_chunk(
         "min_delta": delta.min(axis=1) if delta.size else [None] * len(batch),
         "max_delta": delta.max(axis=1) if delta.size else [None] * len(batch),
         "strong_selection_sign": strong_selection_signs(batch, settings.model, values.isothermal),
-        "weak_selection_sign": _weak_signs(values, verdicts),
+        "weak_selection_sign": _proved_or_computed_weak_signs(values, verdicts),
         "proved_regime": [None if code is None else packed[code] for code in codes],
         "slope_at_one": np.where(verdicts.proved, verdicts.slopes, np.nan),  # SQLite stores NaN as NULL
     }
-    kept = _kept(settings, values, columns, verdicts)
-    counts = kept if settings.keep == "suppressors" else [True] * len(kept)  # the others are only ruled out
+    kept = _which_graphs_to_store(settings, values, columns, verdicts)
+    in_census = kept if settings.keep == "suppressors" else [True] * len(kept)  # the others are only ruled out
+    by_grid = _count_by_regime(regimes, in_census, kept)
     by_proof = [
-        (regime_name(code), graphs, stored) for code, graphs, stored in _tally(codes, counts, kept) if code is not None
+        (regime_name(code), graphs, stored)
+        for code, graphs, stored in _count_by_regime(codes, in_census, kept)
+        if code is not None
     ]
     detailed = [index for index in sorted({*proofs.exact, *verdicts.crossings}) if kept[index]]
     canonical = list(columns["graph6"])
     return GraphRecords(
         order=order,
         phi0=tuple(values.phi0.tolist()),
-        tally=Tally(_tally(regimes, counts, kept), by_proof, fallbacks, float(error_bounds.max()), given - sum(counts)),
+        tally=Tally(by_grid, by_proof, fallbacks, float(error_bounds.max()), given - sum(in_census)),
         columns=columns if all(kept) else {name: np.array(column, object)[kept] for name, column in columns.items()},
         phi=values.phi[kept],
         times=None if values.times is None else values.times[kept],

@@ -1,4 +1,4 @@
-"""Hill climbing with restarts over the connected simple graphs of one order.
+"""This module does hill climbing with restarts over the connected simple graphs of one order.
 
 The climbers move in lockstep. Each step has its own random stream, and new graphs are solved in chunks whose contents
 do not depend on the workers; so neither does the result.
@@ -68,13 +68,14 @@ class Objective:
         ]
 
 
-class _Step(NamedTuple):
+class _ClimberStep(NamedTuple):
     number: int  # with the seed, it chooses the random stream
     origin: str | None  # None for a random graph; a smaller graph is grown
     kick: int
 
 
-def _candidates(order: int, seed: int, step: _Step) -> list[str]:
+def _candidate_graphs(order: int, seed: int, step: _ClimberStep) -> list[str]:
+    """Return the graph6 of the connected graphs that a climber tries in one step: random variants of its origin."""
     rng = np.random.default_rng((seed % 2**64, step.number))
     graph = random_graph(order, rng) if step.origin is None else Batch.from_graph6([step.origin]).adjacency[0]
     if len(graph) < order:
@@ -100,11 +101,11 @@ class Climb:
     seed: int
     scores: dict[str, Score] = field(default_factory=dict)  # of every graph solved, by its canonical graph6
 
-    def best(self, count: int) -> list[str]:
+    def best_graphs(self, count: int) -> list[str]:
         solved = ((score.cost, name) for name, score in self.scores.items() if score.cost < math.inf)
         return [name for _, name in heapq.nsmallest(count, solved)]
 
-    def _solve(self, names: list[str], executor: Executor) -> None:
+    def _score_new_graphs(self, names: list[str], executor: Executor) -> None:
         new, size = [name for name in dict.fromkeys(names) if name not in self.scores], self.objective.chunk_size
         chunks = [new[first : first + size] for first in range(0, len(new), size)]
         for chunk, scores in executor.map(self.objective, zip(chunks, chunks, strict=True)):
@@ -112,10 +113,11 @@ class Climb:
 
     def solve_neighbours(self, origin: str) -> None:
         """Solve a few graphs near this one in this process, so that an interrupted search has something to show."""
-        self._solve(_candidates(self.objective.order, self.seed, _Step(0, origin, kick=0))[:CLIMBERS], Executor())
+        neighbours = _candidate_graphs(self.objective.order, self.seed, _ClimberStep(0, origin, kick=0))
+        self._score_new_graphs(neighbours[:CLIMBERS], Executor())
 
     def run(self, starts: list[str], steps: int, executor: Executor, advance: Callable[[int], None]) -> None:
-        """Let the climbers take this many steps. Those with no graph in `starts` begin at a random one."""
+        """Climb for this many steps, and fill `scores`. A climber with no graph in `starts` begins at a random one."""
         climbers = [_Climber(start, restarts=number) for number, start in zip_longest(range(CLIMBERS), starts)]
         record: tuple[float, str | None] = (math.inf, None)
         for done in range(0, steps, CLIMBERS):
@@ -125,9 +127,9 @@ class Climb:
                 if climber.idle == PATIENCE:
                     climber.cost, climber.idle, climber.restarts = math.inf, 0, climber.restarts + 1
                     climber.graph, kick = (record[1], KICK) if climber.restarts % 2 else (None, 0)
-                tasks.append((climber, _Step(number, climber.graph, kick)))
-            proposals = list(executor.map(partial(_candidates, self.objective.order, self.seed), tasks))
-            self._solve(list(chain.from_iterable(names for _, names in proposals)), executor)
+                tasks.append((climber, _ClimberStep(number, climber.graph, kick)))
+            proposals = list(executor.map(partial(_candidate_graphs, self.objective.order, self.seed), tasks))
+            self._score_new_graphs(list(chain.from_iterable(names for _, names in proposals)), executor)
             for climber, names in proposals:
                 cost, name = min(((self.scores[name].cost, name) for name in names), default=(math.inf, ""))
                 if cost < climber.cost:

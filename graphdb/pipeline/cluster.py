@@ -1,4 +1,4 @@
-"""The executor that sends chunks to a dask.distributed cluster."""
+"""This module has the executor that sends chunks to a dask.distributed cluster."""
 
 import logging
 import pickle
@@ -30,7 +30,7 @@ _ENTRY = """(
 )"""
 
 
-def _mismatch(what: str) -> GraphdbError:
+def _version_mismatch_error(what: str) -> GraphdbError:
     return GraphdbError(
         f"a Dask worker has {what}, but this is graphdb {__version__} on Python {_PYTHON}: "
         "install the same versions on every worker"
@@ -50,56 +50,56 @@ class DaskExecutor(Executor):
         except (OSError, RuntimeError) as error:
             raise GraphdbError(f"cannot reach a Dask scheduler at {address}: {error}") from error
         self._threads, self._counted_at = 0, -float("inf")
-        self._recount()
+        self._recount_worker_threads()
         if not self._threads:
             warn(f"the scheduler at {address} has no worker yet; the work starts when one joins")
 
     def close(self) -> None:
         self._client.close()
 
-    def _lost(self) -> GraphdbError:
+    def _scheduler_lost_error(self) -> GraphdbError:
         return GraphdbError(f"the Dask scheduler at {self._address} was lost; run the same command again to resume")
 
-    def _recount(self) -> None:
+    def _recount_worker_threads(self) -> None:
         if time.monotonic() - self._counted_at < _RECOUNT_SECONDS:
             return
         try:
             threads = sum(self._client.nthreads().values())
         except (OSError, RuntimeError, AttributeError) as error:
-            raise self._lost() from error
+            raise self._scheduler_lost_error() from error
         if self._threads and not threads:
             self._warn(f"the scheduler at {self._address} has no worker left; the work goes on when one joins")
         self._threads, self._counted_at = threads, time.monotonic()
 
     def capacity(self) -> int:
-        self._recount()
+        self._recount_worker_threads()
         return min(_MAX_IN_FLIGHT, CHUNKS_PER_WORKER * max(1, self._threads))
 
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
         if self._client.status != "running":
-            raise self._lost()
+            raise self._scheduler_lost_error()
         names = {"python": _PYTHON, "version": __version__, "labelling": labelling_fingerprint()}
         entry = partial(eval, _ENTRY, names | {"task": pickle.dumps((function, chunk))})
-        return partial(self._result, self._client.submit(entry, pure=False, retries=_RETRIES))
+        return partial(self._wait_for_result, self._client.submit(entry, pure=False, retries=_RETRIES))
 
-    def _result(self, future: Any) -> Any:
+    def _wait_for_result(self, future: Any) -> Any:
         try:
             while not future.done():
                 with suppress(TimeoutError):
                     future.exception(timeout=_RECOUNT_SECONDS)
-                self._recount()
+                self._recount_worker_threads()
             outcome, payload = future.result()
         except ImportError as error:
-            raise _mismatch(f"no working graphdb of this version ({error})") from error
+            raise _version_mismatch_error(f"no working graphdb of this version ({error})") from error
         except self._distributed.KilledWorker as error:
             raise GraphdbError(
                 f"several Dask workers were lost while they held one chunk, the last at {error.last_worker.address}; "
                 "see their logs and the scheduler's, and run the same command again to resume"
             ) from error
         except (CancelledError, OSError) as error:
-            raise self._lost() from error
+            raise self._scheduler_lost_error() from error
         if outcome == "mismatch":
-            raise _mismatch(payload)
+            raise _version_mismatch_error(payload)
         if outcome == "failed":
             raise pickle.loads(payload)
         return pickle.loads(payload)

@@ -1,4 +1,4 @@
-"""Checks the free space before a long run."""
+"""This module checks the free disk space before a long run."""
 
 import os
 import shutil
@@ -21,6 +21,7 @@ def estimated_bytes(settings: Settings, graphs: int) -> int:
 
 
 def estimated_rows(settings: Settings, graphs: int) -> int:
+    """Return about how many of this many evaluated graphs a database with these settings will store."""
     if settings.keep == "suppressors":
         return graphs // 125  # under 0.8% of orders 10 and 11 suppress
     # Under the default model about 6% of graphs are notable; under the others, and of digraphs, nearly all are.
@@ -28,13 +29,13 @@ def estimated_rows(settings: Settings, graphs: int) -> int:
     return graphs // 10 if is_sparse else graphs
 
 
-def _temporary_folder() -> Path:
+def _sqlite_temporary_folder() -> Path:
     """Return the folder for SQLite's temporary files, by SQLite's own search, which is not Python's."""
     names = (os.environ.get("SQLITE_TMPDIR"), os.environ.get("TMPDIR"), "/var/tmp", "/usr/tmp", "/tmp")
     return Path(next((name for name in names if name and os.path.isdir(name) and os.access(name, os.W_OK)), "."))
 
 
-def _require_room(folder: Path, needed: int, purpose: str, advice: str) -> None:
+def _require_free_space(folder: Path, needed: int, purpose: str, advice: str) -> None:
     if (free := shutil.disk_usage(folder).free) < needed:
         raise GraphdbError(
             f"this needs about {needed / 1e6:,.0f} MB of disk space {purpose}, but only {free / 1e6:,.0f} MB "
@@ -44,8 +45,8 @@ def _require_room(folder: Path, needed: int, purpose: str, advice: str) -> None:
 
 def check_disk(path: Path, new_bytes: int, rows: int) -> None:
     """Refuse the work if the disk lacks room for it. `rows` is how many graphs the file will hold in the end."""
-    folder, scratch = path.resolve().parent, _temporary_folder()
+    folder, scratch = path.resolve().parent, _sqlite_temporary_folder()
     sorted_bytes = rows * _SORTED_BYTES_PER_ROW if rows * _SORTED_BYTES_PER_ROW > _CACHE_BYTES else 0
     needed = new_bytes + sorted_bytes if folder.stat().st_dev == scratch.stat().st_dev else new_bytes
-    _require_room(folder, needed, f"for {path}", "use another --db, or keep fewer graphs with --keep")
-    _require_room(scratch, sorted_bytes, f"in {scratch} to index {path}", "set SQLITE_TMPDIR to another folder")
+    _require_free_space(folder, needed, f"for {path}", "use another --db, or keep fewer graphs with --keep")
+    _require_free_space(scratch, sorted_bytes, f"in {scratch} to index {path}", "set SQLITE_TMPDIR to another folder")

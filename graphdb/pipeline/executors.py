@@ -1,4 +1,4 @@
-"""Where chunks of work run. Results come back in order, with few in flight, so memory stays flat."""
+"""This module runs chunks of work in order, with few in flight at once, so that memory stays flat."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -20,7 +20,7 @@ class Executor:
         self.close()
 
     def close(self) -> None:
-        """Abandon what is still running."""
+        """Release the workers, and abandon any chunk that is still running."""
 
     def capacity(self) -> int:
         """Return how many chunks may be in flight at once."""

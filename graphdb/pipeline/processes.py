@@ -1,4 +1,4 @@
-"""The executor that runs chunks in processes of this machine."""
+"""This module has the executor that runs chunks in processes of this machine."""
 
 import gc
 import multiprocessing
@@ -32,7 +32,7 @@ class WorkerDiedError(GraphdbError):
     """A worker process ended before its chunk did."""
 
 
-def _start_worker(parent: int) -> None:
+def _initialise_worker(parent: int) -> None:
     def exit_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
@@ -71,7 +71,7 @@ def _kills_for_memory() -> int:
     return 0
 
 
-def _describe_death(error: BrokenExecutor, memory_ran_out: bool) -> str:
+def _describe_worker_death(error: BrokenExecutor, memory_ran_out: bool) -> str:
     ending = re.search(r"(\w+)\((-?\d+)\)[,}]", str(error))  # loky tells it only in words, as {SIGKILL(-9)}
     if ending is None:
         return "a worker process failed"
@@ -95,7 +95,7 @@ class ProcessExecutor(Executor):
         warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
         _start_trackers()
         self._workers, self._earlier_kills = workers, _kills_for_memory()
-        start, environment = partial(_start_worker, os.getpid()), _ONE_THREAD | _KEEP_MEMORY | {_SAFE_PATH: "1"}
+        start, environment = partial(_initialise_worker, os.getpid()), _ONE_THREAD | _KEEP_MEMORY | {_SAFE_PATH: "1"}
         self._pool = loky.ProcessPoolExecutor(workers, initializer=start, env=environment)
         # A daemon, as in multiprocessing.Pool, may have no children, lest they outlive it. Ours end with their parent.
         self._was_daemon = multiprocessing.current_process().daemon
@@ -109,20 +109,20 @@ class ProcessExecutor(Executor):
         return CHUNKS_PER_WORKER * self._workers
 
     @contextmanager
-    def _deaths_explained(self) -> Iterator[None]:
+    def _explaining_worker_deaths(self) -> Iterator[None]:
         try:
             yield
         except BrokenExecutor as error:
-            death = _describe_death(error, _kills_for_memory() > self._earlier_kills)
+            death = _describe_worker_death(error, _kills_for_memory() > self._earlier_kills)
             raise WorkerDiedError(f"{death}; run the same command again to resume") from error
 
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
         # Workers start in here and inherit the mask, so Ctrl-C reaches this process alone.
         previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
-            with self._deaths_explained():
+            with self._explaining_worker_deaths():
                 future = self._pool.submit(function, chunk)
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
-        return self._deaths_explained()(future.result)
+        return self._explaining_worker_deaths()(future.result)

@@ -1,4 +1,4 @@
-"""What a database stores of a proof."""
+"""This module turns proofs into the records that a database stores."""
 
 import json
 import math
@@ -25,7 +25,7 @@ def _crossing_record(root: Root) -> CrossingRecord:
     )
 
 
-def _inverted_record(low: float, high: float) -> CrossingRecord:
+def _crossing_record_from_reciprocals(low: float, high: float) -> CrossingRecord:
     """Return the record of a crossing from its interval of 1/r. There are many, and Fractions would be slow."""
     texts = ("{1}/{0}".format(*end.as_integer_ratio()) for end in (high, low))
     return CrossingRecord(
@@ -33,14 +33,14 @@ def _inverted_record(low: float, high: float) -> CrossingRecord:
     )
 
 
-def _coefficients_text(coefficients: list[Fraction]) -> str:
+def _coefficients_as_json(coefficients: list[Fraction]) -> str:
     return json.dumps(list(map(fraction_text, coefficients)), separators=(",", ":"))
 
 
-def proof_record(proof: Proof) -> ProofRecord:
+def exact_proof_record(proof: Proof) -> ProofRecord:
     numerator = denominator = None
     if proof.phi.degree <= MAX_FUNCTION_DEGREE:
-        texts = _coefficients_text(proof.phi.numerator), _coefficients_text(proof.phi.denominator)
+        texts = _coefficients_as_json(proof.phi.numerator), _coefficients_as_json(proof.phi.denominator)
         if sum(map(len, texts)) <= MAX_FUNCTION_CHARACTERS:
             numerator, denominator = texts
     exact = ExactRecord(proof.below_one, proof.orbits, proof.phi.degree, numerator, denominator)
@@ -51,8 +51,8 @@ def proof_record(proof: Proof) -> ProofRecord:
 def proof_record_at(proofs: Proofs, index: int, name: str) -> ProofRecord:
     """Return what a database stores of the proof, exact or by enclosure, of the graph at this index in a batch."""
     if index in proofs.exact:
-        return proof_record(proofs.exact[index])
+        return exact_proof_record(proofs.exact[index])
     verdicts = proofs.above
     regime, slope = regime_name(int(verdicts.codes[index])), float(verdicts.slopes[index])
-    crossings = [_inverted_record(*interval) for interval in verdicts.crossings.get(index, ())]
+    crossings = [_crossing_record_from_reciprocals(*interval) for interval in verdicts.crossings.get(index, ())]
     return ProofRecord(name, proofs.batch.n, regime, slope, crossings, None, proofs.below_one(index))

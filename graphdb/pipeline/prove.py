@@ -1,4 +1,4 @@
-"""Proves the graphs of a database, in parallel and resumably."""
+"""This module proves the graphs of a database, in parallel and resumably."""
 
 import os
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from graphdb.moran.process.model import Model
 from graphdb.moran.proving import Proofs, prove_graph
 from graphdb.moran.regimes import PROOF_METHODS
 from graphdb.pipeline.executors import Executor
-from graphdb.pipeline.proof_records import proof_record, proof_record_at
+from graphdb.pipeline.proof_records import exact_proof_record, proof_record_at
 from graphdb.pipeline.workers import open_executor
 from graphdb.progress import SILENT, Progress
 from graphdb.store.connection import DEFAULT_PATH
@@ -26,7 +26,7 @@ from graphdb.store.writer import Writer, open_writer
 
 @dataclass
 class ProofRun:
-    """How many of the selected graphs were proved now, were proved before, and were left unproved.
+    """A ProofRun counts the selected graphs that were proved now, were proved before, and were left unproved.
 
     Attributes:
         proved, already_proved: the graphs that this call proved, and those that needed no work.
@@ -40,38 +40,38 @@ class ProofRun:
     refusal: str | None = None
 
 
-Outcome = tuple[dict[int, ProofRecord], list[str]]  # the proofs by place in the chunk, and a cause for each gap
+ChunkProofs = tuple[dict[int, ProofRecord], list[str]]  # the proofs by place in the chunk, and a cause for each gap
 
 
-def _prove_exactly(model: Model, names: list[str]) -> Outcome:
+def _prove_chunk_exactly(model: Model, names: list[str]) -> ChunkProofs:
     # Graphs that can be too large come one to a chunk.
     try:
-        return dict(enumerate(proof_record(prove_graph(graph6.decode(name), model)) for name in names)), []
+        return dict(enumerate(exact_proof_record(prove_graph(graph6.decode(name), model)) for name in names)), []
     except TooLargeError as error:
         return {}, [str(error)] * len(names)
 
 
-def _prove_by_enclosure(model: Model, below_one: bool, names: list[str]) -> Outcome:
+def _prove_chunk_by_enclosure(model: Model, below_one: bool, names: list[str]) -> ChunkProofs:
     proofs = Proofs(Batch.from_graph6(names), model).prove(below_one)
     proved = proofs.above.proved.nonzero()[0].tolist()
     records = {index: proof_record_at(proofs, index, names[index]) for index in proved}
     return records, [f"{names[index]}: {proofs.cause(index)}" for index in proofs.left(below_one)]
 
 
-def _prove_selection(
+def _prove_and_store_selection(
     writer: Writer, executor: Executor, selection: Selection, method: str, below_one: bool, progress: Progress
 ) -> ProofRun:
     model, is_exact = writer.settings.model, method == "exact"
     chosen = ToProve(writer, selection, ("exact",) if is_exact else PROOF_METHODS, below_one)
     run = ProofRun(already_proved=chosen.already_proved)
 
-    def size(order: int) -> int:
+    def chunk_size(order: int) -> int:
         if is_exact:
             return proofs_per_chunk(order)
         return graphs_per_chunk(order, (), model, below_one, "float", writer.settings.directed)
 
-    chunks = (chunk for order in chosen.counts for chunk in chosen.chunks(order, size(order)))
-    work = partial(_prove_exactly, model) if is_exact else partial(_prove_by_enclosure, model, below_one)
+    chunks = (chunk for order in chosen.counts for chunk in chosen.chunks(order, chunk_size(order)))
+    work = partial(_prove_chunk_exactly, model) if is_exact else partial(_prove_chunk_by_enclosure, model, below_one)
     progress.start("proofs", run.already_proved + sum(chosen.counts.values()), run.already_proved)
     for ids, (records, causes) in executor.map(work, chunks):
         if records:
@@ -117,9 +117,9 @@ def prove_database(
         raise InputError(f"the method must be {' or '.join(PROOF_METHODS)}, not {method!r}")
     selection = Selection(**filters)
     with open_executor(workers, scheduler, progress) as executor, open_writer(Path(db), None, progress.warn) as writer:
-        run = _prove_selection(writer, executor, selection, method or "exact", below_one, progress)
+        run = _prove_and_store_selection(writer, executor, selection, method or "exact", below_one, progress)
         if method is None and run.too_large:
-            rest = _prove_selection(writer, executor, selection, "enclosure", below_one, progress)
+            rest = _prove_and_store_selection(writer, executor, selection, "enclosure", below_one, progress)
             enclosed_before = run.too_large - rest.proved - rest.too_large
             run = ProofRun(run.proved + rest.proved, run.already_proved + enclosed_before, rest.too_large, rest.refusal)
     return run

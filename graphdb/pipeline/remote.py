@@ -1,4 +1,4 @@
-"""What runs on a Dask worker.
+"""This module is the part of graphdb that runs on a Dask worker.
 
 Each of its threads hands its chunks to a process of its own. An exact solve holds the interpreter lock for minutes.
 In the worker itself that would stop the heartbeat, and the scheduler would drop it.
@@ -17,7 +17,7 @@ from graphdb.pipeline.processes import ProcessExecutor, WorkerDiedError
 _thread = threading.local()
 
 
-def _run_here(labelling: str, task: bytes) -> tuple[str, Any]:
+def _run_pickled_task(labelling: str, task: bytes) -> tuple[str, Any]:
     from graphdb.graphs.symmetry import labelling_fingerprint
 
     if labelling_fingerprint() != labelling:
@@ -37,7 +37,7 @@ def run(version: str, labelling: str, task: bytes) -> tuple[str, Any]:
         multiprocessing.current_process().daemon = False  # for good, or one thread's close would undo it for all
         _thread.executor = ProcessExecutor(1)
     try:
-        return _thread.executor.submit(partial(_run_here, labelling), task)()
+        return _thread.executor.submit(partial(_run_pickled_task, labelling), task)()
     except WorkerDiedError:
         _thread.executor.close()
         del _thread.executor

@@ -1,4 +1,4 @@
-"""The search for the strongest suppressors or amplifiers of one order."""
+"""This module searches for the strongest suppressors or amplifiers of one order."""
 
 import secrets
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ class SearchInterrupted(KeyboardInterrupt):
         self.found = found
 
 
-def _plan(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
+def _steps_by_order(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
     """Return the steps for each order. Δ is dear at large orders, so a search by Δ works up from smaller ones."""
     if by_slope or order <= min(_STEPS_BY_DELTA):
         return {order: steps or min(_STEPS, 4 << order)}
@@ -69,7 +69,7 @@ def _plan(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
     return {n: min(usual, steps << (order - n)) for n, usual in plan.items()} | {order: steps}
 
 
-def _fitness(r: Number, model: Model) -> Fraction:
+def _parse_search_fitness(r: Number, model: Model) -> Fraction:
     fitness, *others = parse_values(r)
     if others:
         raise InputError("a search takes one value of r")
@@ -80,7 +80,7 @@ def _fitness(r: Number, model: Model) -> Fraction:
     return fitness
 
 
-def _at_least(least: int, value: int, what: str) -> int:
+def _whole_number_at_least(least: int, value: int, what: str) -> int:
     if (number := whole_number(value, what)) < least:
         raise InputError(f"{what} must be at least {least}, not {number}")
     return number
@@ -125,19 +125,21 @@ def search(
     """
     if aim not in AIMS:
         raise InputError(f"the aim must be {' or '.join(AIMS)}, not {aim!r}")
-    order, limit, model = _at_least(2, order, "the order"), _at_least(1, limit, "the limit"), Model(rule, init)
-    fitness = None if r is None else _fitness(r, model)
+    order, limit = _whole_number_at_least(2, order, "the order"), _whole_number_at_least(1, limit, "the limit")
+    model = Model(rule, init)
+    fitness = None if r is None else _parse_search_fitness(r, model)
     if order > (MAX_ORDER_BY_SLOPE if fitness is None else MAX_ORDER_BY_DELTA):
         raise TooLargeError(
             f"a search goes up to order {MAX_ORDER_BY_DELTA} by Δ at one r, and with no r up to order "
             f"{MAX_ORDER_BY_SLOPE} by the slope at 1"
         )
-    plan = _plan(order, fitness is None, None if steps is None else _at_least(1, steps, "the number of steps"))
+    steps = None if steps is None else _whole_number_at_least(1, steps, "the number of steps")
+    plan = _steps_by_order(order, fitness is None, steps)
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed")
     climbs = [Climb(Objective(n, aim, fitness, model), seed) for n in plan]
     last = climbs[-1]
 
-    def described(name: str) -> Found:
+    def as_found(name: str) -> Found:
         cost, value, bound = last.scores[name]
         delta, slope = (None, value) if fitness is None else (value, None)
         meets_aim = cost < 0 and abs(value) > bound
@@ -158,9 +160,9 @@ def search(
                     climb.run(starts, plan[n], executor, progress.advance)
                 finally:
                     progress.finish()
-                starts = climb.best(CLIMBERS)
+                starts = climb.best_graphs(CLIMBERS)
     except KeyboardInterrupt:
-        if not last.scores and (smaller := [name for climb in climbs for name in climb.best(1)]):
+        if not last.scores and (smaller := [name for climb in climbs for name in climb.best_graphs(1)]):
             last.solve_neighbours(smaller[-1])
-        raise SearchInterrupted(list(map(described, last.best(limit)))) from None
-    return list(map(described, last.best(limit)))
+        raise SearchInterrupted(list(map(as_found, last.best_graphs(limit)))) from None
+    return list(map(as_found, last.best_graphs(limit)))

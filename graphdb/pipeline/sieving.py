@@ -1,4 +1,4 @@
-"""Enumerates an order for `--keep suppressors`: each worker runs geng on a part of it, and sieves what comes."""
+"""This module builds an order for `--keep suppressors`. Each worker runs geng on a part, and sieves its graphs."""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -26,6 +26,7 @@ def split_fingerprint(enumerator: Enumerator, order: int) -> str:
 
 
 def _sieve_part(order: int, fingerprint: str, part: Shard) -> tuple[int, list[str]]:
+    """Run geng on one part of an order. Return how many graphs the sieve ruled out, and the graph6 of the rest."""
     enumerator = Enumerator(find_geng())  # on a cluster, the worker's own
     if split_fingerprint(enumerator, order) != fingerprint:
         raise GraphdbError(f"a worker's geng splits order {order} in another way; install the same one everywhere")
@@ -33,7 +34,7 @@ def _sieve_part(order: int, fingerprint: str, part: Shard) -> tuple[int, list[st
     return sum(dropped for dropped, _ in blocks), [name for _, names in blocks for name in names]
 
 
-def _chunks(
+def _survivor_chunks(
     parts: Iterator[tuple[int, tuple[int, list[str]]]], start: SievePosition, size: int, mismatch: Exception
 ) -> Iterator[tuple[tuple[SievePosition, int], list[str]]]:
     """Yield the survivors past `start` in chunks, tagged with the position after each and the dropped graphs to count.
@@ -61,7 +62,7 @@ def sieve_order(
     start = writer.sieve_position(order) or SievePosition(count, 0)
     left = ((k, Shard(shard.part + k * shard.parts, start.parts * shard.parts)) for k in range(start.part, start.parts))
     parts = executor.map(partial(_sieve_part, order, status.split_fingerprint), left)
-    chunks = _chunks(parts, start, chunk_size(order, settings, solver), other_geng_error(writer.path, order))
+    chunks = _survivor_chunks(parts, start, chunk_size(order, settings, solver), other_geng_error(writer.path, order))
     found = sum(row.graphs for row in writer.proved_census() if (row.n, row.regime) == (order, SUPPRESSOR))
     for (position, dropped), records in executor.map(partial(evaluate_chunk, settings, solver, order), chunks):
         writer.add_sieved(order, records, dropped, position)

@@ -1,4 +1,4 @@
-"""Chooses where the work runs."""
+"""This module chooses where the work runs: in this process, in a pool of processes, or on a Dask cluster."""
 
 import multiprocessing
 
