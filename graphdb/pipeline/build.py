@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -61,26 +61,22 @@ class Run:
     def _chunk_evaluator(self, order: int) -> Callable[[list[str]], GraphRecords]:
         return partial(evaluate_chunk, self.writer.settings, self.solver, order, with_proofs=self.with_proofs)
 
-    def _remaining_chunks(
-        self, enumerator: Enumerator, status: OrderStatus
-    ) -> Generator[tuple[Any, list[str]], None, None]:
+    def _remaining_chunks(self, stream: Iterable[list[str]], status: OrderStatus) -> Iterator[tuple[Any, list[str]]]:
         """Yield the chunks of an order that are not stored yet, tagged with the position and digest at their end."""
-        settings, done = self.writer.settings, status.enumerated or 0
+        done = status.enumerated or 0
         position = digest = 0
-        size = chunk_size(status.n, settings, self.solver)
-        with closing(enumerator.chunks(status.n, settings.shard, size)) as chunks:
-            for names in chunks:
-                if position < done:
-                    seen, names = names[: done - position], names[done - position :]
-                    position, digest = position + len(seen), stream_digest(seen, digest)
-                    if position == done and digest != status.stream_digest:
-                        raise other_geng_error(self.writer.path, status.n)
-                if names:
-                    position, digest = position + len(names), stream_digest(names, digest)
-                    if status.imported:
-                        canonical = Batch.from_graph6(names).canonical().graph6()
-                        names = [name for name in canonical if not self.writer.is_evaluated(name)]
-                    yield (position, digest), names
+        for names in stream:
+            if position < done:
+                seen, names = names[: done - position], names[done - position :]
+                position, digest = position + len(seen), stream_digest(seen, digest)
+                if position == done and digest != status.stream_digest:
+                    raise other_geng_error(self.writer.path, status.n)
+            if names:
+                position, digest = position + len(names), stream_digest(names, digest)
+                if status.imported:
+                    canonical = Batch.from_graph6(names).canonical().graph6()
+                    names = [name for name in canonical if not self.writer.is_evaluated(name)]
+                yield (position, digest), names
         if position < done:
             raise other_geng_error(self.writer.path, status.n)
 
@@ -91,7 +87,9 @@ class Run:
     def _evaluate_and_store_order(self, enumerator: Enumerator, status: OrderStatus, share: int) -> None:
         writer, position = self.writer, status.enumerated or 0
         has_index = True
-        with closing(self._remaining_chunks(enumerator, status)) as chunks:
+        size = chunk_size(status.n, writer.settings, self.solver)
+        with closing(enumerator.chunks(status.n, writer.settings.shard, size)) as stream:
+            chunks = self._remaining_chunks(stream, status)
             for (end, digest), records in self.executor.map(self._chunk_evaluator(status.n), chunks):
                 if has_index and share - position > BULK_ROWS and not status.imported:
                     writer.drop_graph6_indexes()
