@@ -13,13 +13,12 @@ from typing import Any
 
 from graphdb.errors import GraphdbError
 from graphdb.moran.fitness import Number, parse_fitness
-from graphdb.moran.regimes import AMPLIFIER, SUPPRESSOR
 from graphdb.store import cache_file
 from graphdb.store.cache_folder import cache_path, database_of, duckdb_pattern
 from graphdb.store.database import Database
 from graphdb.store.duckdb_engine import OFFLINE, phi0_at_point
 from graphdb.store.results import GraphRow, Rows
-from graphdb.store.selection import MEASURES, BoundedSelection, Selection
+from graphdb.store.selection import MEASURES, BoundedSelection, Selection, required_values
 
 MAX_CACHED_ROWS = 250_000  # each is then fetched from SQLite by its id
 _IDS_AT_ONCE = 2000
@@ -79,22 +78,16 @@ class CachedDatabase(Database):
         finally:
             self.connection.set_progress_handler(lambda: 0, 1_000_000)
 
-    def _cached_source(self, selection: Selection) -> tuple[str, list[Any]] | None:
-        """Return DuckDB's SQL and values for the selected rows, or None if only SQLite can read the filters."""
-        tests: list[tuple[str, Any]] = [
-            ("n = ?", selection.order),
-            ("grid_regime = ?", selection.regime),
-            ("grid_regime = ?", SUPPRESSOR if selection.suppressors else AMPLIFIER if selection.amplifiers else None),
-            ("regime = ?", selection.proved_regime),
-        ]
+    def _cached_source(self, selection: Selection) -> tuple[str, list[Any]]:
+        """Return DuckDB's SQL for the selected rows of the cache, and the values to bind."""
+        tests = [(f"{column} = ?", value) for column, value in required_values(selection).items()]
         if isinstance(selection, BoundedSelection):
-            # Its own reading of a decimal can be one unit in the last place from Python's.
-            ends = [float(self.fetch(f"SELECT {bound.literal}")[0][0]) for bound in selection.bounds]
-            tests += [(f"{b.column} {b.relation} ?", end) for b, end in zip(selection.bounds, ends, strict=True)]
-            tests.append(("(regime IS NULL) = ?", selection.unproved or None))
-        elif selection.where:
-            return None
-        tests = [(test, value) for test, value in tests if value is not None]
+            for bound in selection.bounds:
+                # SQLite's own reading of a decimal can be one unit in the last place from Python's.
+                end = float(self.fetch(f"SELECT {bound.literal}")[0][0])
+                tests.append((f"{bound.column} {bound.relation} ?", end))
+            if selection.unproved:
+                tests.append(("(regime IS NULL) = ?", True))
         point = 0 if selection.r is None else self.settings.point(parse_fitness(selection.r))
         added = f"proved_regime AS regime, coalesce(phi_{point} - {phi0_at_point(self.stream, point)}, 0) AS delta"
         source = f"(SELECT *, {added} FROM read_parquet(?, hive_partitioning = false))"
@@ -106,10 +99,11 @@ class CachedDatabase(Database):
         path = cache_path(self.path)
         if not os.path.isfile(path) or self.stored(selection.order) < cache_file.MIN_GRAPHS:
             return None
-        if (source := self._cached_source(selection)) is None:
+        if selection.where and not isinstance(selection, BoundedSelection):  # only SQLite can read free SQL
             return None
+        source, values = self._cached_source(selection)
         started = time.monotonic()
-        rows = _ask_duckdb(path, f"{head} FROM {source[0]} {tail}", source[1])
+        rows = _ask_duckdb(path, f"{head} FROM {source} {tail}", values)
         self._deadline += time.monotonic() - started  # the limit is for SQLite alone
         return rows
 

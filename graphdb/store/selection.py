@@ -13,11 +13,11 @@ from graphdb.store.settings import Settings
 from graphdb.store.views import graphs_at_point
 
 GRAPH_COLUMNS: tuple[str, ...] = (*GraphRow._fields, "proved_regime", "slope_at_one", "method", "below_one")
-STRUCTURE = (
+MEASURES = (
     *("n", "edges", "min_degree", "max_degree", "degree_variance", "temperature_variance"),
     *("triangles", "diameter", "bipartite", "automorphisms"),
+    *("slope_at_one", "min_delta", "max_delta", "delta"),
 )
-MEASURES = (*STRUCTURE, "slope_at_one", "min_delta", "max_delta", "delta")
 
 
 def point_columns(settings: Settings) -> tuple[str, ...]:
@@ -111,21 +111,26 @@ class Selection:
     def statement(self, columns: Sequence[str], settings: Settings | None = None) -> tuple[str, list[Any]]:
         """Return the SELECT of these `columns`, and the values to bind. With `r`, it needs the file's `settings`."""
         source = self._source(columns, settings)
-        tests = {
-            "n": self.order,
-            "suppressor_candidate": self.suppressors or None,
-            "amplifier_candidate": self.amplifiers or None,
-            "grid_regime": self.regime,
-            "regime": self.proved_regime,
-        }
-        values: list[Any] = [value for value in tests.values() if value is not None]
-        conditions = [f"{column} = ?" for column, value in tests.items() if value is not None]
+        required = required_values(self)
+        conditions = [f"{column} = ?" for column in required]
         if self.where:
             conditions.append(f"({self.where}\n)")  # the line break ends a trailing comment
         text = f"SELECT {', '.join(columns)} FROM {source} AS graphs WHERE {' AND '.join(conditions) or 1}"
         if self.sort:
             text += f" ORDER BY {self.sort} IS NULL, {self.sort} {'DESC' if self.descending else 'ASC'}, graph6"
-        return f"{text} LIMIT ?", [*values, -1 if self.limit is None else min(self.limit, 2**62)]
+        return f"{text} LIMIT ?", [*required.values(), -1 if self.limit is None else min(self.limit, 2**62)]
+
+
+def required_values(selection: Selection) -> dict[str, Any]:
+    """Return the value that a graph must have in each column, to pass the filters other than `where`."""
+    values = {
+        "n": selection.order,
+        "suppressor_candidate": 1 if selection.suppressors else None,
+        "amplifier_candidate": 1 if selection.amplifiers else None,
+        "grid_regime": selection.regime,
+        "regime": selection.proved_regime,
+    }
+    return {column: value for column, value in values.items() if value is not None}
 
 
 class Bound(NamedTuple):
