@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from itertools import groupby
 from typing import NamedTuple
 
+from graphdb.moran.regimes import check_regime
 from graphdb.store.cached_database import CachedDatabase
 from graphdb.store.results import column_type
 from graphdb.store.selection import Bound, Selection
@@ -88,13 +88,11 @@ def density(
     if ends[0] is None:
         return Density(Bins(x), Bins(y), [])
     across, up = Bins.covering(x, ends[0], ends[1], most[0]), Bins.covering(y, ends[2], ends[3], most[1])
-    head = f"SELECT {across.sql}, {up.sql}, count(*), min(row_id)"
-    kind, cells = "regime" if regime else "''", []  # to group by the regime is slower
-    tail = f"{known} GROUP BY 1, 2, 5 ORDER BY 1, 2, 4"
-    rows = database.aggregate(selection, [*columns, "regime"] if regime else columns, f"{head}, {kind}", tail)
-    for place, group in groupby(rows, lambda row: row[:2]):
-        by_regime = {name: (graphs, row_id) for *_, graphs, row_id, name in group}
-        of_regime, example = by_regime.get(regime, (0, next(iter(by_regime.values()))[1]))
-        total, unproved = sum(graphs for graphs, _ in by_regime.values()), by_regime.get(None, (0, 0))[0]
-        cells.append(Cell(place[0], place[1], total, example, of_regime, unproved))
-    return Density(across, up, cells)
+    by_regime = "min(row_id), 0, 0"  # to read the regime is slower
+    if regime:
+        columns.append("regime")
+        id_if_match = f"CASE regime WHEN '{check_regime(regime)}' THEN row_id END"
+        by_regime = f"coalesce(min({id_if_match}), min(row_id)), count({id_if_match}), count(*) - count(regime)"
+    head = f"SELECT {across.sql}, {up.sql}, count(*), {by_regime}"
+    rows = database.aggregate(selection, columns, head, f"{known} GROUP BY 1, 2 ORDER BY 1, 2")
+    return Density(across, up, [Cell(*row) for row in rows])
