@@ -35,7 +35,7 @@ def _census_problems(database: Database) -> Iterator[str]:
     totals = Counter({n: status.ruled_out for n, status in orders.items()})
     for key in sorted(census.keys() | stored.keys()):
         (n, regime), (graphs, kept) = key, census.get(key, (0, 0))
-        row = regime_row(regime, settings.grid[-1] > 1)
+        row = regime_row(regime, settings.grid)
         totals[n] += graphs
         if regimes.get(regime) != row:
             yield f"the name or the flags of the regime {row[1]} are wrong"

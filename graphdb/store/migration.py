@@ -8,16 +8,10 @@ from graphdb.store.settings import Settings
 from graphdb.store.views import views, views_over_format
 
 
-def _add_columns(connection: sqlite3.Connection, settings: Settings, table: str, *names: str) -> None:
-    columns = schema.tables(settings).tables[table].columns
-    for name in names:
-        connection.execute(f"ALTER TABLE {table} ADD COLUMN {schema.column_definition(columns[name])}")
-
-
 def _tables_from_format_1(connection: sqlite3.Connection, settings: Settings, kept: list[tuple[int, ...]]) -> None:
     run, create = connection.execute, schema.statements(settings)
-    _add_columns(connection, settings, "graph_rows", "weak_selection_sign", "proved_regime", "slope_at_one")
-    _add_columns(connection, settings, "census_rows", "kept")
+    schema.add_columns(connection, settings, "graph_rows", "weak_selection_sign", "proved_regime", "slope_at_one")
+    schema.add_columns(connection, settings, "census_rows", "kept")
     connection.executemany("UPDATE census_rows SET kept = ? WHERE n = ? AND regime_id = ?", kept)
 
     run(create["exact_proofs"])
@@ -40,9 +34,9 @@ def migrate(connection: sqlite3.Connection, version: int, settings: Settings) ->
     if version == 1:
         _tables_from_format_1(connection, settings, kept)
     if version <= 2:
-        _add_columns(connection, settings, "orders", "ruled_out")
+        schema.add_columns(connection, settings, "orders", "ruled_out")
         run(create["sieve_progress"])
-    _add_columns(connection, settings, "graph_rows", "below_one")
+    schema.add_columns(connection, settings, "graph_rows", "below_one")
     for index in ("graph_rows_with_below_one", "graph_rows_with_unknown_sign"):
         run(create[index])
     for name in views(settings):

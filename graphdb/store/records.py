@@ -6,11 +6,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from graphdb.moran.fitness import Grid
 from graphdb.moran.regimes import regime_name, regime_signs
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from graphdb.arrays import Floats
 
 # A regime's id is its regime_code; this one is for a grid that shows no sign.
 NO_REGIME = 9999
@@ -20,8 +20,8 @@ TIME_NAMES = ("absorption_time", "fixation_time", "fixation_time_unweighted")
 SIGNS_BY_WORD = {"positive": 1, "negative": -1, "zero": 0}
 
 
-def regime_row(regime_id: int, grid_passes_one: bool) -> tuple[int, str | None, bool, bool, bool]:
-    name = regime_name(regime_id) if grid_passes_one and regime_id != NO_REGIME else None
+def regime_row(regime_id: int, grid: Grid) -> tuple[int, str | None, bool, bool, bool]:
+    name = regime_name(regime_id) if grid[-1] > 1 and regime_id != NO_REGIME else None
     return regime_id, name, regime_id == -1, regime_id == 1, regime_id == 0
 
 
@@ -94,8 +94,8 @@ class GraphRecords:
     phi0: tuple[float, ...]
     tally: Tally
     columns: dict[str, Collection[Any]]  # of graph_rows, for the graphs that are kept; arrays are cheap to pickle
-    phi: NDArray[np.float64]  # [kept graph, point]
-    times: NDArray[np.float64] | None  # [kept graph, point, kind]
+    phi: Floats  # [kept graph, point]
+    times: Floats | None  # [kept graph, point, kind]
     proofs: list[ProofRecord]  # those that have more to store than the columns hold
 
 

@@ -139,8 +139,11 @@ def statements(settings: Settings) -> dict[str, str]:
     return compiled | {name: f"CREATE VIEW {name} AS {select}" for name, select in views(settings).items()}
 
 
-def column_definition(column: Column[Any]) -> str:
-    return str(sa.schema.CreateColumn(column).compile(dialect=sqlite.dialect()))
+def add_columns(connection: sqlite3.Connection, settings: Settings, table: str, *names: str) -> None:
+    columns = tables(settings).tables[table].columns
+    for name in names:
+        definition = sa.schema.CreateColumn(columns[name]).compile(dialect=sqlite.dialect())
+        connection.execute(f"ALTER TABLE {table} ADD COLUMN {definition}")
 
 
 def create(path: Path, settings: Settings) -> None:

@@ -3,7 +3,7 @@
 import os
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -61,9 +61,6 @@ class Writer(Database):
             self.connection.execute("BEGIN")  # IMMEDIATE fails in SQLite 3.26 if a shard is attached read-only
             yield
 
-    def _insert(self, target: str, width: int, rows: Iterable[Sequence[Any]], verb: str = "INSERT") -> None:
-        self.connection.executemany(f"{verb} INTO {target} VALUES ({','.join('?' * width)})", rows)
-
     def _insert_array(self, target: str, rows: NDArray[Any]) -> None:
         """Insert many rows to a statement. OR FAIL spares each a journal, and the transaction rolls back anyway."""
         width = rows.shape[1]
@@ -75,8 +72,9 @@ class Writer(Database):
 
     def record_run(self, enumerator: str, solver: str, instruction_set: str) -> None:
         started = datetime.now(UTC).isoformat(timespec="seconds")
+        run = [started, f"graphdb {__version__}", enumerator, solver, instruction_set]
         with self.transaction():
-            self._insert("runs", 6, [(None, started, f"graphdb {__version__}", enumerator, solver, instruction_set)])
+            self.fetch("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?)", run)
 
     def add_order(self, order: int) -> None:
         """Give an order its row in `orders` if it has none. The caller holds a transaction."""
@@ -98,8 +96,8 @@ class Writer(Database):
 
     def add_tally(self, order: int, tally: Tally) -> None:
         """Add a tally to the censuses and the order's counts. The caller holds a transaction."""
-        passes_one = self.settings.grid[-1] > 1
-        self._insert("regimes", 5, [regime_row(row[0], passes_one) for row in tally.by_grid], "INSERT OR IGNORE")
+        regimes = [regime_row(regime_id, self.settings.grid) for regime_id, _, _ in tally.by_grid]
+        self.connection.executemany("INSERT OR IGNORE INTO regimes VALUES (?, ?, ?, ?, ?)", regimes)
         self.connection.executemany(
             "INSERT INTO census_rows VALUES (?, ?, ?, ?) ON CONFLICT (n, regime_id)"
             " DO UPDATE SET graphs = graphs + excluded.graphs, kept = kept + excluded.kept",
@@ -113,9 +111,9 @@ class Writer(Database):
         )
 
     def _add_graphs(self, records: GraphRecords) -> None:
-
         self.add_tally(records.order, records.tally)
-        self._insert("well_mixed", 3, [(records.order, *p) for p in enumerate(records.phi0)], "INSERT OR IGNORE")
+        well_mixed = [(records.order, point, phi0) for point, phi0 in enumerate(records.phi0)]
+        self.connection.executemany("INSERT OR IGNORE INTO well_mixed VALUES (?, ?, ?)", well_mixed)
         if not len(records.phi):
             return
         first = self.next_id()
@@ -144,13 +142,14 @@ class Writer(Database):
                 self._add_graphs(records)
             self.add_tally(order, Tally([], [], 0, 0, dropped))
             self.fetch("UPDATE orders SET enumerated = graphs WHERE n = ?", [order])
-            self._insert("sieve_progress", 5, [(order, *position)], "INSERT OR REPLACE")
+            self.fetch("INSERT OR REPLACE INTO sieve_progress VALUES (?, ?, ?, ?, ?)", [order, *position])
 
     def add_imported(self, records: GraphRecords, names: list[str]) -> None:
         with self.transaction():
             self.add_order(records.order)
             self._add_graphs(records)
-            self._insert("unkept_imports", 1, zip(set(names) - set(records.columns["graph6"])))
+            unkept = set(names) - set(records.columns["graph6"])
+            self.connection.executemany("INSERT INTO unkept_imports VALUES (?)", zip(unkept))
             self.fetch("UPDATE orders SET imported = imported + ? WHERE n = ?", [len(names), records.order])
 
     def add_proofs(self, by_row_id: dict[int, ProofRecord]) -> None:
@@ -208,12 +207,6 @@ def _create(path: Path, settings: Settings) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _check(database: Database, settings: Settings | None) -> None:
-    if settings is not None and (differences := database.settings.differences(settings)):
-        raise InputError(f"{database.path} was built with {differences}; give the same options, or another --db")
-    database.require_same_labelling()
-
-
 @contextmanager
 def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], None]) -> Iterator[Writer]:
     """Lock a database and open it for writing. Given settings, make the file, or check that it has the same ones."""
@@ -223,7 +216,9 @@ def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], Non
             _create(path, settings)
         # A refused file must stay untouched, so look read-only first, unless it needs a rollback.
         with Writer(path, warn) if sidecar(path, "journal").exists() else Database(path) as database:
-            _check(database, settings)
+            if settings is not None and (differences := database.settings.differences(settings)):
+                raise InputError(f"{path} was built with {differences}; give the same options, or another --db")
+            database.require_same_labelling()
         with Writer(path, warn) as writer:
             try:
                 yield writer
