@@ -71,11 +71,11 @@ def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, ph
     return wrong
 
 
-def _wrong_ends(settings: Settings, flags: Columns, first: Floats, last: Floats) -> Bools:
-    """Return the graphs whose stored signs contradict their regime's first or last run. NaN stands for NULL."""
+def _wrong_ends(settings: Settings, flags: Columns, sign: Floats) -> Bools:
+    """Return the graphs whose stored signs contradict the only `sign` of their regime. NaN stands for NULL."""
     strong, slope = flags["strong_selection_sign"], flags["slope_at_one"]
-    wrong = (flags["weak_selection_sign"] != first) | (strong != last) & ~np.isnan(strong) | np.isnan(slope)
-    return wrong | (slope * first < 0) & settings.model.starts_uniformly
+    wrong = (flags["weak_selection_sign"] != sign) | (strong != sign) & ~np.isnan(strong) | np.isnan(slope)
+    return wrong | (slope * sign < 0) & settings.model.starts_uniformly
 
 
 def _value_problems(database: Database, result: Verification, progress: Progress) -> Iterator[str]:
@@ -97,7 +97,7 @@ def _value_problems(database: Database, result: Verification, progress: Progress
             disagrees = ((signs != 0) & (signs != only_sign[:, None])).any(axis=1)
             for wrong, problem in (
                 (_wrong_flags(settings, order, flags, phi, phi0), "its flags do not follow from its values"),
-                (is_plain & (disagrees | _wrong_ends(settings, flags, only_sign, only_sign)), _DISAGREES),
+                (is_plain & (disagrees | _wrong_ends(settings, flags, only_sign)), _DISAGREES),
             ):
                 yield from (f"{audit.graph6_of(database, int(row))}: {problem}" for row in flags["row_id"][wrong])
             result.graphs += len(rows)
@@ -129,14 +129,14 @@ def _solve_again(settings: Settings, stored: audit.StoredRecord) -> list[str] | 
     row, model = stored.row, settings.model
     try:
         graph = graph6.decode(row["graph6"])
-        check = Recheck(graph, model, with_proof=stored.regime is not None)
+        check = Recheck(graph, model, with_proof=row["regime"] is not None)
     except TooLargeError:
         return None
     except InputError as error:
         return [str(error)]
     problems = list(check.value_problems(settings.grid, stored.phi, row["error_bound"], stored.times))
-    if stored.regime is not None:
-        problems += check.proof_problems(stored.regime, row["slope_at_one"], stored.crossings, stored.below_one)
+    if row["regime"] is not None:
+        problems += check.proof_problems(row["regime"], row["slope_at_one"], stored.crossings, stored.below_one)
     _, columns = describe([graph6.encode(graph)])
     columns |= {name: [sign] for name, sign in check.signs().items() if row[name] is not None and sign is not None}
     problems += [

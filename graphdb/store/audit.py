@@ -26,21 +26,26 @@ def integrity_problems(database: Database) -> list[str]:
     return [f"SQLite: {line}" for (line,) in database.fetch("PRAGMA integrity_check(10)") if line != "ok"]
 
 
+def _counted_and_stored(database: Database, census: str, recount: str) -> Iterator[tuple[Any, ...]]:
+    """Yield each order and regime, its graphs and kept graphs in a `census`, and the rows that `recount` finds."""
+    counted = {(n, regime): counts for n, regime, *counts in database.fetch(f"SELECT * FROM {census}")}
+    stored = {(n, regime): count for n, regime, count in database.fetch(recount)}
+    for key in sorted(counted.keys() | stored.keys()):
+        yield *key, *counted.get(key, (0, 0)), stored.get(key, 0)
+
+
 def _census_problems(database: Database) -> Iterator[str]:
     settings, orders = database.settings, database.orders()
-    census = {(n, regime): counts for n, regime, *counts in database.fetch("SELECT * FROM census_rows")}
-    query = "SELECT n, regime_id, count(*) FROM main.graph_rows GROUP BY regime_id, n"
-    stored = {(n, regime): count for n, regime, count in database.fetch(query)}
+    recount = "SELECT n, regime_id, count(*) FROM main.graph_rows GROUP BY regime_id, n"
     regimes = {row[0]: row for row in database.fetch("SELECT * FROM regimes")}
     totals = Counter({n: status.ruled_out for n, status in orders.items()})
-    for key in sorted(census.keys() | stored.keys()):
-        (n, regime), (graphs, kept) = key, census.get(key, (0, 0))
+    for n, regime, graphs, kept, stored in _counted_and_stored(database, "census_rows", recount):
         row = regime_row(regime, settings.grid)
         totals[n] += graphs
         if regimes.get(regime) != row:
             yield f"the name or the flags of the regime {row[1]} are wrong"
-        for wanted in {kept, graphs if settings.keeps(row[1]) else kept} - {stored.get(key, 0)}:
-            yield f"order {n} should have {wanted:,} rows of the regime {row[1]}, but has {stored.get(key, 0):,}"
+        for wanted in {kept, graphs if settings.keeps(row[1]) else kept} - {stored}:
+            yield f"order {n} should have {wanted:,} rows of the regime {row[1]}, but has {stored:,}"
     for n in sorted(totals.keys() | orders.keys()):
         status = orders.get(n)
         if status is None or status.graphs != totals[n]:
@@ -50,16 +55,12 @@ def _census_problems(database: Database) -> Iterator[str]:
 
 
 def _proved_census_problems(database: Database) -> Iterator[str]:
-    settings = database.settings
-    census = {(n, regime): counts for n, regime, *counts in database.fetch("SELECT * FROM proved_census_rows")}
-    query = "SELECT n, regime, count(*) FROM proofs GROUP BY regime, n"
-    stored = {(n, regime): count for n, regime, count in database.fetch(query)}
+    recount = "SELECT n, regime, count(*) FROM proofs GROUP BY regime, n"
     unkept = Counter(dict(database.fetch("SELECT n, sum(graphs - kept) FROM census_rows GROUP BY n")))
-    for key in sorted(census.keys() | stored.keys()):
-        (n, regime), (graphs, kept) = key, census.get(key, (0, 0))
-        may_be_unkept = unkept[n] if regime == AMPLIFIER or not settings.keeps_by_proof else 0
-        if stored.get(key, 0) != kept or not 0 <= graphs - kept <= may_be_unkept:
-            yield f"the proved census of order {n} does not match the {stored.get(key, 0):,} proofs of {regime}"
+    for n, regime, graphs, kept, stored in _counted_and_stored(database, "proved_census_rows", recount):
+        may_be_unkept = unkept[n] if regime == AMPLIFIER or not database.settings.keeps_by_proof else 0
+        if stored != kept or not 0 <= graphs - kept <= may_be_unkept:
+            yield f"the proved census of order {n} does not match the {stored:,} proofs of {regime}"
 
 
 def count_problems(database: Database) -> Iterator[str]:
@@ -124,10 +125,9 @@ def sample_ids(database: Database, size: int, seed: int | None) -> list[int]:
 
 
 class StoredRecord(NamedTuple):
-    row: dict[str, Any]  # of graph_rows
+    row: dict[str, Any]  # of graph_rows, with the proved `regime` as text
     phi: list[float]
     times: list[float]
-    regime: str | None
     crossings: list[tuple[float, float]]
     below_one: str | None
 
@@ -144,4 +144,4 @@ def stored_record(database: Database, graph_id: int) -> StoredRecord | None:
     phi = [phi0 if value is None else value for value, phi0 in pairs]
     crossings = database.fetch("SELECT r_low, r_high FROM crossings WHERE graph6 = ? ORDER BY r", [row["graph6"]])
     ((below_one,),) = database.fetch("SELECT below_one FROM graph_details WHERE row_id = ?", [graph_id])
-    return StoredRecord(row, phi, list(times[0][1:]), row["regime"], crossings, below_one)
+    return StoredRecord(row, phi, list(times[0][1:]), crossings, below_one)
