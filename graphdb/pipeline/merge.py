@@ -1,4 +1,4 @@
-"""Joins the shards of a job array into one database."""
+"""This module joins the shards of a job array into one database."""
 
 from __future__ import annotations
 
@@ -33,11 +33,12 @@ class _ShardFile:
         with Database(path) as database, database.snapshot():
             database.require_same_labelling()
             orders = database.orders()
-            tallies = {n: merging.tally_of(database, status) for n, status in orders.items()}
-            return cls(database.path, database.settings, orders, tallies, next(audit.count_problems(database), None))
+            tallies = {n: merging.shard_tally(database, status) for n, status in orders.items()}
+            damage = next(audit.bookkeeping_problems(database), None)
+            return cls(database.path, database.settings, orders, tallies, damage)
 
 
-def _problems(shards: list[_ShardFile]) -> Iterator[str]:
+def _reasons_not_to_merge(shards: list[_ShardFile]) -> Iterator[str]:
     first, orders = shards[0], sorted({order for shard in shards for order in shard.orders})
     parts = first.settings.shard.parts
     paths_by_part = defaultdict(list)
@@ -66,7 +67,7 @@ def _problems(shards: list[_ShardFile]) -> Iterator[str]:
         yield f"{'shard' if len(missing) == 1 else 'shards'} {', '.join(missing)} missing"
 
 
-def _check_target(writer: Writer, order: int, example: _ShardFile) -> None:
+def _refuse_order_from_elsewhere(writer: Writer, order: int, example: _ShardFile) -> None:
     status, merged = writer.orders().get(order), merging.merged_shards(writer, order)
     if status is None or not (status.graphs or merged):
         return
@@ -90,6 +91,7 @@ def merge(
 
     Raises:
         InputError: the shards are not one full set, or were built with different settings.
+        GraphdbError: their graphs do not add up to the known count, or `db` cannot be written.
     """
     if isinstance(shards, str | os.PathLike):
         raise InputError("give the shards as a list, and then the database to merge them into")
@@ -98,7 +100,7 @@ def merge(
         raise InputError("give the shards to merge")
     if target.exists() and any(target.samefile(file.path) for file in files):
         raise InputError(f"{target} is both a shard and the database to merge into")
-    if problems := list(_problems(files)):
+    if problems := list(_reasons_not_to_merge(files)):
         raise InputError("nothing was merged: " + "; ".join(problems))
     files.sort(key=lambda file: file.settings.shard)
     totals = {n: sum(file.orders[n].graphs for file in files) for n in files[0].orders}
@@ -113,28 +115,28 @@ def merge(
         statuses = writer.orders()
         orders = [n for n in totals if not (n in statuses and statuses[n].complete)]
         for order in orders:
-            _check_target(writer, order, files[0])
+            _refuse_order_from_elsewhere(writer, order, files[0])
         merged = {order: merging.merged_shards(writer, order) for order in orders}
         left = {file.path: [n for n in orders if file.settings.shard not in merged[n]] for file in files}
         rows = sum(kept for file in files for n in left[file.path] for *_, kept in file.tallies[n].by_grid)
         check_disk(target, sum(path.stat().st_size for path in left if left[path]), writer.stored() + rows)
         writer.plan_enumeration({n: files[0].orders[n].split_fingerprint for n in orders})
         if by_grid := [file.path for file in files if left[file.path] and not file.settings.keeps_by_proof]:
-            merging.keep_by_grid_alone(writer)
+            merging.mark_as_kept_by_grid_alone(writer)
             if writer.settings.keep != "all":
                 progress.warn(f"{by_grid[0]} kept graphs by their grid regime alone, so {target} promises no more")
         if sum(totals[n] for n in orders) > BULK_ROWS:
             writer.drop_graph6_indexes()
         progress.start("merge", len(files), unit="shards")
         for file in files:
-            with merging.attached(writer, file.path):
+            with merging.attached_as_shard(writer, file.path):
                 for order in left[file.path]:
                     merging.copy_order(writer, file.settings.shard, order, file.tallies[order])
             progress.advance(1)
         progress.finish()
         writer.restore_graph6_indexes()
         for file in files:
-            with merging.attached(writer, file.path):
+            with merging.attached_as_shard(writer, file.path):
                 merging.copy_proofs_and_runs(writer)
         for order in orders:
             writer.end_enumeration(order)

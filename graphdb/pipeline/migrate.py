@@ -1,4 +1,4 @@
-"""Brings a database to the current format on request. Any other write does that too."""
+"""This module brings a database to the current format on request. Any other write does that too."""
 
 import os
 from pathlib import Path
@@ -14,6 +14,10 @@ def migrate(db: str | os.PathLike[str] = DEFAULT_PATH, *, progress: Progress = S
     Args:
         db: the database. One of the current format stays untouched.
         progress: is warned that earlier releases cannot read the result.
+
+    Raises:
+        InputError: there is no such file, or it is no database that this version can write.
+        GraphdbError: another process is writing to it, or the write fails.
     """
     with open_writer(Path(db), None, progress.warn) as writer:
         if writer.format_version < FORMAT_VERSION:

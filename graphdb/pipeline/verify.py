@@ -1,4 +1,4 @@
-"""Checks a database against itself, and a sample of it against the exact solver."""
+"""This module checks a database against itself, and a sample of it against the exact solver."""
 
 import itertools
 import math
@@ -58,7 +58,7 @@ class Verification:
         return not self.problems
 
 
-def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> Bools:
+def _has_wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> Bools:
     if settings.directed:  # its degrees do not tell
         isothermal = flags["regime_id"] == 0
     else:
@@ -71,8 +71,8 @@ def _wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, ph
     return wrong
 
 
-def _wrong_ends(settings: Settings, flags: Columns, sign: Floats) -> Bools:
-    """Return the graphs whose stored signs contradict the only `sign` of their regime. NaN stands for NULL."""
+def _has_wrong_signs(settings: Settings, flags: Columns, sign: Floats) -> Bools:
+    """Return for each graph whether its stored signs contradict its regime's only `sign`. NaN stands for NULL."""
     strong, slope = flags["strong_selection_sign"], flags["slope_at_one"]
     wrong = (flags["weak_selection_sign"] != sign) | (strong != sign) & ~np.isnan(strong) | np.isnan(slope)
     return wrong | (slope * sign < 0) & settings.model.starts_uniformly
@@ -96,10 +96,10 @@ def _value_problems(database: Database, result: Verification, progress: Progress
             is_plain, signs = np.abs(only_sign) <= 1, np.sign(phi - phi0)[:, above_one]
             disagrees = ((signs != 0) & (signs != only_sign[:, None])).any(axis=1)
             for wrong, problem in (
-                (_wrong_flags(settings, order, flags, phi, phi0), "its flags do not follow from its values"),
-                (is_plain & (disagrees | _wrong_ends(settings, flags, only_sign)), _DISAGREES),
+                (_has_wrong_flags(settings, order, flags, phi, phi0), "its flags do not follow from its values"),
+                (is_plain & (disagrees | _has_wrong_signs(settings, flags, only_sign)), _DISAGREES),
             ):
-                yield from (f"{audit.graph6_of(database, int(row))}: {problem}" for row in flags["row_id"][wrong])
+                yield from (f"{audit.graph6_by_id(database, int(row))}: {problem}" for row in flags["row_id"][wrong])
             result.graphs += len(rows)
             result.proofs += int(is_plain.sum())
             progress.advance(len(rows))
@@ -147,7 +147,7 @@ def _solve_again(settings: Settings, stored: audit.StoredRecord) -> list[str] | 
     return problems
 
 
-def _sample_problems(
+def _exact_sample_problems(
     database: Database, ids: list[int], executor: Executor, result: Verification, progress: Progress
 ) -> Iterator[str]:
     records = filter(None, (audit.stored_record(database, graph_id) for graph_id in ids))
@@ -164,7 +164,7 @@ def _sample_problems(
 def _absence_problems(database: Database, ids: list[int]) -> Iterator[str]:
     """Yield suppressors that were wrongly ruled out. They are sought one edge away from stored ones."""
     orders = database.orders()
-    for name in filter(None, (audit.graph6_of(database, graph_id) for graph_id in ids)):
+    for name in filter(None, (audit.graph6_by_id(database, graph_id) for graph_id in ids)):
         if (status := orders[graph6.order_of(name)]).complete and status.ruled_out:
             absent = (graph6.decode(other) for other in one_edge_away(name) if not database.fixation(other))
             for proof in enclose_graphs(absent, database.settings.model):
@@ -191,6 +191,9 @@ def verify(
 
     Returns:
         The problems found, at most about a hundred, and how much was checked.
+
+    Raises:
+        InputError: the sample size is negative, or `db` is no database that this version can check.
     """
     if sample < 0:
         raise InputError(f"the sample size cannot be negative, as {sample} is")
@@ -198,12 +201,12 @@ def verify(
     result = Verification([])
     with Database(db) as database, open_executor(workers) as executor, database.snapshot():
         database.require_same_labelling()
-        ids = audit.sample_ids(database, sample, seed)
+        ids = audit.random_row_ids(database, sample, seed)
         checks = itertools.chain(
-            audit.count_problems(database),
+            audit.bookkeeping_problems(database),
             _value_problems(database, result, progress),
             _crossing_problems(database, result),
-            _sample_problems(database, ids, executor, result, progress),
+            _exact_sample_problems(database, ids, executor, result, progress),
             _absence_problems(database, ids),
         )
         try:

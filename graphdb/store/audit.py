@@ -1,4 +1,4 @@
-"""The SQL behind `verify`: does the file agree with itself?"""
+"""This module holds the SQL with which `verify` and `merge` check that a file agrees with itself."""
 
 import random
 from collections import Counter
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from graphdb.graphs.geng import known_counts
 from graphdb.moran.regimes import AMPLIFIER
 from graphdb.store.database import Database
-from graphdb.store.records import regime_row
+from graphdb.store.records import row_of_regimes_table
 from graphdb.store.views import PROVED_REGIME
 
 _ORPHANS = {
@@ -40,7 +40,7 @@ def _census_problems(database: Database) -> Iterator[str]:
     regimes = {row[0]: row for row in database.fetch("SELECT * FROM regimes")}
     totals = Counter({n: status.ruled_out for n, status in orders.items()})
     for n, regime, graphs, kept, stored in _counted_and_stored(database, "census_rows", recount):
-        row = regime_row(regime, settings.grid)
+        row = row_of_regimes_table(regime, settings.grid)
         totals[n] += graphs
         if regimes.get(regime) != row:
             yield f"the name or the flags of the regime {row[1]} are wrong"
@@ -63,7 +63,8 @@ def _proved_census_problems(database: Database) -> Iterator[str]:
             yield f"the proved census of order {n} does not match the {stored:,} proofs of {regime}"
 
 
-def count_problems(database: Database) -> Iterator[str]:
+def bookkeeping_problems(database: Database) -> Iterator[str]:
+    """Yield each way in which the censuses disagree with the stored rows, or rows lack their counterparts."""
     yield from _census_problems(database)
     yield from _proved_census_problems(database)
     times = {"graphs have no times": "graph_rows WHERE id NOT IN (SELECT id FROM time_rows)"}
@@ -114,12 +115,12 @@ def proofs_with_crossings(database: Database) -> Iterator[tuple[Any, ...]]:
         yield *facts, sorted(row[5:8] for row in rows if row[5] is not None), deltas
 
 
-def graph6_of(database: Database, graph_id: int) -> str | None:
+def graph6_by_id(database: Database, graph_id: int) -> str | None:
     rows = database.fetch("SELECT graph6 FROM graph_rows WHERE id = ?", [graph_id])
     return rows[0][0] if rows else None
 
 
-def sample_ids(database: Database, size: int, seed: int | None) -> list[int]:
+def random_row_ids(database: Database, size: int, seed: int | None) -> list[int]:
     ids = range(1, database.fetch("SELECT coalesce(max(id), 0) FROM graph_rows")[0][0] + 1)
     return sorted(random.Random(seed).sample(ids, min(size, len(ids))))
 

@@ -10,7 +10,7 @@ from typing import Any
 from graphdb.errors import GraphdbError, import_extra
 from graphdb.progress import Progress
 from graphdb.store.cache_folder import cache_path, caches_of
-from graphdb.store.connection import uri
+from graphdb.store.connection import sqlite_uri
 from graphdb.store.database import Database
 from graphdb.store.export import arrow_schema
 from graphdb.store.files import replacing, sidecar, writer_lock
@@ -22,6 +22,7 @@ _MANY_VALUES = ("row_id", "graph6", "error_bound", "min_delta", "max_delta", "sl
 
 
 def part_starts(database: Database) -> range:
+    """Return the first row id of each part in which the database is copied to its cache."""
     return range(0, (database.fetch("SELECT max(id) FROM phi_rows")[0][0] or 0) + 1, PART_ROWS)
 
 
@@ -32,7 +33,7 @@ def read_part(path: Path, start: int) -> Any:
     mode = "ro" if sidecar(path, "wal").exists() else "ro&immutable=1"
     with Database(path) as database:
         settings, version = database.settings, database.format_version
-    with driver.connect(uri(path, mode), autocommit=True) as connection, connection.cursor() as cursor:
+    with driver.connect(sqlite_uri(path, mode), autocommit=True) as connection, connection.cursor() as cursor:
         try:
             for name, select in views_over_format(version, settings).items():
                 cursor.execute(f"CREATE TEMP VIEW {name} AS {select}")
@@ -67,7 +68,7 @@ def make_cache(path: Path, target: Path, progress: Progress, read_parts: Callabl
         graphs, starts, settings = database.stored(), part_starts(database), database.settings
     size = graphs * (8 * len(settings.grid) * (4 if settings.times else 1) + 70)
 
-    def parts() -> Iterator[Any]:
+    def parts_while_unchanged() -> Iterator[Any]:
         try:
             for part in read_parts(starts):
                 if cache_path(path) != target:
@@ -88,6 +89,6 @@ def make_cache(path: Path, target: Path, progress: Progress, read_parts: Callabl
             raise GraphdbError(f"{target.parent} lacks room for {size / 1e9:.1f} GB; XDG_CACHE_HOME moves it")
         progress.start(f"cache of {size / 1e6:,.0f} MB in {target.parent}", graphs)
         try:
-            write_cache(target, parts())
+            write_cache(target, parts_while_unchanged())
         finally:
             progress.finish()

@@ -13,7 +13,7 @@ from graphdb.store.files import sidecar
 _LAYOUT = 2
 
 
-def _digest(*facts: object) -> str:
+def _short_hash(*facts: object) -> str:
     return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
 
 
@@ -22,25 +22,25 @@ def cache_folder() -> Path:
     return (folder if folder.is_absolute() else Path(os.path.expanduser("~/.cache"))) / "graphdb"
 
 
-def _name_parts(database: Path) -> tuple[str, str, str]:
+def _cache_name_hashes(database: Path) -> tuple[str, str, str]:
     """Return digests of the database's path, of its inode, and of a state that any write changes."""
     states = []
     for file in (database, sidecar(database, "wal")):
         with suppress(FileNotFoundError):
             if (status := file.stat()).st_size:  # a mere reader may make an empty log
                 states.append((status.st_ino, status.st_size, status.st_mtime_ns))
-    return _digest(str(database.resolve())), _digest(states and states[0][0]), _digest(_LAYOUT, states)
+    return _short_hash(str(database.resolve())), _short_hash(states and states[0][0]), _short_hash(_LAYOUT, states)
 
 
 def cache_path(database: Path) -> Path:
     """Return the cache of the database as it is now, even after a rename, or else where that cache belongs."""
-    place, inode, state = _name_parts(database)
+    place, inode, state = _cache_name_hashes(database)
     return next(cache_folder().glob(f"*-{inode}-{state}.parquet"), cache_folder() / f"{place}-{inode}-{state}.parquet")
 
 
 def caches_of(database: Path) -> set[Path]:
     """Return the caches, current or stale, of this file and of earlier files at its path, and any drafts of them."""
-    place, inode, _ = _name_parts(database)
+    place, inode, _ = _cache_name_hashes(database)
     return {file for file in all_caches() if place in file.name or inode in file.name}
 
 

@@ -22,7 +22,7 @@ from graphdb.store.selection import MEASURES, BoundedSelection, Selection, requi
 
 MAX_CACHED_ROWS = 250_000  # each is then fetched from SQLite by its id
 _IDS_AT_ONCE = 2000
-_COLUMNS = ("graph6", "grid_regime", "regime", *MEASURES)
+_SORTABLE_IN_CACHE = ("graph6", "grid_regime", "regime", *MEASURES)
 
 
 class TooSlowError(GraphdbError):
@@ -30,13 +30,13 @@ class TooSlowError(GraphdbError):
 
 
 def is_indexed(selection: Selection) -> bool:
-    """Return whether it filters only by order and one kind of regime, so that an index and a census serve it."""
+    """Return whether a selection filters only by order and one kind of regime, so an index and a census serve it."""
     by_flag = selection.suppressors or selection.amplifiers
     return not (selection.where or by_flag or (selection.regime and selection.proved_regime))
 
 
 @cache
-def _duckdb() -> Any:
+def _shared_duckdb() -> Any:
     """Return the process's one DuckDB connection, since to start it costs as much as a small question."""
     import duckdb
 
@@ -49,7 +49,7 @@ def _ask_duckdb(file: Path, statement: str, values: list[Any]) -> list[Any] | No
         import duckdb
     except ImportError:
         return None
-    with suppress(duckdb.Error, OSError), _duckdb().cursor() as connection:
+    with suppress(duckdb.Error, OSError), _shared_duckdb().cursor() as connection:
         connection.execute("SET enable_progress_bar = false")
         try:
             return connection.execute(statement, [duckdb_pattern(file), *values]).fetchall()
@@ -66,12 +66,12 @@ class CachedDatabase(Database):
 
     @contextmanager
     def time_limit(self, seconds: float) -> Iterator[None]:
-        """SQLite's work in this block raises TooSlowError once the time is up."""
+        """Make SQLite's work in a ``with`` block raise TooSlowError once the time is up."""
         self._deadline = time.monotonic() + seconds
         self.connection.set_progress_handler(lambda: time.monotonic() > self._deadline, 100_000)
         try:
             yield
-        except KeyboardInterrupt:  # how `explained` reports any interrupted statement
+        except KeyboardInterrupt:  # how `explaining_sqlite_errors` reports any interrupted statement
             if time.monotonic() <= self._deadline:
                 raise
             raise TooSlowError(f"SQLite needs more than {seconds:g} s for this") from None
@@ -108,7 +108,7 @@ class CachedDatabase(Database):
         return rows
 
     def aggregate(self, selection: Selection, columns: Sequence[str], head: str, tail: str = "") -> list[Any]:
-        """Run `head` FROM (these `columns` of all that pass the filters) `tail`. Both engines must read that SQL."""
+        """Run `head` FROM (the selected graphs) `tail`, in DuckDB if there is a cache, and otherwise in SQLite."""
         everything = replace(selection, sort=None, descending=False, limit=None)
         source, values = everything.statement(columns, self.settings)
         if (rows := self._ask_cache(selection, head, tail)) is not None:
@@ -128,8 +128,8 @@ class CachedDatabase(Database):
             kept = [(row.n, row.kept) for row in self.census() if selection.regime in (None, row.grid_regime)]
         return sum(count for n, count in kept if selection.order in (None, n))
 
-    def _sorted_ids(self, selection: Selection) -> list[int] | None:
-        if selection.sort not in _COLUMNS or selection.limit is None or selection.limit > MAX_CACHED_ROWS:
+    def _sorted_ids_from_cache(self, selection: Selection) -> list[int] | None:
+        if selection.sort not in _SORTABLE_IN_CACHE or selection.limit is None or selection.limit > MAX_CACHED_ROWS:
             return None
         order = f"{selection.sort} {'DESC' if selection.descending else 'ASC'} NULLS LAST, graph6"
         rows = self._ask_cache(selection, "SELECT row_id", f"ORDER BY {order} LIMIT {selection.limit}")
@@ -148,9 +148,9 @@ class CachedDatabase(Database):
         return Rows(list(columns), batches())
 
     def select(self, selection: Selection, columns: Sequence[str] = GraphRow._fields) -> Rows:
-        """Return what any Database does, but find the first graphs of a sorted selection in the cache."""
+        """Return some columns of the selected graphs. The cache finds them if they are sorted and limited."""
         selection.statement(columns, self.settings)  # refuses an unknown column
-        if (ids := self._sorted_ids(selection)) is None:
+        if (ids := self._sorted_ids_from_cache(selection)) is None:
             return super().select(selection, columns)
         return self.rows_by_id(ids, columns, selection.r)
 
@@ -158,6 +158,6 @@ class CachedDatabase(Database):
         """Return the rows of `select` from position `start` up to `stop`."""
         first = replace(selection, limit=stop)
         first.statement(columns, self.settings)  # refuses an unknown column
-        if (ids := self._sorted_ids(first)) is None:
+        if (ids := self._sorted_ids_from_cache(first)) is None:
             ids = [row_id for (row_id,) in islice(super().select(first, ["row_id"]), stop)]
         return self.rows_by_id(ids[start:], columns, selection.r)

@@ -21,7 +21,7 @@ _FROM_GRID = {"grid_regime", "min_delta", "max_delta", "suppressor_candidate", "
 _EXACT = "exact_proofs CROSS JOIN graph_rows USING (graph6)"
 
 
-def _unkept(settings: Settings) -> str:
+def _note_on_unkept_graphs(settings: Settings) -> str:
     if settings.keep == "suppressors":
         return "only suppressors are kept in this database; the graphs that were ruled out have no row and no regime"
     unkept = "plain amplifiers" if settings.keeps_by_proof else "amplifier candidates"
@@ -39,7 +39,7 @@ def gaps(path: Path, settings: Settings, statuses: Statuses, orders: Sequence[in
             total = f"{status.graphs:,} of {counted(status.expected)}" if status.expected else counted(status.graphs)
             share = f" (this is shard {settings.shard})" if settings.shard != WHOLE else ""
             notes.append(f"order {n} is incomplete: {total}{share}")
-    return [*notes, _unkept(settings)] if unkept and settings.keep != "all" else notes
+    return [*notes, _note_on_unkept_graphs(settings)] if unkept and settings.keep != "all" else notes
 
 
 def why_absent(path: Path, settings: Settings, statuses: Statuses, order: int, was_imported: bool) -> str:
@@ -54,7 +54,7 @@ def why_absent(path: Path, settings: Settings, statuses: Statuses, order: int, w
     return f"is not kept in {path}: it is an amplifier candidate"
 
 
-def counting_proofs(batches: Iterable[list[Any]], wanted: str) -> Iterator[list[Any]]:
+def with_warning_of_proof_count(batches: Iterable[list[Any]], wanted: str) -> Iterator[list[Any]]:
     """Yield the candidates without their last column, the proved regime, and then say how many have the wanted one."""
     regimes: Counter[str | None] = Counter()
     for batch in batches:
@@ -66,7 +66,7 @@ def counting_proofs(batches: Iterable[list[Any]], wanted: str) -> Iterator[list[
         warn_caller([f"these are candidates, from the grid; {proved}; --proved-regime {wanted} lists those"])
 
 
-def not_computed(
+def missing_value_warnings(
     path: Path, settings: Settings, fetch: Fetch, read: set[str], orders: Sequence[int], regimes: Sequence[str] | None
 ) -> Iterator[str]:
     """Yield a warning for each kind of value in `read` that some graphs of these orders and proved regimes lack."""

@@ -20,7 +20,7 @@ class Comparison(NamedTuple):
     limit: str | None  # the test that this is a part of, if every row that the statement uses must pass it
 
 
-def _parts(test: Any) -> list[tuple[Any, str, Any]]:
+def _as_binary_comparisons(test: Any) -> list[tuple[Any, str, Any]]:
     if isinstance(test, exp.In):
         return [(test.this, "=", item) for item in test.expressions]
     if isinstance(test, exp.Between):
@@ -52,7 +52,7 @@ def comparisons(text: str, stored: Collection[str]) -> Iterator[Comparison]:
         columns[0].replace(exp.column(name))
         limits_all = is_one_source and where is not None and top.parent is where is tree.args.get("where")
         limit = test.sql("sqlite", comments=False) if limits_all else None
-        for left, relation, right in _parts(test):
+        for left, relation, right in _as_binary_comparisons(test):
             if right.find(exp.Column):
                 left, relation, right = right, relation.translate(str.maketrans("<>", "><")), left
             left, right = (side.sql("sqlite", comments=False) for side in (left, right))

@@ -14,7 +14,7 @@ _OLDEST_SQLITE = (3, 24)  # the first with ON CONFLICT DO UPDATE
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def explaining_sqlite_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
@@ -47,7 +47,7 @@ def require_sqlite(variables: int = 0) -> None:
         )
 
 
-def uri(path: Path, mode: str) -> str:
+def sqlite_uri(path: Path, mode: str) -> str:
     return f"{path.resolve().as_uri()}?mode={mode}"
 
 
@@ -57,8 +57,8 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
         problem = "is not a file" if path.exists() else "does not exist; make it with `graphdb build`"
         raise InputError(f"the database {path} {problem}")
     require_sqlite()
-    with explained(path):
-        return sqlite3.connect(uri(path, mode), uri=True, isolation_level=None, timeout=10)
+    with explaining_sqlite_errors(path):
+        return sqlite3.connect(sqlite_uri(path, mode), uri=True, isolation_level=None, timeout=10)
 
 
 def check_format(connection: sqlite3.Connection, path: Path) -> None:

@@ -20,7 +20,7 @@ from graphdb.graphs.symmetry import canonical_graph6, labelling_fingerprint
 from graphdb.moran.process.model import Model
 from graphdb.moran.regimes import Root
 from graphdb.store import caveats, duckdb_engine, pitfalls
-from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION, check_format, connect, explained
+from graphdb.store.connection import DEFAULT_PATH, FORMAT_VERSION, check_format, connect, explaining_sqlite_errors
 from graphdb.store.export import export_rows
 from graphdb.store.records import OrderStatus
 from graphdb.store.results import FixationRow, GraphRow, GraphRowAtPoint, NamedRows, Rows, StoredGraph
@@ -51,7 +51,7 @@ class ProvedCensusRow:
 
 
 def _bindable(value: Any) -> Any:
-    """Return a number as an int or a float, since SQLite would bind NumPy's as bytes, and refuse a Fraction."""
+    """Return any number as an int or a float, since SQLite binds NumPy's as bytes and cannot bind a Fraction."""
     return int(value) if isinstance(value, Integral) else float(value) if isinstance(value, Real) else value
 
 
@@ -64,7 +64,7 @@ class Database:
         self.path = Path(path)
         self.connection = connect(self.path, self._mode)
         try:
-            with explained(self.path):
+            with explaining_sqlite_errors(self.path):
                 check_format(self.connection, self.path)
             if self.format_version < FORMAT_VERSION:
                 for name, select in views_over_format(self.format_version, self.settings).items():
@@ -92,12 +92,12 @@ class Database:
 
     def fetch(self, statement: str, values: Sequence[Any] = ()) -> list[Any]:
         """Return all rows of one of graphdb's own statements, with `values` bound. For yours, use `sql`."""
-        with explained(self.path):
+        with explaining_sqlite_errors(self.path):
             return self.connection.execute(statement, values).fetchall()
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
-        """Reads in this block see one state of a file that is being built."""
+        """Make all reads in a ``with`` block see one state of the file, even while it is being built."""
         self.fetch("SAVEPOINT snapshot")
         try:
             yield
@@ -141,7 +141,7 @@ class Database:
         statuses = (OrderStatus(*row) for row in self.fetch("SELECT * FROM orders ORDER BY n"))
         return {s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses}
 
-    def _with_ruled_out(self, census: list[Any]) -> list[Any]:
+    def _with_ruled_out_rows(self, census: list[Any]) -> list[Any]:
         ruled_out = self.fetch("SELECT n, NULL, ruled_out, 0 FROM orders WHERE ruled_out > 0")
         return sorted(census + ruled_out, key=lambda row: row[0])
 
@@ -151,12 +151,12 @@ class Database:
             "SELECT n, grid_regime, sum(graphs), sum(kept) FROM census_rows JOIN regimes ON regimes.id = regime_id"
             " GROUP BY 1, 2 ORDER BY 1, 3 DESC, 2"
         )
-        return [CensusRow(*row) for row in self._with_ruled_out(rows)]
+        return [CensusRow(*row) for row in self._with_ruled_out_rows(rows)]
 
     def proved_census(self) -> list[ProvedCensusRow]:
         """Return the number of proved graphs, kept or not, by order and by regime."""
         rows = self.fetch("SELECT * FROM proved_census_rows WHERE graphs > 0 ORDER BY n, graphs DESC, regime")
-        return [ProvedCensusRow(*row) for row in self._with_ruled_out(rows)]
+        return [ProvedCensusRow(*row) for row in self._with_ruled_out_rows(rows)]
 
     def proof_counts(self) -> dict[int, int]:
         """Return how many stored graphs of each order have a proof."""
@@ -179,8 +179,8 @@ class Database:
         return self.stored(order) - sum(count for n, count in self.proof_counts().items() if order in (None, n))
 
     @contextmanager
-    def _users_sql(self, advise: Callable[[str], str]) -> Iterator[None]:
-        with explained(self.path):
+    def _explaining_errors_in_users_sql(self, advise: Callable[[str], str]) -> Iterator[None]:
+        with explaining_sqlite_errors(self.path):
             try:
                 yield
             except (sqlite3.Error, UnicodeEncodeError) as error:
@@ -193,11 +193,11 @@ class Database:
 
     def stream(self, statement: str, values: Bindings = (), advise: Callable[[str], str] = lambda _: "") -> Rows:
         """Run a statement as `sql` does, but with no warnings. `advise` adds to the message of an error."""
-        with self._users_sql(advise):
+        with self._explaining_errors_in_users_sql(advise):
             cursor = self.connection.execute(statement, values)
 
         def batches() -> Iterator[list[Any]]:
-            with self._users_sql(advise):
+            with self._explaining_errors_in_users_sql(advise):
                 while batch := cursor.fetchmany(2000):
                     yield batch
 
@@ -214,15 +214,15 @@ class Database:
         else:
             values = list(map(_bindable, values))
         if engine == "sqlite":
-            rows = self.stream(statement, values, partial(pitfalls.advice, self.connection, statement))
+            rows = self.stream(statement, values, partial(pitfalls.advice_for_sql_error, self.connection, statement))
         elif engine == "duckdb":
-            rows = duckdb_engine.run(self.path, self.settings, self.stream, statement, values)
+            rows = duckdb_engine.run_select(self.path, self.settings, self.stream, statement, values)
         else:
             raise InputError(f"the engine must be sqlite or duckdb, not {engine!r}")
-        warn_caller(self._cautions(Statement(self.connection, statement, values), Selection()))
+        warn_caller(self._warnings_for(Statement(self.connection, statement, values), Selection()))
         return rows
 
-    def _cautions(self, statement: Statement, selection: Selection) -> list[str]:
+    def _warnings_for(self, statement: Statement, selection: Selection) -> list[str]:
         orders = [selection.order] if selection.order else statement.allowed("SELECT n FROM orders", "n")
         orders = list(self.orders()) if orders is None else orders
         proved = "SELECT DISTINCT regime FROM (SELECT regime, regime AS proved_regime FROM proved_census_rows)"
@@ -231,8 +231,8 @@ class Database:
         read = {column or table for table, column in statement.reads}
         return [
             *self.gaps(sorted({*orders, *pitfalls.named_orders(statement)}), not selection.is_all_kept(self.settings)),
-            *caveats.not_computed(self.path, self.settings, self.fetch, read, orders, regimes),
-            *pitfalls.found_in(statement, self.settings),
+            *caveats.missing_value_warnings(self.path, self.settings, self.fetch, read, orders, regimes),
+            *pitfalls.impossible_value_warnings(statement, self.settings),
         ]
 
     def caveats(self, selection: Selection, columns: Sequence[str] = ()) -> list[str]:
@@ -242,12 +242,12 @@ class Database:
             used.append("proved_regime" if selection.proved_regime else "grid_regime")
         join = "" if selection.r is None else "JOIN fixation USING (graph6, n)"
         text = f"SELECT {', '.join(used) or 1} FROM graph_details AS graphs {join} WHERE ({selection.condition or 1}\n)"
-        return self._cautions(Statement(self.connection, text), selection)
+        return self._warnings_for(Statement(self.connection, text), selection)
 
     def select(self, selection: Selection, columns: Sequence[str] = GraphRow._fields) -> Rows:
         """Return some columns of the selected graphs. They come order by order, unless they are sorted."""
         if selection.sort is not None or selection.order is not None:
-            return self.stream(*selection.statement(columns, self.settings), pitfalls.advice_for_filters)
+            return self.stream(*selection.statement(columns, self.settings), pitfalls.advice_for_filter_error)
         self.select(replace(selection, order=2, limit=0), columns)  # fail before any row
 
         def batches() -> Iterator[list[Any]]:
@@ -266,13 +266,13 @@ class Database:
         # To count unknown signs would read all of an older file, and candidates have a count of proofs of their own.
         checked = [name for name in shown if not name.endswith("_sign") and not (wanted and name == "regime")]
         warn_caller(self.caveats(selection, checked))
-        return Rows(list(shown), caveats.counting_proofs(rows.batches, wanted)) if wanted else rows
+        return Rows(list(shown), caveats.with_warning_of_proof_count(rows.batches, wanted)) if wanted else rows
 
     def select_fixation(self, selection: Selection) -> Rows:
         """Return the values of the selected graphs, with a row for each graph and r."""
         graphs, values = selection.statement(("graph6", "rule", "init"), self.settings)
         statement = f"SELECT fixation.*, rule, init FROM ({graphs}) CROSS JOIN fixation USING (graph6)"
-        return self.stream(statement, values, pitfalls.advice_for_filters)
+        return self.stream(statement, values, pitfalls.advice_for_filter_error)
 
     def select_at(self, selection: Selection, r: Fraction, columns: Sequence[str]) -> Rows:
         """Return columns of the selected graphs, which may include those of `fixation` at one point of the grid."""

@@ -12,7 +12,7 @@ from graphdb.store.selection import Bound, Selection
 
 @dataclass(frozen=True)
 class Bins:
-    """Bin i starts at i · step / 10^decimals, or if they double, at 2^i. So 0 is an edge, and no bin has two signs."""
+    """Bins divide a column's values. Bin i starts at i · step / 10^decimals, or at 2^i, so none has two signs."""
 
     column: str
     step: int = 1
@@ -33,6 +33,7 @@ class Bins:
 
     @property
     def doubles(self) -> bool:
+        """Return whether each bin is twice as wide as the one before it."""
         return self.column == "automorphisms"
 
     @property

@@ -38,7 +38,7 @@ def phi0_at_point(stream: Stream, point: int) -> str:
     return f"CASE n {' '.join(f'WHEN {n} THEN {phi0:.17e}' for n, phi0 in by_order)} WHEN 0 THEN 0e0 END"
 
 
-def _views(stream: Stream, settings: Settings) -> dict[str, str]:
+def _views_over_cache(stream: Stream, settings: Settings) -> dict[str, str]:
     columns, model = {name: name for name in graph_columns(settings)}, settings.model
     stored = ", ".join(name for name in columns if name not in ("rule", "init"))
     degrees = "if(degree_sequence LIKE '%,%', degree_sequence, array_to_string(split(degree_sequence, ''), ','))"
@@ -65,9 +65,9 @@ def _views(stream: Stream, settings: Settings) -> dict[str, str]:
     }
 
 
-def _set_up(duck: Any, path: Path, settings: Settings, stream: Stream, names: set[str]) -> None:
+def _define_tables_and_lock_down(duck: Any, path: Path, settings: Settings, stream: Stream, names: set[str]) -> None:
     """Define the tables with these names, and then shut DuckDB off from every file but the cache."""
-    views, cache = _views(stream, settings), cache_path(path)
+    views, cache = _views_over_cache(stream, settings), cache_path(path)
     duck.execute("SET enable_progress_bar = false; SET parquet_metadata_cache = true")
     if names & views.keys() and cache.is_file():
         file, pattern = (text.replace("'", "''") for text in (str(cache), duckdb_pattern(cache)))
@@ -86,7 +86,7 @@ def _set_up(duck: Any, path: Path, settings: Settings, stream: Stream, names: se
 
 
 @contextmanager
-def _explained(duckdb: Any) -> Iterator[None]:
+def _explaining_duckdb_errors(duckdb: Any) -> Iterator[None]:
     try:
         yield
     except (duckdb.Error, RuntimeError, UnicodeError) as error:
@@ -101,23 +101,23 @@ def _explained(duckdb: Any) -> Iterator[None]:
         raise InputError(f"SQL error in DuckDB: {message}{advice}") from error
 
 
-def _plain(value: Any) -> Any:
+def _as_sqlite_value(value: Any) -> Any:
     """Return a value of DuckDB's as one of the types that SQLite has, or as a list of them."""
     if isinstance(value, list):
-        return list(map(_plain, value))
+        return list(map(_as_sqlite_value, value))
     if isinstance(value, bool | Decimal):
         return int(value) if isinstance(value, bool) else float(value)
     return value if isinstance(value, int | float | str | bytes | None) else str(value)
 
 
-def run(path: Path, settings: Settings, stream: Stream, statement: str, values: Bindings) -> Rows:
+def run_select(path: Path, settings: Settings, stream: Stream, statement: str, values: Bindings) -> Rows:
     """Return the rows of one SELECT. `stream` runs a statement in SQLite, on the database at `path`."""
     duckdb, words = import_extra("duckdb", "explore"), set(re.findall(r"\w+", statement.lower()))
     if isinstance(values, Mapping):
         statement, values = with_numbered_parameters(statement, values, "$")
-    with _explained(duckdb):
+    with _explaining_duckdb_errors(duckdb):
         duck = duckdb.connect(config=OFFLINE | _LIKE_SQLITE)
-        _set_up(duck, path, settings, stream, words & set(PUBLIC_TABLES))
+        _define_tables_and_lock_down(duck, path, settings, stream, words & set(PUBLIC_TABLES))
         if [found.type for found in duck.extract_statements(statement)] != [duckdb.StatementType.SELECT]:
             raise InputError("the database is open read-only, and DuckDB takes exactly one SELECT")
         duck.execute(statement, values or None)
@@ -125,8 +125,8 @@ def run(path: Path, settings: Settings, stream: Stream, statement: str, values: 
     is_plain = {str(column[1]) for column in duck.description} <= {"BIGINT", "INTEGER", "DOUBLE", "VARCHAR"}
 
     def batches() -> Iterator[list[Any]]:
-        with closing(duck), _explained(duckdb):
+        with closing(duck), _explaining_duckdb_errors(duckdb):
             while batch := duck.fetchmany(2000):
-                yield batch if is_plain else [tuple(map(_plain, row)) for row in batch]
+                yield batch if is_plain else [tuple(map(_as_sqlite_value, row)) for row in batch]
 
     return Rows([column[0] for column in duck.description], batches())

@@ -17,7 +17,7 @@ _PARQUET_GROUP = 65_536
 _NOT_JSON = {"NaN", "Infinity", "-Infinity"}
 
 
-def _write_pieces(pieces: Iterator[str], out: TextIO) -> None:
+def _write_in_blocks(pieces: Iterator[str], out: TextIO) -> None:
     """Write the pieces in blocks, since stdout may be unbuffered."""
     while block := "".join(islice(pieces, 500)):
         out.write(block)
@@ -29,7 +29,7 @@ def write_csv(rows: Rows, out: TextIO) -> None:
         out.write(block.getvalue())
 
 
-def _json_objects(rows: Rows) -> Iterator[str]:
+def _rows_as_json_objects(rows: Rows) -> Iterator[str]:
     keys: list[str] = []
     for column in rows.columns:  # SQL allows a name twice, and an object does not
         keys.append(f"{column}:{len(keys)}" if column in keys else column)
@@ -50,17 +50,17 @@ def _json_column(values: Sequence[Any]) -> list[str]:
 
 def write_json(rows: Rows, out: TextIO) -> None:
     out.write("[")
-    _write_pieces((f"{',' if index else ''}\n{text}" for index, text in enumerate(_json_objects(rows))), out)
+    _write_in_blocks((f"{',' if index else ''}\n{text}" for index, text in enumerate(_rows_as_json_objects(rows))), out)
     out.write("\n]\n")
 
 
 def write_json_lines(rows: Rows, out: TextIO) -> None:
-    _write_pieces((f"{text}\n" for text in _json_objects(rows)), out)
+    _write_in_blocks((f"{text}\n" for text in _rows_as_json_objects(rows)), out)
 
 
 def write_graph6(rows: Rows, out: TextIO) -> None:
     column = rows.columns.index("graph6")
-    _write_pieces((f"{row[column]}\n" for row in rows), out)
+    _write_in_blocks((f"{row[column]}\n" for row in rows), out)
 
 
 TEXT_WRITERS: dict[str, Callable[[Rows, TextIO], None]] = {
@@ -109,7 +109,7 @@ def export_rows(rows: Rows, target: Path, kind: str | None) -> int:
         raise InputError("a graph6 file holds graphs only, not their values")
     count = 0
 
-    def counted() -> Iterator[list[Any]]:
+    def counted_batches() -> Iterator[list[Any]]:
         nonlocal count
         for batch in rows.batches:
             count += len(batch)
@@ -117,8 +117,8 @@ def export_rows(rows: Rows, target: Path, kind: str | None) -> int:
 
     with replacing(target) as draft:
         if kind == "parquet":
-            _write_parquet(Rows(rows.columns, counted()), draft)
+            _write_parquet(Rows(rows.columns, counted_batches()), draft)
         else:
             with draft.open("w", encoding="utf-8", newline="") as out:
-                TEXT_WRITERS[kind](Rows(rows.columns, counted()), out)
+                TEXT_WRITERS[kind](Rows(rows.columns, counted_batches()), out)
     return count

@@ -1,32 +1,33 @@
-"""The SQL that copies a shard into another database."""
+"""This module holds the SQL that copies a shard into another database."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from graphdb.graphs.geng import Shard
-from graphdb.store.connection import explained, uri
+from graphdb.store.connection import explaining_sqlite_errors, sqlite_uri
 from graphdb.store.database import Database
-from graphdb.store.proofs import exact_proofs_of
+from graphdb.store.proofs import missing_exact_proofs
 from graphdb.store.records import OrderStatus, Tally
 from graphdb.store.writer import Writer
 
 
 def merged_shards(database: Database, order: int) -> set[Shard]:
+    """Return the shards of this order that have been copied into the database already."""
     return {Shard(*row) for row in database.fetch("SELECT part, parts FROM merged_shards WHERE n = ?", [order])}
 
 
 @contextmanager
-def attached(writer: Writer, path: Path) -> Iterator[None]:
+def attached_as_shard(writer: Writer, path: Path) -> Iterator[None]:
     writer.prepare_to_write()  # a later change of journal mode would reach the shard too
-    writer.fetch("ATTACH ? AS shard", [uri(path, "ro")])
+    writer.fetch("ATTACH ? AS shard", [sqlite_uri(path, "ro")])
     try:
         yield
     finally:
         writer.fetch("DETACH shard")
 
 
-def tally_of(shard: Database, status: OrderStatus) -> Tally:
+def shard_tally(shard: Database, status: OrderStatus) -> Tally:
     """Return a shard's counts for one order. Proofs of format 1 are left for `copy_proofs_and_runs` to count."""
     by_grid = shard.fetch("SELECT regime_id, graphs, kept FROM census_rows WHERE n = ?", [status.n])
     by_proof = shard.fetch("SELECT regime, graphs, kept FROM proved_census_rows WHERE n = ?", [status.n])
@@ -46,7 +47,7 @@ def copy_order(writer: Writer, shard: Shard, n: int, tally: Tally) -> None:
         writer.add_tally(n, tally)
         writer.fetch("INSERT OR IGNORE INTO main.well_mixed SELECT * FROM shard.well_mixed WHERE n = ?", [n])
         ((first, last),) = writer.fetch("SELECT min(id), max(id) FROM shard.graph_rows WHERE n = ?", [n])
-        shift = writer.next_id() - (first or 0)
+        shift = writer.next_graph_id() - (first or 0)
         for table in ("graph_rows", "phi_rows", *(["time_rows"] if writer.settings.times else [])):
             columns = _columns_after_id(writer, table)
             writer.fetch(
@@ -66,14 +67,14 @@ def copy_order(writer: Writer, shard: Shard, n: int, tally: Tally) -> None:
 
 def copy_proofs_and_runs(writer: Writer) -> None:
     """Copy the exact proofs and the runs that are not there yet."""
-    with explained(writer.path):
-        missing = exact_proofs_of(writer.connection, "shard")
+    with explaining_sqlite_errors(writer.path):
+        missing = missing_exact_proofs(writer.connection, "shard")
     writer.add_proofs(missing)
     run = "started, program, enumerator, solver, instruction_set"
     with writer.transaction():
         writer.fetch(f"INSERT INTO main.runs ({run}) SELECT {run} FROM shard.runs EXCEPT SELECT {run} FROM main.runs")
 
 
-def keep_by_grid_alone(writer: Writer) -> None:
+def mark_as_kept_by_grid_alone(writer: Writer) -> None:
     with writer.transaction():
         writer.fetch("UPDATE main.metadata SET value = 'grid' WHERE key = 'notable_by'")

@@ -8,31 +8,31 @@ from graphdb.store.settings import Settings
 from graphdb.store.views import views, views_over_format
 
 
-def _tables_from_format_1(connection: sqlite3.Connection, settings: Settings, kept: list[tuple[int, ...]]) -> None:
-    run, create = connection.execute, schema.statements(settings)
+def _upgrade_format_1_tables(connection: sqlite3.Connection, settings: Settings, kept: list[tuple[int, ...]]) -> None:
+    run, create = connection.execute, schema.create_statements(settings)
     schema.add_columns(connection, settings, "graph_rows", "weak_selection_sign", "proved_regime", "slope_at_one")
     schema.add_columns(connection, settings, "census_rows", "kept")
     connection.executemany("UPDATE census_rows SET kept = ? WHERE n = ? AND regime_id = ?", kept)
 
     run(create["exact_proofs"])
-    old_proofs = proofs.exact_proofs_of(connection, "main")
+    old_proofs = proofs.missing_exact_proofs(connection, "main")
     for table in ("crossings", "proofs"):
         run(f"DROP TABLE {table}")
     for name in ("crossings", "crossings_by_graph6", "proved_census_rows", "graph_rows_by_proved_regime"):
         run(create[name])
     proofs.set_proofs(connection, old_proofs)
-    schema.set_statistics(connection)
+    schema.set_planner_statistics(connection)
     connection.executemany("INSERT INTO metadata VALUES (?, ?)", [("directed", "no"), ("notable_by", "grid")])
 
 
 def migrate(connection: sqlite3.Connection, version: int, settings: Settings) -> None:
     """Upgrade the file. The caller holds one transaction, so that a kill leaves the file in its old format."""
-    run, create = connection.execute, schema.statements(settings)
+    run, create = connection.execute, schema.create_statements(settings)
     kept = run("SELECT kept, n, regime_id FROM census_rows").fetchall()
     for name in views_over_format(version, settings):
         run(f"DROP VIEW temp.{name}")
     if version == 1:
-        _tables_from_format_1(connection, settings, kept)
+        _upgrade_format_1_tables(connection, settings, kept)
     if version <= 2:
         schema.add_columns(connection, settings, "orders", "ruled_out")
         run(create["sieve_progress"])

@@ -25,7 +25,7 @@ def named_orders(statement: Statement) -> list[int]:
     return [order for relation, n in tests if (order := n + {">": 1, "<": -1}.get(relation, 0)) >= 2]
 
 
-def _off_the_grid(statement: Statement, settings: Settings) -> Iterator[str]:
+def _off_grid_warnings(statement: Statement, settings: Settings) -> Iterator[str]:
     conditions, ranges = [], defaultdict(list)
     for test in statement.comparisons:
         if test.column == "r" and test.relation in ("=", "!="):
@@ -38,7 +38,7 @@ def _off_the_grid(statement: Statement, settings: Settings) -> Iterator[str]:
             yield f"no stored value has {shown}, since the grid is {grid_text(settings.grid)}. {ANY_R}"
 
 
-def _other_labelling(name: str) -> Iterator[str]:
+def _noncanonical_name_warnings(name: str) -> Iterator[str]:
     try:
         if (canonical := canonical_graph6(graph6.decode(name))) != name:
             yield f"a database calls the graph {name} by its canonical name, {canonical}"
@@ -46,23 +46,23 @@ def _other_labelling(name: str) -> Iterator[str]:
         yield f"{name!r} names no graph: {error}"
 
 
-def found_in(statement: Statement, settings: Settings) -> Iterator[str]:
+def impossible_value_warnings(statement: Statement, settings: Settings) -> Iterator[str]:
     """Yield a warning for each r, word or name that the statement tests for, and that no row can have."""
     if ("crossings", "r") not in statement.reads:  # that r is no point of the grid
-        yield from _off_the_grid(statement, settings)
+        yield from _off_grid_warnings(statement, settings)
     words = {"solver": SOLVERS, "method": PROOF_METHODS, "rule": [settings.model.rule], "init": [settings.model.init]}
     for column, relation, word in statement.constants("graph6", "regime", "grid_regime", "proved_regime", *words):
         if relation not in ("=", "!=") or not isinstance(word, str) or not word:
             continue
         if column == "graph6":
-            yield from _other_labelling(word)
+            yield from _noncanonical_name_warnings(word)
         elif column.endswith("regime") and word not in _REGIMES:
             yield f"there is no regime {word!r}; the nearest is {get_close_matches(word.lower(), _REGIMES, 1, 0)[0]!r}"
         elif column in words and word not in words[column]:
             yield f"no row has the {column} {word!r}; in this file it is {' or '.join(map(repr, words[column]))}"
 
 
-def advice(connection: sqlite3.Connection, statement: str, error: str) -> str:
+def advice_for_sql_error(connection: sqlite3.Connection, statement: str, error: str) -> str:
     """Return what to add to SQLite's errors about an unknown table, function or column."""
     tables = {name: [row[1] for row in connection.execute(f"PRAGMA table_info({name})")] for name in PUBLIC_TABLES}
     if error.startswith("no such table"):
@@ -79,7 +79,7 @@ def advice(connection: sqlite3.Connection, statement: str, error: str) -> str:
     return "".join(f"; {name} has {', '.join(tables[name])}" for name in used)
 
 
-def advice_for_filters(error: str) -> str:
+def advice_for_filter_error(error: str) -> str:
     if not error.startswith("no such column"):
         return ""
     return f"; the columns are {', '.join(GRAPH_COLUMNS)}; -r adds phi, phi0, delta and any times"

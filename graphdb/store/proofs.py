@@ -1,4 +1,4 @@
-"""The SQL that stores proofs. Everything here runs inside the caller's transaction."""
+"""This module holds the SQL that stores proofs. Everything here runs inside the caller's transaction."""
 
 import sqlite3
 from collections import Counter, defaultdict
@@ -9,7 +9,7 @@ from graphdb.store.records import CrossingRecord, ExactRecord, ProofRecord, pack
 from graphdb.store.views import PROVED_REGIME
 
 
-def count_proofs(connection: sqlite3.Connection, rows: Iterable[tuple[int, str, int, int]]) -> None:
+def add_to_proved_census(connection: sqlite3.Connection, rows: Iterable[tuple[int, str, int, int]]) -> None:
     """Add to the census of proofs. A row is an order, a regime, and the changes in its graphs and in those kept."""
     connection.executemany(
         "INSERT INTO proved_census_rows VALUES (?, ?, ?, ?) ON CONFLICT (n, regime)"
@@ -18,7 +18,7 @@ def count_proofs(connection: sqlite3.Connection, rows: Iterable[tuple[int, str, 
     )
 
 
-def add_details(connection: sqlite3.Connection, proofs: list[ProofRecord]) -> None:
+def add_exact_proofs_and_crossings(connection: sqlite3.Connection, proofs: list[ProofRecord]) -> None:
     """Store the parts of these proofs that a graph's own row has no room for: exact functions and crossings."""
     exact = [(proof.graph6, *proof.exact) for proof in proofs if proof.exact]
     connection.executemany("INSERT INTO exact_proofs VALUES (?, ?, ?, ?, ?, ?)", exact)
@@ -46,12 +46,12 @@ def set_proofs(connection: sqlite3.Connection, proofs: dict[int, ProofRecord]) -
         if proof.below_one is not None:
             signs = pack_below_one(proof.below_one)
             connection.execute("UPDATE graph_rows SET below_one = ? WHERE id = ?", [signs, row_id])
-    count_proofs(connection, ((*key, change, change) for key, change in changes.items()))
-    add_details(connection, list(proofs.values()))
+    add_to_proved_census(connection, ((*key, change, change) for key, change in changes.items()))
+    add_exact_proofs_and_crossings(connection, list(proofs.values()))
     return contradicted
 
 
-def exact_proofs_of(connection: sqlite3.Connection, source: str) -> dict[int, ProofRecord]:
+def missing_exact_proofs(connection: sqlite3.Connection, source: str) -> dict[int, ProofRecord]:
     """Return the exact proofs in the schema `source`, of any format, that `main` lacks, by their ids in `main`."""
     wanted = "orbits IS NOT NULL AND graph6 NOT IN (SELECT graph6 FROM main.exact_proofs)"
     rows = connection.execute(

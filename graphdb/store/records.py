@@ -1,4 +1,4 @@
-"""What goes into a database, and what describes its progress."""
+"""This module defines the records that go into a database, and those that describe the progress of a build."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ TIME_NAMES = ("absorption_time", "fixation_time", "fixation_time_unweighted")
 SIGNS_BY_WORD = {"positive": 1, "negative": -1, "zero": 0}
 
 
-def regime_row(regime_id: int, grid: Grid) -> tuple[int, str | None, bool, bool, bool]:
+def row_of_regimes_table(regime_id: int, grid: Grid) -> tuple[int, str | None, bool, bool, bool]:
     name = regime_name(regime_id) if grid[-1] > 1 and regime_id != NO_REGIME else None
     return regime_id, name, regime_id == -1, regime_id == 1, regime_id == 0
 
@@ -78,7 +78,7 @@ class Tally(NamedTuple):
 
 
 class SievePosition(NamedTuple):
-    """The sieve has done the parts before `part`, and `survivors` graphs of it. `digest` covers that whole part."""
+    """A sieve resumes here: at `part` of `parts`, after `survivors` of its graphs. `digest` covers that whole part."""
 
     parts: int
     part: int

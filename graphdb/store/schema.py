@@ -29,11 +29,11 @@ _STATISTICS = [
 ]
 
 
-def _required(kind: Any, *names: str) -> list[Column[Any]]:
+def _not_null(kind: Any, *names: str) -> list[Column[Any]]:
     return [Column(name, kind, nullable=False) for name in names]
 
 
-def _counters(kind: Any, *names: str) -> list[Column[Any]]:
+def _default_zero(kind: Any, *names: str) -> list[Column[Any]]:
     return [Column(name, kind, nullable=False, server_default=sa.text("0")) for name in names]
 
 
@@ -41,7 +41,7 @@ def _key(name: str, kind: Any = Integer) -> Column[Any]:
     return Column(name, kind, primary_key=True, autoincrement=False)
 
 
-def tables(settings: Settings) -> sa.MetaData:
+def table_definitions(settings: Settings) -> sa.MetaData:
     schema, points = sa.MetaData(), range(len(settings.grid))
 
     def table(name: str, *columns: Any, **options: Any) -> None:
@@ -50,44 +50,44 @@ def tables(settings: Settings) -> sa.MetaData:
     def graph_key() -> Column[Any]:
         return Column("id", Integer, ForeignKey("graph_rows.id"), primary_key=True)
 
-    table("metadata", _key("key", Text), *_required(Text, "value"))
-    table("runs", _key("id"), *_required(Text, "started", "program", "enumerator", "solver", "instruction_set"))
-    table("grid", _key("point"), *_required(REAL, "r"), *_required(Text, "r_exact"))
-    table("well_mixed", _key("n"), _key("point"), *_required(REAL, "phi0"), sqlite_with_rowid=False)
+    table("metadata", _key("key", Text), *_not_null(Text, "value"))
+    table("runs", _key("id"), *_not_null(Text, "started", "program", "enumerator", "solver", "instruction_set"))
+    table("grid", _key("point"), *_not_null(REAL, "r"), *_not_null(Text, "r_exact"))
+    table("well_mixed", _key("n"), _key("point"), *_not_null(REAL, "phi0"), sqlite_with_rowid=False)
     table(
         "orders",
         _key("n"),
         Column("expected", Integer),
-        *_counters(Integer, "graphs", "complete"),
+        *_default_zero(Integer, "graphs", "complete"),
         Column("enumerated", Integer),
-        *_counters(Integer, "stream_digest", "stream_ended"),
+        *_default_zero(Integer, "stream_digest", "stream_ended"),
         Column("split_fingerprint", Text, nullable=False, server_default=""),
-        *_counters(Integer, "imported", "exact_fallbacks"),
-        *_counters(REAL, "max_error_bound"),
-        *_counters(Integer, "ruled_out"),
+        *_default_zero(Integer, "imported", "exact_fallbacks"),
+        *_default_zero(REAL, "max_error_bound"),
+        *_default_zero(Integer, "ruled_out"),
     )
     table(
         "regimes",
         _key("id"),
         Column("grid_regime", Text),
-        *_required(Integer, "suppressor_candidate", "amplifier_candidate", "isothermal"),
+        *_not_null(Integer, "suppressor_candidate", "amplifier_candidate", "isothermal"),
     )
-    table("census_rows", _key("n"), _key("regime_id"), *_required(Integer, "graphs"), *_counters(Integer, "kept"))
-    table("proved_census_rows", _key("n"), _key("regime", Text), *_required(Integer, "graphs", "kept"))
+    table("census_rows", _key("n"), _key("regime_id"), *_not_null(Integer, "graphs"), *_default_zero(Integer, "kept"))
+    table("proved_census_rows", _key("n"), _key("regime", Text), *_not_null(Integer, "graphs", "kept"))
     table(
         "graph_rows",
         _key("id"),
-        *_required(Text, "graph6"),
-        *_required(Integer, "n", "edges"),
+        *_not_null(Text, "graph6"),
+        *_not_null(Integer, "n", "edges"),
         Column("regime_id", Integer, ForeignKey("regimes.id"), nullable=False),
-        *_required(Integer, "solver"),
-        *_required(REAL, "error_bound"),
+        *_not_null(Integer, "solver"),
+        *_not_null(REAL, "error_bound"),
         Column("min_delta", REAL),
         Column("max_delta", REAL),
         Column("strong_selection_sign", Integer),
-        *_required(Integer, "degree_sequence", "min_degree", "max_degree", "degree_squares"),
-        *_required(REAL, "temperature_variance"),
-        *_required(Integer, "triangles", "diameter", "bipartite", "automorphisms"),
+        *_not_null(Integer, "degree_sequence", "min_degree", "max_degree", "degree_squares"),
+        *_not_null(REAL, "temperature_variance"),
+        *_not_null(Integer, "triangles", "diameter", "bipartite", "automorphisms"),
         Column("weak_selection_sign", Integer),
         Column("proved_regime", Integer),
         Column("slope_at_one", REAL),
@@ -107,32 +107,32 @@ def tables(settings: Settings) -> sa.MetaData:
     # NULL stands for Φ = Φ0, which holds for every graph at r = 1 and would cost 2% of the file.
     table("phi_rows", graph_key(), *(Column(f"phi_{point}", REAL) for point in points))
     if settings.times:
-        table("time_rows", graph_key(), *_required(REAL, *(f"{name}_{p}" for p in points for name in TIME_NAMES)))
+        table("time_rows", graph_key(), *_not_null(REAL, *(f"{name}_{p}" for p in points for name in TIME_NAMES)))
     table(
         "exact_proofs",
         _key("graph6", Text),
-        *_required(Text, "below_one"),
-        *_required(Integer, "orbits", "degree"),
+        *_not_null(Text, "below_one"),
+        *_not_null(Integer, "orbits", "degree"),
         Column("numerator", Text),
         Column("denominator", Text),
     )
     table(
         "crossings",
-        *_required(Text, "graph6"),
-        *_required(REAL, "r", "r_low", "r_high"),
-        *_required(Text, "r_low_exact", "r_high_exact"),
+        *_not_null(Text, "graph6"),
+        *_not_null(REAL, "r", "r_low", "r_high"),
+        *_not_null(Text, "r_low_exact", "r_high_exact"),
         Index("crossings_by_graph6", "graph6"),
     )
     table("unkept_imports", _key("graph6", Text), sqlite_with_rowid=False)
-    table("merged_shards", _key("n"), _key("part"), *_required(Integer, "parts"))
-    table("sieve_progress", _key("n"), *_required(Integer, "parts", "part", "survivors", "digest"))
+    table("merged_shards", _key("n"), _key("part"), *_not_null(Integer, "parts"))
+    table("sieve_progress", _key("n"), *_not_null(Integer, "parts", "part", "survivors", "digest"))
     return schema
 
 
-def statements(settings: Settings) -> dict[str, str]:
+def create_statements(settings: Settings) -> dict[str, str]:
     """Return the CREATE statement of each table, index and view, by name."""
     found: dict[str, Any] = {}
-    for table in tables(settings).sorted_tables:
+    for table in table_definitions(settings).sorted_tables:
         found[table.name] = sa.schema.CreateTable(table)
         found |= {str(index.name): sa.schema.CreateIndex(index) for index in sorted(table.indexes, key=repr)}
     compiled = {name: str(statement.compile(dialect=sqlite.dialect())) for name, statement in found.items()}
@@ -140,13 +140,13 @@ def statements(settings: Settings) -> dict[str, str]:
 
 
 def add_columns(connection: sqlite3.Connection, settings: Settings, table: str, *names: str) -> None:
-    columns = tables(settings).tables[table].columns
+    columns = table_definitions(settings).tables[table].columns
     for name in names:
         definition = sa.schema.CreateColumn(columns[name]).compile(dialect=sqlite.dialect())
         connection.execute(f"ALTER TABLE {table} ADD COLUMN {definition}")
 
 
-def create(path: Path, settings: Settings) -> None:
+def create_empty_database(path: Path, settings: Settings) -> None:
     metadata = settings.as_text() | {
         "notable_by": "proof" if settings.keeps_by_proof else "grid",
         "format_version": str(FORMAT_VERSION),
@@ -158,14 +158,14 @@ def create(path: Path, settings: Settings) -> None:
         pragmas = {"page_size": 16384, "journal_mode": "MEMORY", "synchronous": "OFF"}
         for name, value in (pragmas | {"application_id": APPLICATION_ID, "user_version": FORMAT_VERSION}).items():
             connection.execute(f"PRAGMA {name} = {value}")
-        for statement in (*statements(settings).values(), "ANALYZE"):
+        for statement in (*create_statements(settings).values(), "ANALYZE"):
             connection.execute(statement)
-        set_statistics(connection)
+        set_planner_statistics(connection)
         connection.executemany("INSERT INTO metadata VALUES (?, ?)", metadata.items())
         points = [(point, float(r), str(r)) for point, r in enumerate(settings.grid)]
         connection.executemany("INSERT INTO grid VALUES (?, ?, ?)", points)
 
 
-def set_statistics(connection: sqlite3.Connection) -> None:
+def set_planner_statistics(connection: sqlite3.Connection) -> None:
     connection.execute("DELETE FROM sqlite_stat1")
     connection.executemany("INSERT INTO sqlite_stat1 VALUES (?, ?, ?)", _STATISTICS)

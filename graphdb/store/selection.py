@@ -71,7 +71,7 @@ class Selection:
 
     @property
     def condition(self) -> str | None:
-        """Return the part of `where` that could mislead, and so is checked for caveats."""
+        """Return the SQL condition that `Database.caveats` checks, which here is all of `where`."""
         return self.where
 
     @property
@@ -95,7 +95,7 @@ class Selection:
         """Return the columns that `query` and `export` give by default."""
         return GraphRow._fields if self.r is None else GraphRow._fields + point_columns(settings)
 
-    def _source(self, columns: Sequence[str], settings: Settings | None) -> str:
+    def _checked_source(self, columns: Sequence[str], settings: Settings | None) -> str:
         """Return the table to select from, and refuse unknown columns, since a name cannot be bound."""
         source, known = "graph_details", GRAPH_COLUMNS
         if self.r is not None and settings is not None:
@@ -110,7 +110,7 @@ class Selection:
 
     def statement(self, columns: Sequence[str], settings: Settings | None = None) -> tuple[str, list[Any]]:
         """Return the SELECT of these `columns`, and the values to bind. With `r`, it needs the file's `settings`."""
-        source = self._source(columns, settings)
+        source = self._checked_source(columns, settings)
         required = required_values(self)
         conditions = [f"{column} = ?" for column in required]
         if self.where:

@@ -32,6 +32,7 @@ def grid_text(grid: Grid) -> str:
 
 
 def number_text(value: Fraction) -> str:
+    """Return a fraction as a short decimal if that is exact, and otherwise as p/q."""
     decimal = f"{float(value):.15g}"
     return decimal if Fraction(decimal) == value else str(value)
 

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from graphdb.store.connection import explained
+from graphdb.store.connection import explaining_sqlite_errors
 from graphdb.store.selection import Selection
 from graphdb.store.writer import Writer
 
@@ -19,7 +19,7 @@ class NameSet:
 
     def add(self, named: Iterable[tuple[int, str]]) -> None:
         """Add the graphs in `named`, which gives the order and the canonical graph6 of each."""
-        with explained(Path("the temporary folder")), self._connection:
+        with explaining_sqlite_errors(Path("the temporary folder")), self._connection:
             self._connection.executemany("INSERT OR IGNORE INTO names VALUES (?, ?)", named)
 
     def close(self) -> None:
@@ -35,14 +35,14 @@ class NameSet:
 
 
 class ToProve:
-    """This lists the rows that `prove` will take. It is fixed first, since a filter may depend on the proofs."""
+    """This lists the graphs that `prove` will take. The list is made first, since a filter may depend on proofs."""
 
     def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...], below_one: bool) -> None:
         """Leave out each graph with a proof by one of the methods `done_by`, unless it lacks a wanted `below_one`."""
         self._writer, self.already_proved = writer, 0
         writer.fetch("DROP TABLE IF EXISTS temp.to_prove")
         writer.fetch("CREATE TEMP TABLE to_prove (n, id, PRIMARY KEY (n, id)) WITHOUT ROWID")
-        with explained(writer.path), writer.snapshot():
+        with explaining_sqlite_errors(writer.path), writer.snapshot():
             for batch in writer.select(selection, ("n", "row_id", "method", "below_one")).batches:
                 left = [row[:2] for row in batch if row[2] not in done_by or (below_one and row[3] is None)]
                 writer.connection.executemany("INSERT INTO to_prove VALUES (?, ?)", left)

@@ -16,7 +16,7 @@ def with_numbered_parameters(text: str, values: Bindings, sigil: str) -> tuple[s
     """Return the statement with its parameters named p1, p2 and so on after `sigil`, and their values by name."""
     found: dict[int, Any] = {}
 
-    def rename(match: re.Match[str]) -> str:
+    def number_parameter(match: re.Match[str]) -> str:
         with suppress(LookupError, TypeError):  # it is no parameter, or it has no value
             mark = match[1][1:]
             number = int(mark) if mark.isdigit() else max(found, default=0) + 1
@@ -24,21 +24,21 @@ def with_numbered_parameters(text: str, values: Bindings, sigil: str) -> tuple[s
             return f"{sigil}p{number}"
         return match[0]
 
-    return _PARAMETER.sub(rename, text), {f"p{number}": value for number, value in found.items()}
+    return _PARAMETER.sub(number_parameter, text), {f"p{number}": value for number, value in found.items()}
 
 
 def _columns_read(connection: sqlite3.Connection, text: str, values: Bindings) -> set[tuple[str, str]]:
     schema = "SELECT name, type FROM sqlite_master UNION ALL SELECT name, type FROM sqlite_temp_master"
     kinds, reads = dict(connection.execute(schema).fetchall()), set[tuple[str, str]]()
 
-    def note(action: int, table: str | None, column: str | None, _: str | None, inside: str | None) -> int:
+    def record_read(action: int, table: str | None, column: str | None, _: str | None, inside: str | None) -> int:
         if inside and kinds.get(inside.lower()) == "view":  # a view reports all that it could read, used or not
             reads.add((inside.lower(), ""))
         elif action == sqlite3.SQLITE_READ and table:
             reads.update([(table.lower(), column or ""), (table.lower(), "")])
         return sqlite3.SQLITE_OK
 
-    connection.set_authorizer(note)
+    connection.set_authorizer(record_read)
     try:
         connection.execute(f"EXPLAIN {text}", values).close()
     except (sqlite3.Error, OverflowError):  # it is in DuckDB's own dialect, so all that it names counts as read
@@ -52,7 +52,7 @@ def _columns_read(connection: sqlite3.Connection, text: str, values: Bindings) -
 
 
 class Statement:
-    """A statement on an open database. `reads` holds each (table, column) that it reads, and each (table, "")."""
+    """A Statement analyses a user's SQL. `reads` holds each (table, column) that it reads, and each (table, "")."""
 
     def __init__(self, connection: sqlite3.Connection, text: str, values: Bindings = ()) -> None:
         self._connection, self.reads = connection, _columns_read(connection, text, values)

@@ -19,12 +19,12 @@ _SIGN_WORDS = " ".join(f"WHEN {sign} THEN '{word}'" for word, sign in SIGNS_BY_W
 _ENCLOSED_BELOW_ONE = f"CASE below_one {_SIGN_WORDS} ELSE below_one END"
 
 
-def _of_exact_proof(column: str) -> str:
+def _exact_proof_subquery(column: str) -> str:
     return f"(SELECT {column} FROM exact_proofs WHERE exact_proofs.graph6 = graph_rows.graph6)"
 
 
 # An exact proof keeps these signs in its own table, and an enclosure in the graph's row, by pack_below_one.
-_BELOW_ONE = f"coalesce({_of_exact_proof('below_one')}, {_ENCLOSED_BELOW_ONE})"
+_BELOW_ONE = f"coalesce({_exact_proof_subquery('below_one')}, {_ENCLOSED_BELOW_ONE})"
 
 
 def graph_columns(settings: Settings, regime: str = PROVED_REGIME) -> dict[str, str]:
@@ -53,7 +53,7 @@ def select_list(columns: dict[str, str]) -> str:
     return ",\n  ".join(name if sql == name else f"{sql} AS {name}" for name, sql in columns.items())
 
 
-def _ruled_out(settings: Settings) -> str:
+def _ruled_out_sql(settings: Settings) -> str:
     """Return SQL that adds the graphs with no regime to a census, so that it still adds up to the whole order."""
     union = "\nUNION ALL SELECT n, NULL, ruled_out FROM orders WHERE ruled_out > 0"
     return union if settings.keep == "suppressors" else ""
@@ -69,25 +69,25 @@ def _graph_views(settings: Settings, regime: str) -> dict[str, str]:
         "graph_details": f"""SELECT {columns}, {regime} AS regime, slope_at_one,
   CASE WHEN proved_regime IS NOT NULL THEN {_METHOD} END AS method, graph_rows.id AS row_id, regime_id,
   {_BELOW_ONE} AS below_one\n{source}""",
-        "graph_values": _at_each_point(settings, columns, for_grouping=True),
-        "proved_census": f"SELECT n, regime, graphs FROM proved_census_rows WHERE graphs > 0{_ruled_out(settings)}",
+        "graph_values": _select_at_each_point(settings, columns, for_grouping=True),
+        "proved_census": f"SELECT n, regime, graphs FROM proved_census_rows WHERE graphs > 0{_ruled_out_sql(settings)}",
     }
 
 
-def _at_each_point(settings: Settings, of_graph: str, for_grouping: bool) -> str:
+def _select_at_each_point(settings: Settings, of_graph: str, for_grouping: bool) -> str:
     """Return a SELECT with a row for each graph and r, which has the columns `of_graph` and then the values.
 
     For a GROUP BY, SQLite sorts every joined column that an expression names, which here is the whole grid. With
     `for_grouping` a subquery finds each value instead, so only a row id is sorted. A join lists values faster.
     """
 
-    def at_point(prefix: str, table: str) -> str:
+    def value_at_point(prefix: str, table: str) -> str:
         branches = " ".join(f"WHEN {point} THEN {prefix}_{point}" for point in range(len(settings.grid)))
         value = f"CASE grid.point {branches} END"
         return f"(SELECT {value} FROM {table} WHERE {table}.id = graph_rows.id)" if for_grouping else value
 
-    phi = f"coalesce({at_point('phi', 'phi_rows')}, phi0)"
-    times = "".join(f", {at_point(name, 'time_rows')} AS {name}" for name in TIME_NAMES if settings.times)
+    phi = f"coalesce({value_at_point('phi', 'phi_rows')}, phi0)"
+    times = "".join(f", {value_at_point(name, 'time_rows')} AS {name}" for name in TIME_NAMES if settings.times)
     tables = ("phi_rows", "time_rows") if settings.times else ("phi_rows",)
     joins = "" if for_grouping else " ".join(f"JOIN {table} ON {table}.id = graph_rows.id" for table in tables)
     # The join with regimes drops no row; it lets a filter on n use the index.
@@ -97,20 +97,21 @@ FROM graph_rows JOIN regimes ON regimes.id = regime_id {joins}
   JOIN grid JOIN well_mixed ON well_mixed.n = +graph_rows.n AND well_mixed.point = grid.point"""
 
 
-def _proofs() -> str:
+def _proofs_view() -> str:
     """Return the SELECT of `proofs`. It has no join, or SQLite would copy all of it before a LEFT JOIN to it."""
-    exact = {name: _of_exact_proof(name) for name in ExactRecord._fields if name != "below_one"}
+    exact = {name: _exact_proof_subquery(name) for name in ExactRecord._fields if name != "below_one"}
     first = {"regime": PROVED_REGIME, "below_one": _BELOW_ONE, "slope_at_one": "slope_at_one"}
     columns = select_list(first | exact | {"method": _METHOD})
     return f"SELECT graph6, n, {columns}\nFROM graph_rows WHERE {PROVED_REGIME} IS NOT NULL"
 
 
 def views(settings: Settings) -> dict[str, str]:
+    """Return the SELECT of each view that a file stores, by its name."""
     return _graph_views(settings, PROVED_REGIME) | {
-        "fixation": _at_each_point(settings, "graph6, graph_rows.n AS n", for_grouping=False),
-        "proofs": _proofs(),
+        "fixation": _select_at_each_point(settings, "graph6, graph_rows.n AS n", for_grouping=False),
+        "proofs": _proofs_view(),
         "census": "SELECT n, grid_regime, sum(graphs) AS graphs\n"
-        f"FROM census_rows JOIN regimes ON regimes.id = regime_id GROUP BY n, grid_regime{_ruled_out(settings)}",
+        f"FROM census_rows JOIN regimes ON regimes.id = regime_id GROUP BY n, grid_regime{_ruled_out_sql(settings)}",
     }
 
 

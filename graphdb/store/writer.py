@@ -1,4 +1,4 @@
-"""Writing a database. Each transaction holds rows together with the progress that they stand for."""
+"""This module writes a database. Each transaction holds rows together with the progress that they stand for."""
 
 import os
 import sqlite3
@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from graphdb.errors import GraphdbError, InputError
 from graphdb.graphs.geng import known_counts
 from graphdb.store import proofs, schema
-from graphdb.store.connection import FORMAT_VERSION, explained, require_sqlite
+from graphdb.store.connection import FORMAT_VERSION, explaining_sqlite_errors, require_sqlite
 from graphdb.store.database import Database
 from graphdb.store.files import sidecar, writer_lock
 from graphdb.store.migration import migrate
-from graphdb.store.records import GraphRecords, ProofRecord, SievePosition, Tally, regime_row
+from graphdb.store.records import GraphRecords, ProofRecord, SievePosition, Tally, row_of_regimes_table
 from graphdb.store.settings import Settings
 from graphdb.version import __version__
 
@@ -27,7 +27,7 @@ _VARIABLES = 999  # what a statement may bind in SQLite before 3.32
 
 
 class Writer(Database):
-    """Get one from `open_writer`."""
+    """A Writer is a Database that can also add graphs and proofs. Get one from `open_writer`."""
 
     _mode = "rw"
     _in_wal_mode = False
@@ -57,12 +57,12 @@ class Writer(Database):
     @contextmanager
     def transaction(self) -> Iterator[None]:
         self.prepare_to_write()
-        with explained(self.path), self.connection:
+        with explaining_sqlite_errors(self.path), self.connection:
             self.connection.execute("BEGIN")  # IMMEDIATE fails in SQLite 3.26 if a shard is attached read-only
             yield
 
     def _insert_array(self, target: str, rows: NDArray[Any]) -> None:
-        """Insert many rows to a statement. OR FAIL spares each a journal, and the transaction rolls back anyway."""
+        """Insert an array's rows, many at a time. OR FAIL spares a journal, and the transaction rolls back anyway."""
         width = rows.shape[1]
         count, row = max(1, _VARIABLES // width), f"({','.join('?' * width)})"
         for first in range(0, len(rows), count):
@@ -76,7 +76,7 @@ class Writer(Database):
         with self.transaction():
             self.fetch("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?)", run)
 
-    def add_order(self, order: int) -> None:
+    def ensure_order_row(self, order: int) -> None:
         """Give an order its row in `orders` if it has none. The caller holds a transaction."""
         expected = known_counts(self.settings.directed).get(order)
         self.fetch("INSERT OR IGNORE INTO orders (n, expected) VALUES (?, ?)", [order, expected])
@@ -85,25 +85,25 @@ class Writer(Database):
         """Note the orders that were asked for, so that a stopped build does not look finished."""
         with self.transaction():
             for order, fingerprint in fingerprints.items():
-                self.add_order(order)
+                self.ensure_order_row(order)
                 self.fetch(
                     "UPDATE orders SET enumerated = 0, split_fingerprint = ? WHERE n = ? AND enumerated IS NULL",
                     [fingerprint, order],
                 )
 
-    def next_id(self) -> int:
+    def next_graph_id(self) -> int:
         return self.fetch("SELECT coalesce(max(id), 0) + 1 FROM graph_rows")[0][0]
 
     def add_tally(self, order: int, tally: Tally) -> None:
         """Add a tally to the censuses and the order's counts. The caller holds a transaction."""
-        regimes = [regime_row(regime_id, self.settings.grid) for regime_id, _, _ in tally.by_grid]
+        regimes = [row_of_regimes_table(regime_id, self.settings.grid) for regime_id, _, _ in tally.by_grid]
         self.connection.executemany("INSERT OR IGNORE INTO regimes VALUES (?, ?, ?, ?, ?)", regimes)
         self.connection.executemany(
             "INSERT INTO census_rows VALUES (?, ?, ?, ?) ON CONFLICT (n, regime_id)"
             " DO UPDATE SET graphs = graphs + excluded.graphs, kept = kept + excluded.kept",
             [(order, *row) for row in tally.by_grid],
         )
-        proofs.count_proofs(self.connection, [(order, *row) for row in tally.by_proof])
+        proofs.add_to_proved_census(self.connection, [(order, *row) for row in tally.by_proof])
         self.fetch(
             "UPDATE orders SET graphs = graphs + ?, ruled_out = ruled_out + ?, exact_fallbacks = exact_fallbacks + ?,"
             " max_error_bound = max(max_error_bound, ?) WHERE n = ?",
@@ -116,7 +116,7 @@ class Writer(Database):
         self.connection.executemany("INSERT OR IGNORE INTO well_mixed VALUES (?, ?, ?)", well_mixed)
         if not len(records.phi):
             return
-        first = self.next_id()
+        first = self.next_graph_id()
         ids = range(first, first + len(records.phi))
         columns = np.array([ids, *records.columns.values()], object)  # of Python's numbers, which SQLite can bind
         self._insert_array(f"graph_rows (id, {', '.join(records.columns)})", columns.T)
@@ -124,9 +124,10 @@ class Writer(Database):
         for table, values in (("phi_rows", phi), ("time_rows", records.times)):
             if values is not None:
                 self._insert_array(table, np.column_stack([ids, values.reshape(len(ids), -1)]))
-        proofs.add_details(self.connection, records.proofs)
+        proofs.add_exact_proofs_and_crossings(self.connection, records.proofs)
 
     def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:
+        """Store a chunk of geng's graphs, with the position and digest from which a stopped build resumes."""
         with self.transaction():
             if records is not None:
                 self._add_graphs(records)
@@ -137,6 +138,7 @@ class Writer(Database):
         return SievePosition(*rows[0][1:]) if rows else None
 
     def add_sieved(self, order: int, records: GraphRecords | None, dropped: int, position: SievePosition) -> None:
+        """Store the graphs that survived the sieve, count those that it `dropped`, and note where to resume."""
         with self.transaction():
             if records is not None:
                 self._add_graphs(records)
@@ -145,8 +147,9 @@ class Writer(Database):
             self.fetch("INSERT OR REPLACE INTO sieve_progress VALUES (?, ?, ?, ?, ?)", [order, *position])
 
     def add_imported(self, records: GraphRecords, names: list[str]) -> None:
+        """Store graphs from a user's file, and remember those of the `names` that were not kept."""
         with self.transaction():
-            self.add_order(records.order)
+            self.ensure_order_row(records.order)
             self._add_graphs(records)
             unkept = set(names) - set(records.columns["graph6"])
             self.connection.executemany("INSERT INTO unkept_imports VALUES (?)", zip(unkept))
@@ -171,14 +174,15 @@ class Writer(Database):
         for name in schema.GRAPH6_INDEXES:
             if not self.fetch("SELECT 1 FROM sqlite_master WHERE name = ?", [name]):
                 with self.transaction():
-                    self.fetch(schema.statements(self.settings)[name])
+                    self.fetch(schema.create_statements(self.settings)[name])
 
     def end_enumeration(self, order: int) -> None:
+        """Note that geng's output for an order has ended, and mark the order complete if no graph is missing."""
         self.restore_graph6_indexes()
         with self.transaction():
             self.fetch("UPDATE orders SET stream_ended = 1, complete = (graphs = expected) WHERE n = ?", [order])
 
-    def make_single_file(self, patience: float) -> bool:
+    def try_to_leave_wal_mode(self, patience: float) -> bool:
         """Leave WAL mode, which only works while nobody else has the file open."""
         deadline = time.monotonic() + patience
         self.fetch("PRAGMA busy_timeout = 100")
@@ -191,15 +195,15 @@ class Writer(Database):
             time.sleep(0.05)
 
 
-def _create(path: Path, settings: Settings) -> None:
+def _create_atomically(path: Path, settings: Settings) -> None:
     """Make an empty database, which appears whole or not at all."""
     draft = sidecar(path, "new")
     # A log left beside a deleted database would be replayed into this one.
     for suffix in ("new", "wal", "shm", "journal"):
         sidecar(path, suffix).unlink(missing_ok=True)
     try:
-        with explained(path):
-            schema.create(draft, settings)
+        with explaining_sqlite_errors(path):
+            schema.create_empty_database(draft, settings)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         draft.replace(path.resolve())
@@ -213,7 +217,7 @@ def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], Non
     require_sqlite(0 if settings is None else 1 + len(settings.grid) * (3 if settings.times else 1))
     with writer_lock(path):
         if settings is not None and (not path.exists() or (path.is_file() and path.stat().st_size == 0)):
-            _create(path, settings)
+            _create_atomically(path, settings)
         # A refused file must stay untouched, so look read-only first, unless it needs a rollback.
         with Writer(path, warn) if sidecar(path, "journal").exists() else Database(path) as database:
             if settings is not None and (differences := database.settings.differences(settings)):
@@ -224,9 +228,9 @@ def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], Non
                 yield writer
             except BaseException:
                 with suppress(GraphdbError):
-                    writer.make_single_file(patience=0)
+                    writer.try_to_leave_wal_mode(patience=0)
                 raise
-            if not writer.make_single_file(patience=5):
+            if not writer.try_to_leave_wal_mode(patience=5):
                 warn(
                     f"{path} is open in another program, so its -wal file still belongs to it; "
                     "close that program and run this command again before you copy the database"

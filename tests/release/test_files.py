@@ -185,7 +185,9 @@ def test_the_first_write_migrates_and_says_so(cli, tmp_path):
     assert layout(path) == layout(tmp_path / "new")
 
 
-@pytest.mark.parametrize("victim", ["proofs.exact_proofs_of", "proofs.set_proofs", "schema.set_statistics"])
+@pytest.mark.parametrize(
+    "victim", ["proofs.missing_exact_proofs", "proofs.set_proofs", "schema.set_planner_statistics"]
+)
 def test_a_killed_migration_loses_nothing(tmp_path, victim):
     path, released = unpack("format1/plain", tmp_path), released_rows("format1/plain", tmp_path)
     script = (
