@@ -9,7 +9,7 @@ from typing import Any
 from graphdb.errors import InputError, TooLargeError
 from graphdb.graphs.graph import MAX_EDGES, Graph, check_order
 
-HEADER = re.compile(r">>(graph6|sparse6|digraph6)<<")
+HEADER = re.compile(r"^>>(graph6|sparse6|digraph6)<<")
 _TABLE_ORDER = 16  # the orders of which there are long streams
 _BAD_CHARACTER = re.compile(r"[^?-~]")
 _SIX_BITS = {code + 63: format(code, "06b") for code in range(64)}

@@ -49,8 +49,8 @@ MAX_UNSIEVED_ORDER = 11
 
 
 @dataclass(frozen=True)
-class Run:
-    """A Run is one call of `build`, with its file and its workers open."""
+class BuildRun:
+    """A BuildRun is one call of `build`, with its file and its workers open."""
 
     writer: Writer
     executor: Executor
@@ -253,7 +253,7 @@ def build(
         if source is not None:  # every graph is read and checked before the database is touched
             staged.add(_checked_canonical_names(read_graphs(source, input_format, **reading), settings, solver))
         with open_writer(Path(db), settings, progress.warn) as writer:
-            run = Run(writer, executor, solver, progress, proofs)
+            run = BuildRun(writer, executor, solver, progress, proofs)
             if source is None:
                 run.enumerate_orders(enumerator, orders)
             else:

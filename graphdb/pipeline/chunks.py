@@ -33,7 +33,7 @@ def chunk_size(order: int, settings: Settings, solver: str) -> int:
     return graphs_per_chunk(order, settings.grid, settings.model, settings.times, solver, settings.directed)
 
 
-def describe(names: list[str]) -> tuple[Batch, dict[str, Collection[Any]]]:
+def structural_columns(names: list[str]) -> tuple[Batch, dict[str, Collection[Any]]]:
     """Return the graphs in canonical form, and the columns that depend on their structure alone."""
     batch, groups = Batch.from_graph6(names).canonical_with_group_orders()
     names_and_orders: dict[str, Collection[Any]] = {"graph6": batch.graph6(), "n": [batch.n] * len(batch)}
@@ -82,7 +82,7 @@ def evaluate_chunk(
         names = list(compress(names, ~fails_a_probe(Batch.from_graph6(names))))
     if not names:
         return GraphRecords(order, (), Tally([], [], 0, 0, given), {"graph6": []}, np.empty(0), None, [])
-    batch, columns = describe(names)
+    batch, columns = structural_columns(names)
     values = Values(batch, settings.grid, settings.model, settings.times)
     try:
         solvers, fallbacks, proofs = evaluate(values, solver, with_proofs)

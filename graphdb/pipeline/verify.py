@@ -19,7 +19,7 @@ from graphdb.moran.precision import SMALLEST_DOUBLE, check_float_mode
 from graphdb.moran.regime_proof import enclose_graphs
 from graphdb.moran.regimes import SUPPRESSOR, check_regime, regime_signs
 from graphdb.moran.values import grid_regime_codes, well_mixed_values
-from graphdb.pipeline.chunks import describe
+from graphdb.pipeline.chunks import structural_columns
 from graphdb.pipeline.executors import Executor
 from graphdb.pipeline.workers import open_executor
 from graphdb.progress import SILENT, Progress
@@ -137,7 +137,7 @@ def _solve_again(settings: Settings, stored: audit.StoredRecord) -> list[str] | 
     problems = list(check.value_problems(settings.grid, stored.phi, row["error_bound"], stored.times))
     if row["regime"] is not None:
         problems += check.proof_problems(row["regime"], row["slope_at_one"], stored.crossings, stored.below_one)
-    _, columns = describe([graph6.encode(graph)])
+    _, columns = structural_columns([graph6.encode(graph)])
     columns |= {name: [sign] for name, sign in check.signs().items() if row[name] is not None and sign is not None}
     problems += [
         f"{name} is {row[name]}, not {value}"

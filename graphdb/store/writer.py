@@ -126,22 +126,20 @@ class Writer(Database):
                 self._insert_array(table, np.column_stack([ids, values.reshape(len(ids), -1)]))
         proofs.add_exact_proofs_and_crossings(self.connection, records.proofs)
 
-    def add_enumerated(self, order: int, records: GraphRecords | None, position: int, digest: int) -> None:
+    def add_enumerated(self, order: int, records: GraphRecords, position: int, digest: int) -> None:
         """Store a chunk of geng's graphs, with the position and digest from which a stopped build resumes."""
         with self.transaction():
-            if records is not None:
-                self._add_graphs(records)
+            self._add_graphs(records)
             self.fetch("UPDATE orders SET enumerated = ?, stream_digest = ? WHERE n = ?", [position, digest, order])
 
     def sieve_position(self, order: int) -> SievePosition | None:
         rows = self.fetch("SELECT * FROM sieve_progress WHERE n = ?", [order])
         return SievePosition(*rows[0][1:]) if rows else None
 
-    def add_sieved(self, order: int, records: GraphRecords | None, dropped: int, position: SievePosition) -> None:
+    def add_sieved(self, order: int, records: GraphRecords, dropped: int, position: SievePosition) -> None:
         """Store the graphs that survived the sieve, count those that it `dropped`, and note where to resume."""
         with self.transaction():
-            if records is not None:
-                self._add_graphs(records)
+            self._add_graphs(records)
             self.add_tally(order, Tally([], [], 0, 0, dropped))
             self.fetch("UPDATE orders SET enumerated = graphs WHERE n = ?", [order])
             self.fetch("INSERT OR REPLACE INTO sieve_progress VALUES (?, ?, ?, ?, ?)", [order, *position])

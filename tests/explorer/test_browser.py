@@ -201,6 +201,7 @@ def test_filters_and_the_map_lead_to_the_star(page):
     page.locator(".skip").press("Enter")
     for key in ("Tab", "Tab", "Enter"):  # past the one filter, to "Map them"
         page.keyboard.press(key)
+    page.wait_for_url("**/map?*")  # until the page has loaded, its last cell may be another
     page.locator(".cells a").last.hover()
     expect(page.locator("#preview code")).to_have_text(canonical("FsaC?"))
     page.locator("#map").press("ArrowLeft")

@@ -133,3 +133,8 @@ def test_digraph6_is_as_nauty_defines_it():
     assert graph6.decode(graph6.encode(graph)) == graph == Batch.from_graphs([graph]).graph(0)
     other = graphdb.Graph.from_edges(graph.edges(), [3, 1, 4, 0, 2], directed=True)
     assert Batch.from_graphs([graph, other]).canonical().graph6() == [canonical_graph6(graph)] * 2
+
+
+def test_a_graph6_header_counts_only_at_the_start():
+    assert graph6.is_well_formed(">>graph6<<Bw")
+    assert not graph6.is_well_formed("B>>graph6<<w")

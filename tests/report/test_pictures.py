@@ -10,7 +10,7 @@ import matplotlib
 import pytest
 
 import graphdb
-from graphdb.report import published, reproduce as reproduce_module
+from graphdb.report import published
 
 
 def svg_texts(path):
@@ -38,7 +38,7 @@ def test_gallery_and_scatter(cli, copy7):
 
 def test_reproduce_fails_on_exactly_the_figure_that_is_wrong(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(published.LEADING_DELTA_COEFFICIENT, 8, Fraction(-1, 305))
-    monkeypatch.setattr(reproduce_module, "reproduce", partial(reproduce_module.reproduce, trials=20_000))
+    monkeypatch.setattr(graphdb, "reproduce", partial(graphdb.reproduce, trials=20_000))
     assert cli("reproduce", "-o", "paper").status == 1
     claims = list(csv.DictReader((tmp_path / "paper/claims.csv").read_text().splitlines()))
     assert [claim["computed"] for claim in claims if claim["result"] == "MISMATCH"] == ["-1/304"]
