@@ -49,7 +49,7 @@ def _graph_distances(graph: Graph) -> Floats:
 
 
 class _Stress:
-    """A picture's stress is the sum over pairs of (distance in the picture / distance in the graph - 1)²."""
+    """A _Stress scores and improves pictures. Stress sums (drawn distance / graph distance - 1)² over pairs."""
 
     def __init__(self, graph: Graph) -> None:
         self.order, self.distances = graph.n, _graph_distances(graph)

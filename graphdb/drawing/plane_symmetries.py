@@ -16,7 +16,7 @@ _MAX_MIRRORS, _MAX_ROTATIONS = 4, 3
 
 
 class PlaneSymmetry(NamedTuple):
-    """Vertex v lands on ``rotation[v]`` by one `turns`-th of a full turn, and on ``mirror[v]`` from left to right."""
+    """A PlaneSymmetry takes v to ``rotation[v]`` by 1/`turns` of a turn, and to ``mirror[v]`` by a reflection."""
 
     rotation: Indices | None = None
     turns: int = 1

@@ -65,7 +65,7 @@ def _unit_direction(point: complex) -> complex:
 
 
 class Strokes:
-    """The vertices are `dots` of this `radius`, inside [-1, 1]². Loops and labels may reach further."""
+    """A Strokes holds the picture of one graph: its `dots` inside [-1, 1]², their `radius`, and its `edges`."""
 
     def __init__(self, graph: Graph, at: Floats | None = None) -> None:
         self.graph, self.scale = graph, min(1.0, 12 / graph.n)

@@ -144,27 +144,27 @@ class Graph:
 
     @property
     def n(self) -> int:
-        """The number of vertices."""
+        """Return the number of vertices."""
         return len(self.rows)
 
     @cached_property
     def weighted(self) -> bool:
-        """Whether it has a loop, or a weight other than 1."""
+        """Return whether the graph has a loop, or a weight other than 1."""
         return self.weights is not None or any(row >> vertex & 1 for vertex, row in enumerate(self.rows))
 
     @property
     def is_simple(self) -> bool:
-        """Whether it has no direction, weight or loop."""
+        """Return whether the graph has no direction, weight or loop."""
         return not (self.directed or self.weighted)
 
     @cached_property
     def degrees(self) -> tuple[int, ...]:
-        """The number of neighbours of each vertex; in a digraph, of arcs from it."""
+        """Return the number of neighbours of each vertex, or in a digraph the number of arcs from it."""
         return tuple(row.bit_count() for row in self.rows)
 
     @cached_property
     def columns(self) -> tuple[int, ...]:
-        """The parents of each vertex as a mask, so that bit i of ``columns[j]`` is the arc from i to j."""
+        """Return the parents of each vertex as a mask, so that bit i of ``columns[j]`` is the arc from i to j."""
         if not self.directed:
             return self.rows
         columns = [0] * self.n

@@ -24,7 +24,7 @@ def _comparing_floats_as_floats(relation: Callable[[Any, Any], bool]) -> Callabl
 
 
 class Fitness(Fraction):
-    """The r of a result. It is exact, but meets a float as its own nearest double, so that `r == 1.1` finds 11/10.
+    """A Fitness is an exact r. It compares with a float as its nearest double, so that `r == 1.1` finds 11/10.
 
     >>> Fitness(11, 10) == 1.1, Fitness(11, 10) < 1.1, Fitness(11, 10)
     (True, False, Fraction(11, 10))

@@ -30,7 +30,7 @@ _UNSEEN = -3
 
 @dataclass(frozen=True)
 class Orbits:
-    """The transient orbits that the starts, or their complements, can lead to. They are the same under every rule."""
+    """Orbits lists the transient states up to symmetry that a start or its complement can reach, and their moves."""
 
     classes: TwinClasses
     counts: Counts  # the mutants in each class, of one state of each orbit

@@ -111,7 +111,7 @@ class Proofs:
     def prove(
         self, below_one: bool = False, runner: Runner = ONE_THREAD, in_a_hurry: bool = False, with_slopes: bool = True
     ) -> "Proofs":
-        """Go down the list. `in_a_hurry` leaves a graph unproved rather than spend more than a few seconds on it."""
+        """Run the provers in the module's order, and return self. `in_a_hurry` gives up after a few seconds."""
         batch, model, above = self.batch, self.model, self.above
         isothermal = isothermal_graphs(batch, model.law)
         for side in (above, self.below):

@@ -27,7 +27,7 @@ _QUICK_ORDER, _QUICK_ORBITS = 50, 3000
 
 @dataclass(frozen=True)
 class RegimeProof:
-    """The proved sign of Δ for all r > 1, without the function.
+    """A RegimeProof holds the proved sign of Δ for all r > 1. Unlike a Proof, it has no formula for Φ.
 
     Attributes:
         graph6, n: the graph's canonical name without weights and loops, and its number of vertices.

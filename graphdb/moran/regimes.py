@@ -24,12 +24,12 @@ class Root:
 
     @property
     def r(self) -> float:
-        """The middle of the interval."""
+        """Return the middle of the interval."""
         return float((self.low + self.high) / 2)
 
     @property
     def rounded(self) -> float:
-        """`r`, cut to the decimals that are right to within one unit of the last.
+        """Return `r`, rounded to the decimals that are right to within one unit of the last.
 
         >>> Root(Fraction("1.01055"), Fraction("1.01094")).rounded
         1.011
@@ -39,7 +39,7 @@ class Root:
 
     @property
     def text(self) -> str:
-        """At most 12 digits, each right to within one unit of the last.
+        """Return `r` as text of at most 12 digits, which are right to within one unit of the last.
 
         >>> Root(Fraction("1.0996"), Fraction("1.1002")).text, Root(Fraction(84100), Fraction(84130)).text
         ('1.100', '8.41e+4')
@@ -79,7 +79,7 @@ def below_one_name(code: int) -> str:
 
 
 def regime_signs(name: str) -> list[int]:
-    """Return the sign of Δ in each run."""
+    """Return the sign of Δ in each run of the regime with this name, such as [-1, 1] for suppressor-amplifier."""
     return [{AMPLIFIER: 1, SUPPRESSOR: -1, ISOTHERMAL: 0}[word] for word in name.split("-")]
 
 

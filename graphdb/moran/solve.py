@@ -66,7 +66,9 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
         yield solution.with_times(value.times) if request.times else solution
 
 
-def _make_exact(graph: Graph, solutions: list[Solution], left: Bools, by_theorem: Bools, request: Request) -> None:
+def _settle_doubts_exactly(
+    graph: Graph, solutions: list[Solution], left: Bools, by_theorem: Bools, request: Request
+) -> None:
     """Replace the solutions that are marked `left` by exact ones, or if that costs too much, warn of the doubt."""
     points = np.flatnonzero(left).tolist()
     try:
@@ -94,7 +96,7 @@ def _make_exact(graph: Graph, solutions: list[Solution], left: Bools, by_theorem
         solutions[point] = solution
 
 
-def _read_table(
+def _solutions_from_table(
     table: ValueTable, left: Bools, graphs: list[Graph], names: list[str], request: Request
 ) -> Iterator[Solution]:
     """Yield the Solutions in a table. The cells that are marked `left` are first solved exactly, if they can be."""
@@ -109,14 +111,14 @@ def _read_table(
             solutions.append(solution if table.times is None else solution.with_times(table.times[index, point]))
         if left[index].any():
             with located(graph.name):
-                _make_exact(graph, solutions, left[index], table.by_theorem[index], request)
+                _settle_doubts_exactly(graph, solutions, left[index], table.by_theorem[index], request)
         yield from solutions
 
 
 def _solve_batch(graphs: list[Graph], request: Request) -> Iterator[Solution]:
     values = Values(Batch.from_graphs(graphs), request.grid, request.model, request.times, request.per_vertex)
     left = choice.fill_by_floats(values, runner=request.runner)
-    return _read_table(values, left, graphs, values.batch.canonical().graph6(), request)
+    return _solutions_from_table(values, left, graphs, values.batch.canonical().graph6(), request)
 
 
 def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[Solution]:
@@ -124,7 +126,7 @@ def _solve_lumped(graph: Graph, orbits: Orbits, request: Request) -> Iterator[So
     fair = request.model.is_fair(graph.directed, is_regular(graph))
     table = ValueTable(graph.n, isothermal, request.grid, request.model, request.times, request.per_vertex, fair)
     left = choice.fill_lumped(table, orbits, request.runner)
-    return _read_table(table, left, [graph], [canonical_graph6(graph)], request)
+    return _solutions_from_table(table, left, [graph], [canonical_graph6(graph)], request)
 
 
 def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:

@@ -79,12 +79,12 @@ class ValueTable:
 
     @property
     def error(self) -> Floats:
-        """A bound on the errors of both `phi` and `delta`, which adds the rounding of Φ0 and of the subtraction."""
+        """Return a bound on the errors of both `phi` and `delta`, with the rounding of Φ0 and of the subtraction."""
         return self.bound + 3 * ROUNDOFF * np.maximum(self.phi, self.phi0)
 
     @property
     def has_details(self) -> bool:
-        """Whether times or values by vertex are wanted too, so that neither a theorem nor the pencil can fill it."""
+        """Return whether times or values by vertex are wanted too, which neither a theorem nor the pencil gives."""
         return self.times is not None or self.by_vertex is not None
 
     def inaccurate(self) -> Bools:

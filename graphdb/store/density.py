@@ -92,6 +92,7 @@ def density(
     by_regime = "min(row_id), 0, 0"  # to read the regime is slower
     if regime:
         columns.append("regime")
+        # `check_regime` lets through only graphdb's own words, so the name is safe inside the SQL.
         id_if_match = f"CASE regime WHEN '{check_regime(regime)}' THEN row_id END"
         by_regime = f"coalesce(min({id_if_match}), min(row_id)), count({id_if_match}), count(*) - count(regime)"
     head = f"SELECT {across.sql}, {up.sql}, count(*), {by_regime}"

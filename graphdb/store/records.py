@@ -78,12 +78,12 @@ class Tally(NamedTuple):
 
 
 class SievePosition(NamedTuple):
-    """A sieve resumes here: at `part` of `parts`, after `survivors` of its graphs. `digest` covers that whole part."""
+    """A SievePosition says where a sieve resumes: in `part` of `parts`, after `survivors` of that part's graphs."""
 
     parts: int
     part: int
     survivors: int = 0
-    digest: int = 0
+    digest: int = 0  # of that whole part
 
 
 @dataclass

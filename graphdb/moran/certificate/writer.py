@@ -46,7 +46,7 @@ def _refuse_if_too_large(graph: Graph, model: Model) -> None:
         )
 
 
-def _digits(polynomial: fmpz_poly) -> list[str]:
+def _coefficients_as_text(polynomial: fmpz_poly) -> list[str]:
     """Return the coefficients as decimal strings, since JSON's readers may round or refuse long numbers."""
     return [str(coefficient) for coefficient in polynomial.coeffs() or [0]]
 
@@ -63,11 +63,15 @@ def _solution_fields(graph: Graph, model: Model) -> dict[str, Any]:
     starts = (replace(recurrence, alone=orbit, all_but=complements[orbit], scale=1) for orbit in range(len(found)))
     functions = list(map(fixation_function, starts))
     common = reduce(lambda p, q: p * (q // p.gcd(q)), (function.bottom for function in functions))
-    numerators = [_digits(function.top * (common // function.bottom)) for function in functions]
-    return {"orbits": orbits, "denominator": _digits(common), "numerators": [*numerators, ["0"], _digits(common)]}
+    numerators = [_coefficients_as_text(function.top * (common // function.bottom)) for function in functions]
+    return {
+        "orbits": orbits,
+        "denominator": _coefficients_as_text(common),
+        "numerators": [*numerators, ["0"], _coefficients_as_text(common)],
+    }
 
 
-def _certificate(graph: Graph, proof: Proof) -> bytes:
+def _certificate_json(graph: Graph, proof: Proof) -> bytes:
     """Return the JSON, with a line for each field and with the claim first."""
     content, factors = proof.delta.top.factor()
     fields = {
@@ -78,8 +82,11 @@ def _certificate(graph: Graph, proof: Proof) -> bytes:
         "regime": proof.regime,
         "crossings": [(str(root.low), str(root.high)) for root in proof.crossings],
         "touches": [(str(root.low), str(root.high)) for root in proof.touches if root.high > 1],
-        "delta_factors": [[str(content)], *(_digits(factor) for factor, power in factors for _ in range(power))],
-        "delta_denominator": _digits(proof.delta.bottom),
+        "delta_factors": [
+            [str(content)],
+            *(_coefficients_as_text(factor) for factor, power in factors for _ in range(power)),
+        ],
+        "delta_denominator": _coefficients_as_text(proof.delta.bottom),
         "complete": _solution_fields(complete(graph.n), proof.model),
         "solution": _solution_fields(graph, proof.model),
     }
@@ -98,7 +105,7 @@ def write_certificate(graph: Graph, model: Model, folder: Path) -> Proof:
         proof = prove_graph(graph, model)
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".partial-", dir=folder) as draft:
-            Path(draft, certificate.name).write_bytes(_certificate(graph, proof))
+            Path(draft, certificate.name).write_bytes(_certificate_json(graph, proof))
             Path(draft, checker.name).write_bytes(CHECKER.read_bytes())
             run = subprocess.run([sys.executable, "-I", "-S", checker.name], cwd=draft, capture_output=True, text=True)
             if run.returncode:

@@ -17,7 +17,7 @@ from graphdb.moran.process.model import Model
 from graphdb.moran.process.rules import DEATH_BIRTH
 from graphdb.moran.values import well_mixed_values
 
-# The figures here and in `_plan` were fitted at order 10. They decide whether a proof is found, not whether it holds.
+# The figures in this file's plans were fitted at order 10. They decide whether a proof is found, not whether it holds.
 _TRUST = (1.0, 0.7, 0.35, 0.1)  # the share of its predicted gap that each attempt at a graph relies on
 _CLASS_WIDTH = 0.15  # graphs whose predictions differ by less than this share have one plan
 _FIRST_STEP_ROUNDS, _LAST_S = 6, 6
@@ -45,7 +45,7 @@ def has_ceilings(batch: Batch, model: Model) -> bool:
     return is_small and model.law == DEATH_BIRTH and model.starts_uniformly
 
 
-def _furthest(holds: Callable[[float], bool]) -> float:
+def _greatest_that_holds(holds: Callable[[float], bool]) -> float:
     """Return about the greatest number below 1 for which a condition holds, by bisection."""
     low, high = 0.0, 1.0
     for _ in range(20):
@@ -54,7 +54,7 @@ def _furthest(holds: Callable[[float], bool]) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _plan(order: int, near: float, far: float) -> Floats:
+def _plan_ceilings(order: int, near: float, far: float) -> Floats:
     """Return rows of r, radius and slack, by increasing r, up to where the first step should settle the rest.
 
     The plan expects the gap ln(Φ0/Φ) to have the slope `near` at s = ln r = 0, and the limit `far`.
@@ -67,7 +67,9 @@ def _plan(order: int, near: float, far: float) -> Floats:
         return (order / math.tanh(order * s / 2) - 1 / math.tanh(s / 2)) / math.tanh(s / 2)
 
     def next_radius(edge: float) -> float:
-        return _furthest(lambda radius: (0.15 + 0.17 * radius) * jumps(edge + radius) * radius**2 < gap(edge + radius))
+        return _greatest_that_holds(
+            lambda radius: (0.15 + 0.17 * radius) * jumps(edge + radius) * radius**2 < gap(edge + radius)
+        )
 
     edge, rows = 0.0, []
     while edge < _LAST_S:
@@ -88,7 +90,7 @@ def _ceilings_below_well_mixed(order: int, rates: Floats, points: Floats) -> Boo
 
 
 def find_suppressors(batch: Batch, model: Model) -> Bools:
-    """Return whether each graph is proved to have Δ < 0 for all r > 1. False says nothing."""
+    """Return whether ceilings on Φ prove Δ < 0 for all r > 1, for each graph. False means only that they do not."""
     order, degrees, proved = batch.n, batch.degrees, np.zeros(len(batch), bool)
     rates = neutral_rates(batch, model.law)[:, 0]
     reach = first_step_reach(rates, start_chances(batch, model))
@@ -100,7 +102,7 @@ def find_suppressors(batch: Batch, model: Model) -> Bools:
         classes = np.floor(np.log(trust * predicted[left]) / _CLASS_WIDTH) @ [1, 1j]
         for kind in np.unique(classes).tolist():
             graphs = left[classes == kind]
-            points = _plan(order, math.exp(kind.real * _CLASS_WIDTH), math.exp(kind.imag * _CLASS_WIDTH))
+            points = _plan_ceilings(order, math.exp(kind.real * _CLASS_WIDTH), math.exp(kind.imag * _CLASS_WIDTH))
             needed = 1 + np.searchsorted(points[:, 0], (1 + 1e-9) / reach[graphs])
             for count in np.unique(needed[needed <= len(points)]).tolist():
                 # The solves are easiest at large r, and each starts from those before it.

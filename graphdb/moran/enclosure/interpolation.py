@@ -40,7 +40,7 @@ _TOO_MANY_ORBITS = "it has too many orbits to find how Φ vanishes at r = 0"
 
 
 class _Piece(NamedTuple):
-    """A range of s, with t from -1 to 1 across it. One that starts at 0 is interpolated across r = 1, to -`end`."""
+    """A _Piece is a range of s, across which t runs from -1 to 1. One that starts at 0 reaches back to -`end`."""
 
     start: float
     end: float  # infinite for the last piece, which is linear in ε
@@ -57,7 +57,7 @@ class _Piece(NamedTuple):
 
     @property
     def rounding(self) -> float:
-        """A bound on the error of `fitness`: relative, or on the last piece as a share of its length."""
+        """Return a bound on the error of `fitness`. It is relative, or on the last piece a share of its length."""
         return 32 * ROUNDOFF * (1 + (self.start if self.end == math.inf else self.end))
 
 
@@ -68,7 +68,7 @@ def _certainly_exceeds(one: Samples, other: Samples, rounding: float) -> Sides:
 
 
 class _Job(NamedTuple):
-    """Graphs to interpolate on one piece, each with a bound on its function and the ellipse on which that holds."""
+    """A _Job lists graphs to interpolate on one piece, each with a bound that holds on its Bernstein ellipse."""
 
     graphs: Indices
     sides: Sides
@@ -80,7 +80,7 @@ class _Job(NamedTuple):
 
 
 class _Cover:
-    """The proof of a batch in progress. Each method takes graphs by their indices, and the sides that are wanted."""
+    """A _Cover is a proof in progress for a batch. Its methods take graphs by index, and the sides of r = 1 wanted."""
 
     def __init__(self, sampler: Sampler, zeros_at_one: Floats, wanted: Sides, max_solves: int) -> None:
         self.max_solves = max_solves
@@ -107,10 +107,12 @@ class _Cover:
         self.causes |= dict.fromkeys(graphs[sides.any(axis=1)].tolist(), cause)
 
     def still_wanted(self, graphs: Indices, sides: Sides) -> tuple[Indices, Sides]:
+        """Return these graphs and sides, without those that have been given up or have no side left."""
         sides = sides & ~self.is_open[graphs]
         return graphs[rows := sides.any(axis=1)], sides[rows]
 
     def sample(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float = ROUGH) -> Difference:
+        """Solve these graphs at each fitness, count the solves, and return the differences from the complete graph."""
         self.solves[graphs] += len(points := tuple(fitness.tolist()))
         return self.sampler.difference(graphs, points, goal, tolerance)
 
@@ -149,7 +151,7 @@ class _Cover:
         self.cover_tail(graphs[~fits], sides[~fits], start + 2)
 
     def cover(self, graphs: Indices, sides: Sides, piece: _Piece, care: float = 0.1) -> None:
-        """Decide a finite piece. Its enclosures aim at an error that is the share `care` of the values."""
+        """Prove the signs of Δ on a finite piece, halving it as needed. `care` is the relative error to aim at."""
         self.give_up(graphs, sides & (self.solves[graphs, None] > self.max_solves), _TOO_MANY_JUMPS)
         graphs, sides = self.settle_by_first_step(graphs, sides, piece.start)
         if not len(graphs):
@@ -182,7 +184,7 @@ class _Cover:
         return fitness ** powers[:, :, None]
 
     def attempt(self, graphs: Indices, sides: Sides, piece: _Piece, care: float) -> tuple[Sides, Bools]:
-        """Survey a piece, and interpolate where few nodes will do. Return the sides left, and who tried in vain."""
+        """Try to prove a piece by one interpolation. Return the sides left open, and which graphs tried and failed."""
         width, steps = piece.half_width, _SURVEY if piece.start else _SURVEY[_SURVEY >= 0]
         survey = self.sample(graphs, fitness := piece.fitness(steps), Goal.JUMPS)
         self.give_up(graphs, sides & ~np.isfinite(survey.jumps).all(axis=2), _NO_VALUES)

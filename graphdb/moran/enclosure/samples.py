@@ -27,7 +27,7 @@ _LEAST_SINGLE = 1e-30  # a continuation breaks down on chances that single preci
 
 
 class Samples(NamedTuple):
-    """The weaker type's chance to fix at some values of its fitness. A solve that failed leaves infinity or NaN."""
+    """Samples hold the weaker type's chance to fix at some values of its fitness, or infinity or NaN for a failure."""
 
     chance: Floats  # [graph, side, point]
     error: Floats
@@ -35,7 +35,7 @@ class Samples(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """A graph's samples minus those of the complete graph. That is Δ below r = 1, and -Δ above."""
+    """A Difference is a graph's Samples minus those of the complete graph. That is Δ below r = 1, and -Δ above."""
 
     value: Floats
     error: Floats
@@ -56,7 +56,7 @@ class Sampler:
             self.levels = Levels(orbits, model.law)
             self.starts = np.array([model.start_chances(orbits.classes)], float)
 
-    def _on_orbits(self, fitness: Floats, goal: Goal) -> Floats:
+    def _solve_on_orbits(self, fitness: Floats, goal: Goal) -> Floats:
         from graphdb.moran.pointwise.lumped.solver import rough_solvers_for, solve_levels
 
         assert self.levels is not None
@@ -65,7 +65,7 @@ class Sampler:
                 break
         return outputs[None]
 
-    def _on_all_states(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float) -> Floats:
+    def _solve_on_all_states(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float) -> Floats:
         order, rates = self.batch.n, self.rates[graphs]
         if tolerance != UTMOST and order < SPREAD_ORDER and fitness.min() ** (order - 1) > _LEAST_SINGLE:
             points = np.array([(value, tolerance, 0) for value in fitness])
@@ -80,9 +80,9 @@ class Sampler:
     def __call__(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, tolerance: float) -> Samples:
         """Solve some graphs of the batch at these values, which should increase."""
         if self.levels is None:
-            outputs = self._on_all_states(graphs, np.array(fitness), goal, tolerance)
+            outputs = self._solve_on_all_states(graphs, np.array(fitness), goal, tolerance)
         else:
-            outputs = self._on_orbits(np.array(fitness), goal)
+            outputs = self._solve_on_orbits(np.array(fitness), goal)
         starts = self.starts[graphs, None, None]
         chance = (outputs[:, :, Output.HIGH] * starts).sum(axis=3).swapaxes(1, 2)
         bound = (outputs[:, :, Output.BOUND] * starts).sum(axis=3).swapaxes(1, 2)

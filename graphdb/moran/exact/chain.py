@@ -30,7 +30,7 @@ class Move(NamedTuple):
 
 
 class Part(NamedTuple):
-    """The moves under one kind of step."""
+    """A Part holds a chain's moves under one kind of step."""
 
     step: Step
     unit: Fraction  # the pressures are multiplied by this, to make them integers, unless parents compete

@@ -37,7 +37,7 @@ def _integer_array(values: list[int]) -> Integers:
 
 @dataclass(frozen=True)
 class _Image:
-    """The denominator (normalised to 1 at ε = 0) and the numerator modulo a prime, end to end."""
+    """An _Image is Φ modulo a prime: the coefficients of its denominator, which is 1 at ε = 0, then the numerator's."""
 
     prime: int
     degree: int

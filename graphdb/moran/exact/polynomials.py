@@ -44,7 +44,7 @@ class RationalFunction:
 
     @property
     def degree(self) -> int:
-        """The degree is the greater of the degrees of `top` and `bottom`."""
+        """Return the greater of the degrees of `top` and `bottom`."""
         return max(self.top.degree(), self.bottom.degree())
 
     def _over_leading_coefficient(self, polynomial: fmpz_poly) -> list[Fraction]:
@@ -53,12 +53,12 @@ class RationalFunction:
 
     @property
     def numerator(self) -> list[Fraction]:
-        """These are the coefficients over the monic `denominator`, from the constant term up."""
+        """Return the numerator's coefficients from the constant term up, scaled to go with `denominator`."""
         return self._over_leading_coefficient(self.top)
 
     @property
     def denominator(self) -> list[Fraction]:
-        """These are the coefficients of the denominator from the constant term up, scaled so that the last is 1."""
+        """Return the denominator's coefficients from the constant term up, scaled so that the last is 1."""
         return self._over_leading_coefficient(self.bottom)
 
     def of_square(self) -> RationalFunction:

@@ -18,7 +18,7 @@ _SHIFT, _UPPER_HALF = fmpz_poly([1, 1]), fmpz_poly([1, 2])
 
 @dataclass(frozen=True)
 class SignPattern:
-    """Each interval holds one root and is at most WIDTH wide. A root that was hit has equal ends."""
+    """A SignPattern has a polynomial's signs above 1. Each root has its own interval, at most WIDTH wide."""
 
     first_sign: int  # just above 1
     crossings: list[Interval]  # roots of odd multiplicity, in order
@@ -42,14 +42,15 @@ def _count_sign_changes(signs: list[int]) -> int:
     return sum(a != b for a, b in pairwise(signs))
 
 
-def _middle(low: Fraction, high: Fraction | None) -> Fraction:
+def _splitting_point(low: Fraction, high: Fraction | None) -> Fraction:
     """Return the point at which to split an interval. An unbounded one is split at twice its start."""
     return 2 * low if high is None else (low + high) / 2
 
 
 def _bisect_root(polynomial: fmpz_poly, low: Fraction, high: Fraction | None, sign_above_low: int) -> Interval:
+    """Narrow an interval that holds one sign change to at most WIDTH, or to one point if the root is hit."""
     while high is None or high - low > WIDTH:
-        middle = _middle(low, high)
+        middle = _splitting_point(low, high)
         found = sign(polynomial(to_fmpq(middle)))
         if found == 0:
             return middle, middle
@@ -70,7 +71,7 @@ def _isolate(polynomial: fmpz_poly, shifted: fmpz_poly) -> Iterator[Interval]:
         if _count_sign_changes(signs) == 1:
             yield _bisect_root(polynomial, low, high, signs[0])
         elif _count_sign_changes(signs) > 1:
-            middle = _middle(low, high)
+            middle = _splitting_point(low, high)
             if mapped(1) == 0:
                 yield middle, middle
             pending.append((mapped(_UPPER_HALF), middle, high))

@@ -36,8 +36,10 @@ class Row(NamedTuple):
 
 @dataclass
 class Recurrence:
-    """Sweep k leaves in `alone` the coefficient of ε^k in `scale` * Φ, and in `all_but` the same for the
-    complements of the starting states.
+    """A Recurrence gives the series of Φ in ε = 1/r, one coefficient for each sweep through its rows.
+
+    Sweep k leaves the coefficient of ε^k in `scale` * Φ in the entry `alone`, and that for the complements of the
+    starting states in `all_but`.
 
     With denominators cleared, the chain's determinant P(ε) has nonnegative integer coefficients, by the
     matrix-tree theorem. Its degree is at most `degree`, P(0) = `constant`, and P(1) <= `height`.
@@ -114,7 +116,7 @@ def _split_rates(chain: Chain, state: int) -> tuple[Terms, dict[Pole, Terms]]:
 
 
 def _bound_row(recurrence: Recurrence, steady: Terms, transient: dict[Pole, Terms]) -> None:
-    """Add one row to the bounds on the determinant. An M-matrix has at most the product of its diagonal."""
+    """Multiply one state's row into the bounds on the determinant, which is at most the product of the diagonal."""
     content = gcd(*(int(rate.p) for terms in (steady, *transient.values()) for rate in terms.values()))
     at_zero: fmpq = sum(steady.values())
     at_one: fmpq = at_zero + sum(sum(terms.values()) / sum(pole) for pole, terms in transient.items())
@@ -128,7 +130,7 @@ def degree_bound(chain: Chain) -> int:
     return sum(len(_split_rates(chain, state)[1]) for state in range(len(chain)))
 
 
-def _blocks(needs: dict[int, list[int]]) -> list[list[int]]:
+def _strong_components_in_order(needs: dict[int, list[int]]) -> list[list[int]]:
     """Return the strongly connected groups of states, each after the groups that it needs."""
     try:
         return [[state] for state in TopologicalSorter(needs).static_order()]
@@ -172,7 +174,7 @@ def series_recurrence(chain: Chain) -> Recurrence:
     fixed_now, fixed_before = recurrence.new_entry(), recurrence.new_entry()
     rates = [_split_rates(chain, state) for state in range(len(chain))]
     needs = {state: [target for target in steady if target >= 0] for state, (steady, _) in enumerate(rates)}
-    blocks = _blocks(needs)
+    blocks = _strong_components_in_order(needs)
     position = {state: rank for rank, block in enumerate(blocks) for state in block}
 
     equations = {}

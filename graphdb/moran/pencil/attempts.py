@@ -13,7 +13,7 @@ MAX_STEPS = 300
 
 
 class Attempt(NamedTuple):
-    """The foci, and how far the series is taken. They decide whether a bound is small, not whether it holds."""
+    """An Attempt sets the foci and the length of the series. They affect the size of a bound, but not its truth."""
 
     left: float
     right: float
@@ -23,7 +23,7 @@ class Attempt(NamedTuple):
 
 
 class _Plan(NamedTuple):
-    """An attempt for any order. The figures below were fitted at order 10."""
+    """A _Plan is an Attempt that is not yet scaled to an order. The figures below were fitted at order 10."""
 
     mode: float  # the left focus is -2 cos(2π mode / N); at mode 1, where a well-mixed spectrum begins
     right: float

@@ -38,7 +38,7 @@ def _grid_tables(grid: Grid, stretch: float, shift: float, steps: int) -> tuple[
 
 
 class Series(NamedTuple):
-    """A bound is large where the series did not converge."""
+    """A Series is what one run of the pencil gives. A bound is large where the series did not converge."""
 
     phi: Floats  # [graph, point]
     bound: Floats

@@ -38,7 +38,7 @@ def _ball_arithmetic() -> Iterator[None]:
             ctx.prec, ctx.cap = saved
 
 
-def _rounded(series: list[arb_series]) -> tuple[Floats, Floats]:
+def _midpoints_and_radii(series: list[arb_series]) -> tuple[Floats, Floats]:
     """Return the midpoints and the radii of the series' coefficients, as doubles [function, power]."""
     middles, radii = np.zeros((2, len(series), TERMS))
     one = arb(1)
@@ -49,11 +49,11 @@ def _rounded(series: list[arb_series]) -> tuple[Floats, Floats]:
     return middles, radii
 
 
-def _models(
+def _models_of_series(
     series: list[arb_series], distances: list[float], majorants: Callable[[float], Floats], roundings: Floats
 ) -> Floats:
     """Return a `taylor_model` for each series. `majorants(x)` bounds Σ |p_i| x^i over its coefficients p_i."""
-    taylor, radii = _rounded(series)
+    taylor, radii = _midpoints_and_radii(series)
     taylor[np.abs(taylor) < _NEGLIGIBLE] = 0
     # From 1.2 on, i³ / x^i falls with i past the last term.
     tails = [majorants(x) / x**TERMS for x in _SHARES * min(distances) if x >= 1.2]
@@ -81,14 +81,14 @@ def _coefficient_models(order: int, alpha: arb, mu: arb, steps: int, centre: flo
     # The zeros of beta - 2ε and of beta + 2ε.
     branches = [(side * acb(b**2 - 4 * alpha**2).sqrt() - b) / 2 / alpha for b in (mu - 2, mu + 2) for side in (-1, 1)]
     distances = [float(abs(branch - centre)) / half_width for branch in branches]
-    ratio_terms = np.abs(_rounded([ratio])).sum(axis=0)[0]
+    ratio_terms = np.abs(_midpoints_and_radii([ratio])).sum(axis=0)[0]
 
     def majorants(x: float) -> Floats:
         share = x / min(distances)  # |ratio| <= 1 out to the nearest branch point, which bounds its later terms
         of_ratio = (ratio_terms * x ** np.arange(TERMS)).sum() + share**TERMS / (1 - share)
         return leading * _product_majorant(x, distances, 0.5) * of_ratio ** np.arange(steps + 1)
 
-    return _models(series, distances, majorants, np.arange(steps + 1, dtype=np.float64) + 2 * order + 16)
+    return _models_of_series(series, distances, majorants, np.arange(steps + 1, dtype=np.float64) + 2 * order + 16)
 
 
 def _well_mixed_model(order: int, centre: float, half_width: float) -> Floats:
@@ -96,7 +96,7 @@ def _well_mixed_model(order: int, centre: float, half_width: float) -> Floats:
     phi0: arb_series = 1 / sum(epsilon**power for power in range(order))
     distances = [float(abs((acb(2 * k) / order).exp_pi_i() - centre)) / half_width for k in range(1, order)]
     leading = np.array([float(phi0[0])])
-    return _models([phi0], distances, lambda x: leading * _product_majorant(x, distances, 1), np.array([5.0]))
+    return _models_of_series([phi0], distances, lambda x: leading * _product_majorant(x, distances, 1), np.array([5.0]))
 
 
 @lru_cache(maxsize=32)

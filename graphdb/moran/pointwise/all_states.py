@@ -25,7 +25,7 @@ _STATES_PER_CALL = 1 << 19
 def call_kernel(
     rule: Rule, goal: Goal, starts: Indices, rates: Floats, points: Floats, outputs: Floats, control: Control
 ) -> None:
-    """Fill `outputs`. Each row of `points` has a fitness, and for a continuation the two `margins` of kernels.h."""
+    """Run the iterative kernel into `outputs`. A row of `points` is a fitness, and along a grid two `margins` too."""
     order, continues = rates.shape[-1], points.shape[1] > 1
     assert MIN_ORDER <= order <= (lib.CONTINUATION_MAX_ORDER if continues else MAX_ORDER)
     assert outputs.size == len(rates) * (len(points) if continues else 1) * len(Output) * 2 * len(starts)
@@ -53,7 +53,7 @@ def starting_sets(order: int, model: Model) -> Bools:
 
 
 def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, goal: Goal, runner: Runner) -> Floats:
-    """Return the outputs [task, output, side, start]. Task k has `rates[graphs[k]]` and `fitness[k]`."""
+    """Solve each graph `rates[graphs[k]]` at `fitness[k]` on all states, and return [k, output, side, start]."""
     order, rule = rates.shape[-1], model.law
     starts = starting_sets(order, model)
     outputs, bits = np.zeros((len(graphs), len(Output), 2, len(starts))), 1 << np.arange(order)

@@ -37,7 +37,7 @@ def can_continue(order: int, grid: Grid, weighted: bool) -> bool:
 
 
 def along_points(rule: Rule, goal: Goal, starts: Indices, rates: Floats, points: Floats) -> Iterator[Floats]:
-    """Yield the outputs [graph, point, output, side, start] for a few graphs at a time, in their order."""
+    """Solve the graphs at one fitness after another, and yield [graph, point, output, side, start] in parts."""
     step = max(8, min(_STATES_PER_CALL >> rates.shape[-1], _CELLS_PER_CALL // len(points)))
     for first in range(0, len(rates), step):
         part = rates[first : first + step]

@@ -41,28 +41,28 @@ class Model:
 
     @property
     def law(self) -> Rule:
-        """The Rule that `rule` names."""
+        """Return the Rule that `rule` names."""
         return parse_rule(self.rule)
 
     @property
     def mutants(self) -> tuple[int, ...]:
-        """The numbers of the vertices in a starting set; none where one mutant starts at random."""
+        """Return the numbers of the vertices in a starting set, or nothing if one mutant starts at random."""
         return ()
 
     @property
     def start_size(self) -> int:
-        """How many mutants there are at first."""
+        """Return how many mutants there are at first."""
         return len(self.mutants) or 1
 
     @property
     def start_end(self) -> int | None:
-        """The end of an arc, PARENT or PLACE, at which the mutant starts; None if every vertex is as likely."""
+        """Return the end of an arc, PARENT or PLACE, at which the mutant starts, or None for a uniform start."""
         end = _START_ENDS.get(self.init)
         return None if all(step.drawn_first == end for step in self.law.parts) else end
 
     @property
     def starts_uniformly(self) -> bool:
-        """Whether one mutant starts at each vertex with the same chance, on every graph."""
+        """Return whether one mutant starts at each vertex with the same chance, on every graph."""
         return self.start_end is None and not self.mutants
 
     def is_fair(self, directed: bool, regular: Any) -> Any:
@@ -83,7 +83,7 @@ class Model:
 
 @dataclass(frozen=True)
 class ModelFromSet(Model):
-    """A rule, with a starting set on one graph."""
+    """A ModelFromSet is a Model in which a given set of one graph's vertices starts as mutants."""
 
     init: str = "set"
     vertices: tuple[int, ...] = ()

@@ -36,7 +36,7 @@ def _sum_of_products(ratios: list[tuple[Any, Any]]) -> tuple[Any, Any, Any]:
 
 @dataclass(frozen=True)
 class Rule:
-    """An update rule. Two rules are equal if they have the same name."""
+    """A Rule says how vertices change type, as a lottery between steps. Rules with the same name are equal."""
 
     name: str
     parts: dict[Step, Fraction] = field(compare=False)  # the kinds of step with their chances, death-Birth first
@@ -47,6 +47,7 @@ class Rule:
             self.require(Fact.STANDARD_STEPS, "a lottery between steps")
 
     def states(self, fact: Fact) -> bool:
+        """Return whether this fact has been proved of the rule, so that a method may rely on it."""
         return fact in self.facts
 
     def require(self, fact: Fact, method: str) -> None:
@@ -56,7 +57,7 @@ class Rule:
 
     @cached_property
     def death_first(self) -> Fraction:
-        """The chance of a step in which the parents compete. On the complete graph nothing else matters."""
+        """Return the chance that a step is death-Birth. On the complete graph nothing else about a rule matters."""
         return self.parts.get(DEATH_FIRST, Fraction(0))
 
     @property
@@ -65,7 +66,7 @@ class Rule:
 
     @property
     def is_linear(self) -> bool:
-        """Whether the rates are linear in r, as they are when parents never compete. It implies no theorem."""
+        """Return whether the rates are linear in r, as they are when parents never compete. It implies no theorem."""
         return not self.death_first
 
     def is_isothermal(self, order: int, least: Any, greatest: Any) -> Any:
@@ -77,7 +78,7 @@ class Rule:
         return not directed and self.states(Fact.SYMMETRIC_RATES)
 
     def steps_per_unit_time(self, order: int, mutants: Any, r: Any) -> Any:
-        """Return the pace of the clock, which is that of the first kind of step."""
+        """Return the number that divides a move's rate to give its chance in one step, with this many mutants."""
         return next(iter(self.parts)).steps_per_unit_time(order, mutants, r)
 
     def shares(self, order: int, mutants: Any, r: Any, number: Callable[[Fraction], Any]) -> list[Any]:

@@ -11,7 +11,7 @@ PARENT, PLACE = 0, 1
 
 
 class Rates(NamedTuple):
-    """A number for each arc into one vertex of each class of twins."""
+    """Rates holds a weight or a rate for each arc into one vertex of each class of twins."""
 
     parents: list[dict[int, Fraction]]  # [class of the place][class of the parent], from one other vertex
     loops: list[Fraction]  # from the vertex itself

@@ -35,7 +35,7 @@ def _step_rates(graph: Graph, step: Step) -> Rates:
     return [{parent: to_fmpq(rate) for parent, rate in row.items() if rate} for row in rows]
 
 
-def _rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, Rates]]:
+def _affordable_neutral_rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, Rates]]:
     """Return the neutral rates in all, and by kind of step. Raises TooLargeError if the solve would take long."""
     _refuse_if_too_costly(unknowns, words=1)
     by_step = {step: _step_rates(graph, step) for step in rule.parts}
@@ -49,7 +49,7 @@ def _rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, R
     return rates, by_step
 
 
-def _fixation(rates: Rates) -> list[fmpq]:
+def _neutral_fixation_chances(rates: Rates) -> list[fmpq]:
     """Return each vertex's neutral chance to fix. The first equation is redundant, so Σπ = 1 is added to it."""
     n = len(rates)
     matrix = fmpq_mat(n, n)
@@ -81,8 +81,8 @@ def _coalescence_sums(rates: Rates, size: int, source: Callable[[Vertices], fmpq
 
 def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
     """Return Φ(1) and Δ'(1) exactly. Raises TooLargeError if that would take more than a few seconds."""
-    n, (rates, by_step) = graph.n, _rates(graph, model.law, comb(graph.n, 2))
-    start, fixation = list(map(to_fmpq, model.start_chances(single_vertices(graph)))), _fixation(rates)
+    n, (rates, by_step) = graph.n, _affordable_neutral_rates(graph, model.law, comb(graph.n, 2))
+    start, fixation = list(map(to_fmpq, model.start_chances(single_vertices(graph)))), _neutral_fixation_chances(rates)
     times = _coalescence_sums(rates, 2, lambda pair: sum(start[vertex] for vertex in pair))
     apart = [[times[frozenset([i, k])] for k in range(n)] for i in range(n)]
     mean, gain = [sum(row) / n for row in apart], fmpq(0)
@@ -100,7 +100,7 @@ def exact_slope(graph: Graph, model: Model) -> tuple[Fraction, Fraction]:
 
 def regular_curvature(graph: Graph, rule: Rule = DEATH_BIRTH) -> Fraction:
     """Return Δ''(1) of a regular simple graph, where Δ'(1) is always 0. Raises TooLargeError if it is too large."""
-    n, (rates, _) = graph.n, _rates(graph, DEATH_BIRTH, comb(graph.n, 3))
+    n, (rates, _) = graph.n, _affordable_neutral_rates(graph, DEATH_BIRTH, comb(graph.n, 3))
     merged = _coalescence_sums(rates, 3, lambda _: fmpq(1))
     deaths = to_fmpq(rule.death_first)
 

@@ -33,7 +33,7 @@ class Slopes(NamedTuple):
 
 
 class _Pairs:
-    """The equations A η = b for the time that two vertices differ. A has a nonnegative inverse."""
+    """_Pairs holds the equations A η = b for the time in which two vertices differ. A has a nonnegative inverse."""
 
     def __init__(self, drift: Drift) -> None:
         self.drift, self.apart = drift, 1 - np.eye(drift.n)
@@ -105,7 +105,7 @@ def _solve_and_bound(batch: Batch, model: Model, method: Method, careful: bool) 
     return Slopes(phi, gain - well_mixed, np.where(np.isfinite(bound), bound, np.inf))
 
 
-def _methods(batch: Batch, rule: Rule) -> Iterator[Method]:
+def _suitable_solvers(batch: Batch, rule: Rule) -> Iterator[Method]:
     """Yield the solvers that suit these graphs, the fastest first."""
     is_reversible = not rule.is_mixed or rule.is_symmetric(batch.directed)
     if batch.is_simple and is_reversible and 10 < batch.n <= 100:
@@ -134,7 +134,7 @@ def weak_slopes(batch: Batch, model: Model) -> Slopes:
             for column, values in zip(found, new, strict=True):
                 column[graphs[better]] = values[better]
 
-    methods = list(_methods(batch, model.law))
+    methods = list(_suitable_solvers(batch, model.law))
     if (size := _graphs_at_once(batch, methods[0])) > 1:
         for first in range(0, len(batch), size):
             attempt(np.arange(first, min(first + size, len(batch))), methods[0], careful=False)

@@ -32,7 +32,7 @@ def sign_from_series(graph: Graph, model: Model) -> int:
     return next((sign(own - other) for own, other in terms if own != other), 0)
 
 
-def _compare(larger: Floats, smaller: Floats, order: int) -> Floats:
+def _certain_sign_of_difference(larger: Floats, smaller: Floats, order: int) -> Floats:
     """Return the sign of the difference, or 0 if in doubt. Neither side may be rounded over 6N + 22 times."""
     difference = larger - smaller
     return np.sign(difference) * (np.abs(difference) > 10 * (order + 10) * ROUNDOFF * (larger + smaller))
@@ -45,12 +45,12 @@ def _birth_death_signs(batch: Batch, model: Model) -> Floats:
     outflow = moves @ np.ones(n)
     alone = drift.inflow / outflow  # one mutant dies out with the chance `alone` / r
     if np.einsum("gii->g", drift.rates).any():
-        return _compare(np.ones(len(batch)), (drift.start * alone).sum(axis=1), n)
+        return _certain_sign_of_difference(np.ones(len(batch)), (drift.start * alone).sum(axis=1), n)
     # The mutants i and j die out with the chance `pair` / r². [i, j] is the flow into j, or out of i, apart from i → j.
     loss, spread = (others @ moves) * alone[:, :, None], moves @ others
     with np.errstate(invalid="ignore"):  # two vertices have nowhere to spread
         pair = (loss + loss.mT) / (spread + spread.mT)
-    return np.nan_to_num(_compare((alone**2).sum(axis=1), np.vecdot(moves, pair) @ np.ones(n), n))
+    return np.nan_to_num(_certain_sign_of_difference((alone**2).sum(axis=1), np.vecdot(moves, pair) @ np.ones(n), n))
 
 
 def _sign_of_limit(graph: Graph, model: Model) -> int | None:

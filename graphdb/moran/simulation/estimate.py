@@ -114,7 +114,7 @@ def _arc_fields(graph: Graph, classes: TwinClasses, rule: Rule) -> dict[str, Any
     }
 
 
-def _job(graph: Graph, model: Model) -> dict[str, Any]:
+def _common_job_fields(graph: Graph, model: Model) -> dict[str, Any]:
     """Return the fields of the kernel's `simulation_job` that are the same for every r and every trial."""
     rule, classes = model.law, twin_classes(graph, twin_groups(graph))
     rule.require(Fact.STANDARD_STEPS, "a simulation")
@@ -151,7 +151,7 @@ def simulate_graph(
     graph: Graph, grid: Grid, model: Model, trials: int, seed: int, workers: int, progress: Progress, times: bool
 ) -> Iterator[Estimate]:
     """Yield an Estimate for each r of the grid, from this many trials, which `workers` threads share."""
-    job, graph6 = _job(graph, model), canonical_graph6(graph)
+    job, graph6 = _common_job_fields(graph, model), canonical_graph6(graph)
     size = -(-trials // (_BLOCKS_WITH_TIMES if times else _BLOCKS_PER_WORKER * workers))
     blocks = [range(first, min(first + size, trials)) for first in range(0, trials, size)]
     with ThreadPoolExecutor(workers) as pool:
