@@ -66,9 +66,7 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
         yield solution.with_times(value.times) if request.times else solution
 
 
-def _settle_doubts_exactly(
-    graph: Graph, solutions: list[Solution], left: Bools, by_theorem: Bools, request: Request
-) -> None:
+def _settle_doubts(graph: Graph, solutions: list[Solution], left: Bools, by_theorem: Bools, request: Request) -> None:
     """Replace the solutions that are marked `left` by exact ones, or if that costs too much, warn of the doubt."""
     points = np.flatnonzero(left).tolist()
     try:
@@ -111,7 +109,7 @@ def _solutions_from_table(
             solutions.append(solution if table.times is None else solution.with_times(table.times[index, point]))
         if left[index].any():
             with located(graph.name):
-                _settle_doubts_exactly(graph, solutions, left[index], table.by_theorem[index], request)
+                _settle_doubts(graph, solutions, left[index], table.by_theorem[index], request)
         yield from solutions
 
 

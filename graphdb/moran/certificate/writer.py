@@ -46,7 +46,7 @@ def _refuse_if_too_large(graph: Graph, model: Model) -> None:
         )
 
 
-def _coefficients_as_text(polynomial: fmpz_poly) -> list[str]:
+def _decimals(polynomial: fmpz_poly) -> list[str]:
     """Return the coefficients as decimal strings, since JSON's readers may round or refuse long numbers."""
     return [str(coefficient) for coefficient in polynomial.coeffs() or [0]]
 
@@ -63,12 +63,8 @@ def _solution_fields(graph: Graph, model: Model) -> dict[str, Any]:
     starts = (replace(recurrence, alone=orbit, all_but=complements[orbit], scale=1) for orbit in range(len(found)))
     functions = list(map(fixation_function, starts))
     common = reduce(lambda p, q: p * (q // p.gcd(q)), (function.bottom for function in functions))
-    numerators = [_coefficients_as_text(function.top * (common // function.bottom)) for function in functions]
-    return {
-        "orbits": orbits,
-        "denominator": _coefficients_as_text(common),
-        "numerators": [*numerators, ["0"], _coefficients_as_text(common)],
-    }
+    numerators = [_decimals(function.top * (common // function.bottom)) for function in functions]
+    return {"orbits": orbits, "denominator": _decimals(common), "numerators": [*numerators, ["0"], _decimals(common)]}
 
 
 def _certificate_json(graph: Graph, proof: Proof) -> bytes:
@@ -82,11 +78,8 @@ def _certificate_json(graph: Graph, proof: Proof) -> bytes:
         "regime": proof.regime,
         "crossings": [(str(root.low), str(root.high)) for root in proof.crossings],
         "touches": [(str(root.low), str(root.high)) for root in proof.touches if root.high > 1],
-        "delta_factors": [
-            [str(content)],
-            *(_coefficients_as_text(factor) for factor, power in factors for _ in range(power)),
-        ],
-        "delta_denominator": _coefficients_as_text(proof.delta.bottom),
+        "delta_factors": [[str(content)], *(_decimals(factor) for factor, power in factors for _ in range(power))],
+        "delta_denominator": _decimals(proof.delta.bottom),
         "complete": _solution_fields(complete(graph.n), proof.model),
         "solution": _solution_fields(graph, proof.model),
     }

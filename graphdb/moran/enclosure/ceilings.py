@@ -45,7 +45,7 @@ def has_ceilings(batch: Batch, model: Model) -> bool:
     return is_small and model.law == DEATH_BIRTH and model.starts_uniformly
 
 
-def _greatest_that_holds(holds: Callable[[float], bool]) -> float:
+def _furthest(holds: Callable[[float], bool]) -> float:
     """Return about the greatest number below 1 for which a condition holds, by bisection."""
     low, high = 0.0, 1.0
     for _ in range(20):
@@ -67,9 +67,7 @@ def _plan_ceilings(order: int, near: float, far: float) -> Floats:
         return (order / math.tanh(order * s / 2) - 1 / math.tanh(s / 2)) / math.tanh(s / 2)
 
     def next_radius(edge: float) -> float:
-        return _greatest_that_holds(
-            lambda radius: (0.15 + 0.17 * radius) * jumps(edge + radius) * radius**2 < gap(edge + radius)
-        )
+        return _furthest(lambda radius: (0.15 + 0.17 * radius) * jumps(edge + radius) * radius**2 < gap(edge + radius))
 
     edge, rows = 0.0, []
     while edge < _LAST_S:

@@ -42,9 +42,7 @@ class _Refined(NamedTuple):
         return bool((np.abs(self.defect) <= self.allowed).all())
 
 
-def _solve_by_refinement(
-    chain: JumpChain, solver: Solver, source: Floats, allow: Callable[[Floats, Floats], Floats]
-) -> _Refined:
+def _refine(chain: JumpChain, solver: Solver, source: Floats, allow: Callable[[Floats, Floats], Floats]) -> _Refined:
     """Solve x = source + P x as the sum of two doubles, until the defect is within `allow(x, variation)`."""
     high, low = solver.guess(source), np.zeros(len(source))
     for _ in range(_MAX_ROUNDS):
@@ -65,7 +63,7 @@ def _error_bound(chain: JumpChain, solver: Solver, fixation: _Refined) -> Floats
     rounding = chain.levels.rounding
     b = np.abs(fixation.defect) + rounding * fixation.variation + fixation.allowed / 8
     source = np.concatenate([[0], b[1:-1], [0]])
-    e = _solve_by_refinement(chain, solver, source, lambda *_: b / 8)
+    e = _refine(chain, solver, source, lambda *_: b / 8)
     drift, variation = chain.drift(e.high, e.low)
     gain = (-drift - rounding * variation)[1:-1]
     if not ((4 * gain > b[1:-1]).all() and e.high[0] == e.high[-1] == 0):  # false for a NaN too
@@ -76,7 +74,7 @@ def _error_bound(chain: JumpChain, solver: Solver, fixation: _Refined) -> Floats
 def _bound_jumps(chain: JumpChain, solver: Solver, chances: Floats) -> float:
     """Return a bound on the mean number of jumps in the runs that fix, as `bound_jumps` of the kernel does."""
     rounding, size = chain.levels.rounding, chances + LEAST_CHANCE
-    visits = _solve_by_refinement(chain, solver, np.concatenate([[0], size[1:-1], [0]]), lambda *_: size / 100).high
+    visits = _refine(chain, solver, np.concatenate([[0], size[1:-1], [0]]), lambda *_: size / 100).high
     (drift, variation), (fall, spread) = (chain.drift(x, 0 * x) for x in (chances, visits))
     size, gain = size[1:-1], (-fall - rounding * spread)[1:-1]
     jumps = 1.001 * (size / gain).max() * (visits[1:-1] / size).max()
@@ -90,7 +88,7 @@ def _solve_and_bound(chain: JumpChain, solver: Solver, goal: Goal, output: Float
         return lambda x, variation: tolerance * (variation + _RESOLUTION * np.abs(x) + _FLOOR)
 
     levels = chain.levels
-    fixation = _solve_by_refinement(chain, solver, (levels.level == levels.order) * 1.0, within(levels.rounding / 2))
+    fixation = _refine(chain, solver, (levels.level == levels.order) * 1.0, within(levels.rounding / 2))
     output[Output.HIGH], output[Output.LOW] = fixation.high[levels.starts], fixation.low[levels.starts]
     output[Output.BOUND] = _error_bound(chain, solver, fixation)[levels.starts]
     output[[Output.WEAKER_TIME, Output.STRONGER_TIME]] = 0
@@ -99,7 +97,7 @@ def _solve_and_bound(chain: JumpChain, solver: Solver, goal: Goal, output: Float
     if goal == Goal.TIMES:
         stronger_fixes = 1 - fixation.high - fixation.low
         for row, fixes in ((Output.WEAKER_TIME, fixation.high), (Output.STRONGER_TIME, stronger_fixes)):
-            time = _solve_by_refinement(chain, solver, chain.stay * fixes, within(1e-12))
+            time = _refine(chain, solver, chain.stay * fixes, within(1e-12))
             output[row] = time.high[levels.starts] if time.converged else np.nan
 
 
