@@ -108,6 +108,7 @@ def _prove_graphs(args: Arguments, method: str | None) -> None:
 
 
 def _prove_database(args: Arguments, method: str | None) -> None:
+    """Prove the selected graphs and print their stored proofs, then raise TooLargeError if any is left unproved."""
     with Database(args.db) as database:
         options.check_model(args, database)
         options.say_if_directed(database)

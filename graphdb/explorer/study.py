@@ -111,7 +111,7 @@ class Study:
 
     @property
     def candidate(self) -> str | None:
-        """Return the regime that all the known points suggest."""
+        """Return the regime that the known signs of Δ at r > 1 suggest, or None if they show no sign."""
         signs = {float(point.r): sign(point.delta or 0) for point in self.points}
         signs |= {row.r: sign(row.delta) for row in self.stored.fixation} if self.stored else {}
         code = regime_code(signs[r] for r in sorted(signs) if r > 1)

@@ -110,7 +110,7 @@ class _SortedBlocks(Form):
 
 
 def _count_repeats(contents: Counts) -> Indices:
-    """Return [vector, block]: how many blocks have these contents, at the first such block, and otherwise 0."""
+    """Count the blocks with equal `contents` [vector, block, class]. The first of them gets the count, the rest 0."""
     names = as_strings(contents)
     order = np.argsort(names, axis=1, kind="stable")
     names, is_first = np.take_along_axis(names, order, axis=1), np.ones(names.shape, bool)

@@ -38,7 +38,7 @@ def count_step(control: Control) -> None:
 
 
 def _cgroup_room(membership: Path, root: Path) -> list[int]:
-    """Return the bytes that each control group above this process still allows, as containers and jobs set them."""
+    """Return the free bytes, file cache included, of each control group that limits this process's memory."""
     rooms = []
     for line in membership.read_text().splitlines() if membership.exists() else ():
         _, controller, name = line.split(":", 2)
