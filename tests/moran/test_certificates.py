@@ -282,3 +282,9 @@ def test_to_sympy_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "sympy", None)
     with pytest.raises(GraphdbError, match=r"\[sympy\]"):
         graphdb.prove("star:3").phi.to_sympy()
+
+
+def test_the_verdict_is_the_last_line_even_with_a_crossing(tmp_path):
+    graphdb.certify("ell:2,3", tmp_path)
+    lines = subprocess.check_output([sys.executable, "-I", tmp_path / "check.py"], text=True).splitlines()
+    assert lines[-2].startswith("Crossing near r = 25.471") and lines[-1].startswith("Verified: suppressor-amplifier")

@@ -115,9 +115,9 @@ def verify(file: dict) -> None:
     crossings, touches = ([(Fraction(low), Fraction(high)) for low, high in file[k]] for k in ("crossings", "touches"))
     require((found := regime(factors, crossings, touches)) == file["regime"], f"the true regime is {found}")
     print(f"Vertices from 0: {file['vertices']!a}\nArcs and weights:", *(f"{i}>{j}:{w}" for (i, j), w in arcs.items()))
-    print(f"Verified: {file['regime']} for r > 1, under the rule {file['rule']!a} with the {file['init']} start.")
     for low, high in sorted(crossings + touches):
         print("Crossing" if (low, high) in crossings else "Touch", f"near r = {float(low):.10g}, in [{low}, {high}].")
+    print(f"Verified: {file['regime']} for r > 1, under the rule {file['rule']!a} with the {file['init']} start.")
 
 
 if __name__ == "__main__":
