@@ -24,6 +24,23 @@ CAUSES = {
 OPTION = re.compile(r"--(?:ends \d+,\d+|repeats \w+|input-format \w+|(?:un)?directed|unweighted|largest-component)")
 
 
+@pytest.mark.parametrize("rate", ["migrants_per_year", "per year", "migrants/year", "migrantsPerYear"])
+def test_a_rate_per_year_could_be_the_weight(rate):
+    with pytest.raises(graphdb.InputError, match="several columns could be the weight"):
+        read(f"from,to,{rate},km\na,b,12,3.1\nb,c,8,4.5")
+
+
+def test_a_year_is_still_passed_over_for_the_weight():
+    with pytest.warns(graphdb.InputWarning, match="'papers' is taken for the weight"):
+        (graph,) = read("from,to,paper_year,papers\na,b,2001,3\nb,c,2002,5")
+    assert [weight for a, b, weight in graph.arcs() if a < b] == [3, 5]
+
+
+def test_opposite_rows_that_differ_suggest_directions():
+    with pytest.raises(graphdb.InputError, match="--directed reads the rows as arcs"):
+        read("from,to,weight,kind\na,b,1,up\nb,a,1,down\nb,c,1,up")
+
+
 def short(value):
     return value[:40] if isinstance(value, str) else ""
 

@@ -43,8 +43,8 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
     for at, first in repeats.items():
         a, b, _, way, line = links[at]
         is_turned_row = at in mirrors and way is Way.ROW
+        as_arcs = "--directed reads the rows as arcs, " if is_turned_row else ""
         if weights[at] != weights[first] and not options.unweighted:
-            as_arcs = "--directed reads the rows as arcs, " if is_turned_row else ""
             advice = f"{as_arcs}--repeats sum adds them, and {WAY_OUT}"
             raise LineError(line, f"{draft.edge_name(a, b)} has two different weights; {advice}")
         if options.repeats or (at in mirrors and lists_both_ways and not draft.is_multigraph):
@@ -53,7 +53,8 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
         if not draft.is_multigraph and draft.is_simple and not differences and way is links[first][3]:
             slips += [] if is_turned_row and draft.columns else [line]
         elif not options.unweighted:
-            fault = f"is repeated{f' with another {quoted(differences)}' if differences else ''}; {REPEATS_ADVICE}"
+            how = f" with another {quoted(differences)}" if differences else ""
+            fault = f"is repeated{how}; {as_arcs}{REPEATS_ADVICE}"
             raise LineError(line, f"{draft.edge_name(a, b)} {PARALLEL_EDGES if draft.is_multigraph else fault}")
     if any(links[at][3] is Way.ROW for at in mirrors) and not (lists_both_ways or options.undirected):
         draft.guesses.append("some pairs are listed both ways, and count once; --directed or --undirected settles it")

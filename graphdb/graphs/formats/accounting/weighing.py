@@ -11,7 +11,8 @@ from graphdb.graphs.weights import FALSE, MISSING, TRUE, WAY_OUT, Unclear, agree
 TIME = re.compile(r"(start|end)?[ _.]?time|.*(stamp|date|year)|ts?|day|month|week|start|end|(spell|slice)s\..*", re.I)
 TIMESTAMP = r"1[0-9]{9}([0-9]{3})?"
 _CALLED_WEIGHT = re.compile(r"value|.*weight.*", re.IGNORECASE)
-_NO_MEASURE = re.compile(rf"{TIME.pattern}|.*layer|group|colou?r", re.IGNORECASE)
+_RATE = r"(.*[\W_])?per[\W_]?year|.*(/|(?-i:Per))year"  # ends like a time, but is a measure
+_NO_MEASURE = re.compile(rf"(?!{_RATE})({TIME.pattern})|.*layer|group|colou?r", re.IGNORECASE)
 _IDENTITY = re.compile(r"(edge[ _.]?|su)?id|(networkx_)?key|index|idx|(source|target)port", re.IGNORECASE)
 _PROSE = re.compile(r"(edge )?label|(shared.)?name|notes?|comment|remark|desc(ription)?|title|site|url", re.IGNORECASE)
 _ID = r"(.*[\W_])?(edge|link|row|rel|osm|object|[ef]|[sug]?u)?(id|key)|.*(?-i:[a-z](I[dD]|Key))|row|index|idx"
