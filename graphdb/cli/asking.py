@@ -4,7 +4,7 @@ from graphdb.cli import options, reading
 from graphdb.cli.options import Arguments, option
 from graphdb.cli.output import interval_columns, print_records, print_rows
 from graphdb.cli.tables import print_fields
-from graphdb.cli.terminal import say, signs_of_life, with_signs_of_life
+from graphdb.cli.terminal import say, signs_of_life, warn, with_signs_of_life
 from graphdb.errors import InputError, counted
 from graphdb.moran.precision import SLOPE_ACCURACY
 from graphdb.moran.process.model import Model
@@ -81,6 +81,8 @@ def show(args: Arguments) -> None:
     graph = reading.given_graph(args)
     with Database(args.db) as database:
         stored = database.show(graph)
+    if stored.row.graph.directed and not graph.directed:
+        warn("the database holds digraphs, so each edge is taken as both arcs; --directed reads an edge list as arcs")
     row, edges = stored.row, stored.row.graph.edges()
     values = [{key: value for key, value in point._asdict().items() if value is not None} for point in stored.fixation]
     head = row._asdict()

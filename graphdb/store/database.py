@@ -186,7 +186,9 @@ class Database:
             except (sqlite3.Error, UnicodeEncodeError) as error:
                 name = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
                 if name == "SQLITE_READONLY" or "too many attached" in str(error):
-                    raise InputError("the database is open read-only, and this statement would write") from error
+                    raise InputError(
+                        "the database is open read-only, so SQL can neither write nor attach files"
+                    ) from error
                 if name in ("SQLITE_ERROR", "SQLITE_MISMATCH", "SQLITE_TOOBIG"):
                     raise InputError(f"SQL error: {error}{advise(str(error))}") from error
                 raise

@@ -89,6 +89,7 @@ def test_asking_about_digraphs(cli, order4):
     (row,) = cli("show", "-", "--directed", "--db", order4, "--format", "json", stdin=b"a b\nb c\nc a").json
     assert (row["edges"], row["regime"], row["directed"]) == (3, "isothermal", True)
     assert cli("show", "star:4", "--db", order4, "--format", "json").json[0]["edges"] == 6
+    assert "--directed reads an edge list as arcs" in cli("show", "-", "--db", order4, stdin=b"a b\nb c\nc a").err
     assert cli("plot", "--db", order4, "--suppressors", "--limit", 2, "-o", "a.png").status == 0
 
 
