@@ -62,13 +62,13 @@ def with_signs_of_life(batches: Iterable[list[Any]], advice: str) -> Iterator[li
         yield batch
 
 
-class _TerminalLogHandler(logging.Handler):
+class _LogOnlyIfTerminal(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if sys.stderr.isatty():
             say(f"graphdb: {record.getMessage()}")
 
 
-_LOG_HANDLER = _TerminalLogHandler()
+_LOG_HANDLER = _LogOnlyIfTerminal()
 
 
 def tell_how_files_are_read() -> None:

@@ -16,7 +16,7 @@ from graphdb.moran.fitness import Number, parse_fitness
 from graphdb.store import cache_file
 from graphdb.store.cache_folder import cache_path, database_of, duckdb_pattern
 from graphdb.store.database import Database
-from graphdb.store.duckdb_engine import OFFLINE, phi0_at_point
+from graphdb.store.duckdb_engine import OFFLINE, phi0_lookup_sql
 from graphdb.store.results import GraphRow, Rows
 from graphdb.store.selection import MEASURES, BoundedSelection, Selection, required_values
 
@@ -89,7 +89,7 @@ class CachedDatabase(Database):
             if selection.unproved:
                 tests.append(("(regime IS NULL) = ?", True))
         point = 0 if selection.r is None else self.settings.point(parse_fitness(selection.r))
-        added = f"proved_regime AS regime, coalesce(phi_{point} - {phi0_at_point(self.stream, point)}, 0) AS delta"
+        added = f"proved_regime AS regime, coalesce(phi_{point} - {phi0_lookup_sql(self.stream, point)}, 0) AS delta"
         source = f"(SELECT *, {added} FROM read_parquet(?, hive_partitioning = false))"
         conditions = " AND ".join(test for test, _ in tests) or "true"
         return f"(SELECT * FROM {source} WHERE {conditions})", [value for _, value in tests]

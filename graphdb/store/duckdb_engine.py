@@ -32,8 +32,8 @@ _DIFFERENCES = {
 }
 
 
-def phi0_at_point(stream: Stream, point: int) -> str:
-    """Return the SQL for Φ0 at one point of the grid, as a function of n."""
+def phi0_lookup_sql(stream: Stream, point: int) -> str:
+    """Read Φ0 at one point of the grid by a query through `stream`, and return a CASE in SQL that maps n to it."""
     by_order = stream(f"SELECT n, phi0 FROM well_mixed WHERE point = {point} ORDER BY n DESC")
     return f"CASE n {' '.join(f'WHEN {n} THEN {phi0:.17e}' for n, phi0 in by_order)} WHEN 0 THEN 0e0 END"
 
@@ -48,7 +48,7 @@ def _views_over_cache(stream: Stream, settings: Settings) -> dict[str, str]:
     graphs, times = select_list(columns), TIME_NAMES if settings.times else ()
     # A filter on r drops whole branches of this union, so that DuckDB reads only the columns for that r.
     points = " UNION ALL ".join(
-        f"SELECT {stored}, {float(r):.17e} AS r, {phi0_at_point(stream, point)} AS phi0,"
+        f"SELECT {stored}, {float(r):.17e} AS r, {phi0_lookup_sql(stream, point)} AS phi0,"
         f" {select_list({name: f'{name}_{point}' for name in ('phi', *times)})} FROM cache"
         for point, r in enumerate(settings.grid)
     )

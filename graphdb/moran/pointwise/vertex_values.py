@@ -26,6 +26,7 @@ class Goal(IntEnum):
 
 
 def goal_of(table: ValueTable) -> Goal:
+    """Return the Goal for a solve that fills this table: the times too, or only the chances to fix."""
     return Goal.VALUES_ALONE if table.times is None else Goal.TIMES
 
 
