@@ -59,7 +59,7 @@ def print_fields(fields: dict[str, Any]) -> None:
 
 
 def _panels(widths: dict[int, int]) -> list[list[int]]:
-    """Split the columns into groups that each fit the terminal. Each repeats the first, which tells rows apart."""
+    """Group the columns to fit WIDTH. Each group has the first column and at least one more, however wide."""
     first, *others = widths
     panels = [[first]]
     for column in others:

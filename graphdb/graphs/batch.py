@@ -87,6 +87,7 @@ class Batch:
 
     @cached_property
     def degrees(self) -> Integers:
+        """Return the degrees as [graph, vertex]. In a digraph they count the arcs from each vertex."""
         if self.n <= 32:
             return np.bitwise_count(self.masks).astype(np.int64)
         return self.adjacency.sum(axis=2, dtype=np.int64)

@@ -203,7 +203,7 @@ def other_geng_error(path: Path, order: int) -> InputError:
 
 
 def check_count(order: int, count: int, directed: bool = False) -> None:
-    """Raise GraphdbError unless `count` is the known number of graphs of this order."""
+    """Raise GraphdbError unless `count` is the known number of connected graphs, or strongly connected digraphs."""
     if count != (known := known_counts(directed)[order]):
         what = (
             f"directg gave {count:,} strongly connected digraphs"

@@ -31,8 +31,8 @@ def axes_shares(axes: Any, points: Any) -> Floats:
     return (axes.transScale + axes.transLimits).transform(points)
 
 
-def _free_place(anchor: Floats, anchors: Floats, half: Floats, taken: Floats) -> Floats:
-    """Return the centre nearest to `anchor` for a box of this `half` size that holds no `taken` point."""
+def _best_place(anchor: Floats, anchors: Floats, half: Floats, taken: Floats) -> Floats:
+    """Return a label's centre near `anchor`, if possible with no `taken` point in its box and no nearer anchor."""
     across, up = np.meshgrid(np.arange(0, 0.4, 0.02), np.arange(0, 0.9, 0.04))
     steps = np.column_stack([across.ravel(), up.ravel()]) + half + _GAP
     steps = np.vstack([steps, steps[steps[:, 0] == steps[0, 0]] * [0, 1]])  # also straight up and down
@@ -57,7 +57,7 @@ def label_crossings(axes: Any, crossings: Sequence[float], curve: Floats) -> Non
     for r, anchor in zip(crossings, anchors, strict=True):
         text = crossing_text(r)
         half = np.array([_DIGIT_WIDTH * len(text), _HEIGHT]) / 2
-        centre = _free_place(anchor, anchors, half, taken)
+        centre = _best_place(anchor, anchors, half, taken)
         taken = np.vstack([taken, centre + np.linspace(-1, 1, 20)[:, None] * half, centre + [[1, -1], [-1, 1]] * half])
         place = {"transform": axes.transAxes, "color": drawing.VERMILION}
         axes.text(*centre, text, fontsize=8, ha="center", va="center", **place)

@@ -93,7 +93,7 @@ def _shared(rows: list[Row], pair: Sequence[int]) -> float:
 
 
 def _has_time_first(rows: list[Row], is_wary: bool) -> bool:
-    """Return whether rows such as "20 1 2" start with a time. `is_wary` is for options that would hide a mistake."""
+    """Return whether rows such as "20 1 2" seem to start with a time. With `is_wary`, weaker signs suffice."""
     first, second, third = columns(rows, 3)
     if all(map(_INSTANT.fullmatch, first)) and not all(map(_INSTANT.fullmatch, second)):
         return True
