@@ -15,7 +15,7 @@ from graphdb.store.results import Rows
 from graphdb.store.settings import KEEPS
 
 
-def _say_graph_counts(path: str) -> None:
+def _say_total_and_unproved(path: str) -> None:
     with Database(path) as database:
         total = sum(status.graphs for status in database.orders().values())
         kept = database.stored()
@@ -54,7 +54,7 @@ def build(args: Arguments) -> None:
     """evaluate and prove all connected graphs, all digraphs, or those in a file; the same command resumes"""
     names = "max_order order source input_format grid solver times keep shard workers scheduler progress proofs"
     graphdb.build(args.db, **options.keywords(args, names), **reading.keywords(args))
-    _say_graph_counts(args.db)
+    _say_total_and_unproved(args.db)
 
 
 @option("shards", nargs="+", metavar="SHARD", help="a file made by build --shard")
@@ -62,14 +62,14 @@ def build(args: Arguments) -> None:
 def merge(args: Arguments) -> None:
     """join a full set of shards into one database"""
     graphdb.merge(args.shards, args.db, progress=args.progress)
-    _say_graph_counts(args.db)
+    _say_total_and_unproved(args.db)
 
 
 @options.DB
 def migrate(args: Arguments) -> None:
     """bring a file of an earlier release to the current format, so that other programs see the new names too"""
     graphdb.migrate(args.db, progress=args.progress)
-    _say_graph_counts(args.db)
+    _say_total_and_unproved(args.db)
 
 
 def _progress_cells(status: OrderStatus) -> tuple[int, int, int | None, str]:
@@ -83,12 +83,12 @@ def _print_table(columns: str, rows: list[tuple[object, ...]]) -> None:
     print_rows(Rows(columns.split(), [rows]), "table", as_asked=True)
 
 
-def _count_and_kept(row: CensusRow | ProvedCensusRow) -> int | str:
+def _count_noting_kept(row: CensusRow | ProvedCensusRow) -> int | str:
     return row.graphs if row.kept == row.graphs else f"{row.graphs} ({row.kept or 'not'} kept)"
 
 
 def _print_suppressor_counts(orders: dict[int, OrderStatus], found: dict[int, int], unproved: dict[int, int]) -> None:
-    """Print the counts of a file of suppressors. A stored graph that `prove` refuted counts as ruled out too."""
+    """Print each order's progress, with its `found` suppressors and `unproved` graphs. The rest count as ruled out."""
     rows: list[tuple[object, ...]] = []
     for n, status in orders.items():
         suppressors = found.get(n, 0)
@@ -128,9 +128,9 @@ def info(args: Arguments) -> None:
             for n, s in orders.items()
         ],
     )
-    _print_table("n grid_regime graphs", [(r.n, r.grid_regime, _count_and_kept(r)) for r in census])
+    _print_table("n grid_regime graphs", [(r.n, r.grid_regime, _count_noting_kept(r)) for r in census])
     if proved_census:
-        _print_table("n proved_regime graphs", [(r.n, r.regime, _count_and_kept(r)) for r in proved_census])
+        _print_table("n proved_regime graphs", [(r.n, r.regime, _count_noting_kept(r)) for r in proved_census])
 
 
 @options.DB

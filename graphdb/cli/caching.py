@@ -21,15 +21,15 @@ _REMOVE_HELP = "delete the cache of --db, or the one that --list calls NAME"
 
 
 def _read_in_threads(path: Path, starts: range) -> Iterator[Any]:
-    """Yield the parts in order, with few in memory. Unlike processes, threads need not copy them."""
+    """Yield in order an Arrow table of the database's graphs from each row id in `starts`, reading a few at once."""
     # `read_part` uses two copies of SQLite, which must not share a log's index at the same time in one process.
     with ThreadPoolExecutor(1 if sidecar(path, "wal").exists() else _READERS) as pool:
         for first in range(0, len(starts), 2 * _READERS):
             yield from pool.map(partial(read_part, path), starts[first : first + 2 * _READERS])
 
 
-def _cache_list_row(file: Path, chosen: Path) -> tuple[str, str | None, str, int]:
-    database = chosen.resolve() if cache_path(chosen) == file else database_of(file)
+def _cache_status_row(file: Path, given_database: Path) -> tuple[str, str | None, str, int]:
+    database = given_database.resolve() if cache_path(given_database) == file else database_of(file)
     if database is None or not database.exists():
         status = "unreadable or old" if database is None else "database moved or deleted"
     else:
@@ -47,7 +47,7 @@ def cache(args: Arguments) -> None:
     """make the columnar cache that `sql --engine duckdb` and the explorer read, or list or remove caches"""
     path = Path(args.db)
     if args.list:
-        rows = [_cache_list_row(file, path) for file in all_caches()]
+        rows = [_cache_status_row(file, path) for file in all_caches()]
         print_rows(Rows(["name", "database", "status", "bytes"], [rows]), args.format, as_asked=True)
     elif args.remove is not None:
         files = [file for file in all_caches() if file.name == args.remove] or caches_of(Path(args.remove or path))

@@ -51,7 +51,7 @@ def _discard_stdout() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command line, by default the process's own, and return the exit status."""
+    """Run a command line, and return the exit status. With None, run sys.argv and set the process's signal handlers."""
     owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if owns_process:

@@ -66,13 +66,13 @@ class Parser(argparse.ArgumentParser):
 
 
 def given_values(args: Arguments, flag: str) -> list[Any]:
-    """Return the different values that were given for an option."""
+    """Return the distinct values that the command line gave for a flag such as --rule, or [] if it gave none."""
     values = getattr(args, "given", {}).get(flag, [])
     return [value for index, value in enumerate(values) if value not in values[:index]]
 
 
 def warn_of_repeats(args: Arguments) -> None:
-    """Warn of each option that takes one value and got several. An overlay of graphs takes several models."""
+    """Warn of each one-value option that got different values, except --rule and --init in an overlay of graphs."""
     takes_models = getattr(args, "overlay", False) and args.graphs
     for flag, values in getattr(args, "given", {}).items():
         if len(given_values(args, flag)) > 1 and not (takes_models and flag in ("--rule", "--init")):
@@ -99,12 +99,12 @@ def output_format(*extra: str) -> Declaration:
 
 
 def given_model(args: Arguments) -> dict[str, Any]:
-    """Return only the parts of the model that were given, so that a command on a database can check them."""
+    """Return --rule and --init as the keywords `rule` and `init`, leaving out any that was not given."""
     return {name: value for name in ("rule", "init") if (value := getattr(args, name))}
 
 
 def keywords(args: Arguments, names: str) -> dict[str, Any]:
-    """Return the model and the options with these names, separated by spaces, as keywords for Python's function."""
+    """Return as a dict the options with these space-separated names, and `rule` and `init` if they were given."""
     return given_model(args) | {name: getattr(args, name) for name in names.split()}
 
 
@@ -122,7 +122,7 @@ def fitness_values(default: str = "0.25:10:0.25") -> Declaration:
 
 
 def _filter_group(*extra: Declaration) -> Declaration:
-    """Declare the options that choose and sort the graphs of a database."""
+    """Declare the options that choose, sort and limit the graphs of a database, with `extra` ones among them."""
     return together(
         option("--order", type=int, metavar="N", help="graphs with N vertices"),
         one_of(
@@ -159,7 +159,7 @@ def say_if_directed(database: Database) -> None:
 def uses_database(args: Arguments, by_default: bool) -> bool:
     """Return whether a command is to work on a database and not on graphs, and give `args.db` its default.
 
-    With `by_default`, a command that has no graphs takes the database even if it has neither --db nor a filter.
+    Raise InputError if it got both graphs and --db or a filter, or got neither. With `by_default`, neither means True.
     """
     asked = (by_default and not args.graphs) or args.db is not None or Selection(**given_filters(args)) != Selection()
     if args.graphs and asked:

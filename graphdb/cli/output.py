@@ -17,7 +17,7 @@ _MAX_TABLE_GRAPH6 = 150  # order 42
 
 
 def print_rows(rows: Rows, kind: str, as_asked: bool = False) -> None:
-    """Print rows in a format. With `as_asked` the user chose the columns, so a terminal gets them as a pipe would."""
+    """Print rows in the format `kind`. A table is rearranged to fit if stdout is a terminal, unless `as_asked`."""
     # The first batch is fetched before any output, so that an early error leaves stdout empty.
     batches = iter(rows.batches)
     rows = Rows(rows.columns, chain(list(islice(batches, 1)), batches))
@@ -38,7 +38,7 @@ def _abridged_graph6(graph6: str) -> str:
 
 
 def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int = 200) -> None:
-    """Print dicts that all have the same keys as rows, in the format `kind`."""
+    """Print one or more dicts with the same keys as rows, in the format `kind`. A table cuts a long graph6 short."""
     remaining = iter(records)
     first = next(remaining)
     rows = (list(record.values()) for record in chain([first], remaining))
@@ -50,7 +50,7 @@ def print_records(records: Iterable[dict[str, Any]], kind: str, batch_size: int 
 
 
 def columns_of(result: Any, names: str) -> dict[str, Any]:
-    """Return the columns with these names, which are separated by spaces, from the fields of a result."""
+    """Return a result's fields with these space-separated names, with fractions as floats. `input` is its `name`."""
     renamed = {"rule": "model.rule", "init": "model.init", "input": "name"}
     values = {name: attrgetter(renamed.get(name, name))(result) for name in names.split()}
     return {name: float(value) if isinstance(value, Fraction) else value for name, value in values.items()}

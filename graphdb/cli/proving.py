@@ -21,7 +21,7 @@ from graphdb.store.selection import Selection
 
 
 def _proof_record(proof: graphdb.Proof | graphdb.RegimeProof, kind: str) -> dict[str, Any]:
-    """Return the columns of an exact proof. A proof by another method leaves empty those that it does not know."""
+    """Return a proof's row for the output format `kind`. What only an exact proof knows is None for the others."""
     from graphdb.moran.rational import fraction_text
 
     exact = proof if isinstance(proof, graphdb.Proof) else None
@@ -50,7 +50,7 @@ def _crossings_below_one(proof: graphdb.Proof | graphdb.RegimeProof) -> list[flo
 
 
 def _enclosure_record(proof: graphdb.RegimeProof, kind: str, below_one: bool) -> dict[str, Any]:
-    """Return the columns that `--method enclosure` prints."""
+    """Return the row that `--method enclosure` prints in the format `kind`. `below_one` adds columns for r < 1."""
     return {
         **columns_of(proof, "graph6 n regime"),
         "crossings": [root.rounded if kind == "table" else root.r for root in proof.crossings],
@@ -63,7 +63,7 @@ def _enclosure_record(proof: graphdb.RegimeProof, kind: str, below_one: bool) ->
     }
 
 
-def _print_formulas(proof: graphdb.Proof, kind: str) -> None:
+def _print_proof_with_formulas(proof: graphdb.Proof, kind: str) -> None:
     if kind == "text":
         print_fields(_proof_record(proof, "text") | {"phi(r)": proof.phi.text(), "delta(r)": proof.delta.text()})
     else:
@@ -76,6 +76,7 @@ def _print_formulas(proof: graphdb.Proof, kind: str) -> None:
 
 
 def _exact_proofs(args: Arguments) -> Iterator[graphdb.Proof]:
+    """Yield an exact proof of each given graph. With --certificate, take only one, and write its certificate too."""
     graphs = reading.given_graphs(args)
     if args.certificate is None:
         yield from (graphdb.prove(graph, **options.given_model(args)) for graph in graphs)
@@ -100,7 +101,7 @@ def _prove_graphs(args: Arguments, method: str | None) -> None:
         print_records((_enclosure_record(proof, args.format, args.below_one) for proof in found), args.format)
     elif args.format in ("text", "latex"):
         for proof in _exact_proofs(args):
-            _print_formulas(proof, args.format)
+            _print_proof_with_formulas(proof, args.format)
     else:
         is_exact = method == "exact" or args.certificate is not None
         proofs = _exact_proofs(args) if is_exact else (any_proof(graph, *how) for graph in reading.given_graphs(args))

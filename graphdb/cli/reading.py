@@ -41,7 +41,7 @@ def keywords(args: Arguments) -> Reading:
 
 
 def graph_arguments(nargs: int | str) -> Declaration:
-    """Declare this many graphs as arguments, with the options that say how to read them."""
+    """Declare the positional GRAPH arguments, with argparse's `nargs`, and the options that say how to read them."""
     return together(option("graphs", nargs=nargs, metavar="GRAPH", help=_GRAPH_HELP), OPTIONS)
 
 

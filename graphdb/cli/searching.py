@@ -31,6 +31,7 @@ def _search_result_record(found: graphdb.Found) -> dict[str, Any]:
 
 
 def _print_search_results(graphs: list[graphdb.Found], kind: str) -> None:
+    """Print the graphs, if any, in the format `kind`. Sum up on stderr, and warn if the best one misses the aim."""
     if not graphs:
         return
     records = list(map(_search_result_record, graphs))

@@ -29,13 +29,13 @@ _SHARED_OPTIONS = together(
 
 
 def _shared_keywords(args: Arguments, names: str) -> dict[str, Any]:
-    """Return the keywords that `solve` and `simulate` share, and those with these names."""
+    """Return the options that `solve` and `simulate` share, and those in `names`. Refuse --start with --init."""
     if args.start and args.init:
         raise InputError("--start says where the mutants are, so it cannot go with --init")
     return options.keywords(args, f"r start per_vertex times workers progress {names}")
 
 
-def _start_column(result: graphdb.Solution | graphdb.Estimate) -> dict[str, Any]:
+def _start_column_if_any(result: graphdb.Solution | graphdb.Estimate) -> dict[str, Any]:
     return {"start": ",".join(map(str, result.start))} if result.start else {}
 
 
@@ -54,7 +54,7 @@ def _solution_records(solution: graphdb.Solution, args: Arguments) -> Iterator[d
         record["phi_exact"] = fraction_text(solution.phi_exact)
     kind = {"directed": solution.directed, "weighted": solution.weighted}
     if solution.by_vertex is None:
-        yield record | kind | _start_column(solution)
+        yield record | kind | _start_column_if_any(solution)
         return
     for vertex, phi in solution.by_vertex.items():
         own = {"vertex": vertex, "vertex_phi": phi}
@@ -110,7 +110,7 @@ def _estimate_records(estimate: graphdb.Estimate, with_times: bool) -> Iterator[
     record = columns_of(estimate, "graph6 n r trials fixations phi ci_low ci_high phi0 seed rule init")
     record |= columns_of(estimate, f"{' '.join(times)} directed weighted delta delta_ci_low delta_ci_high input")
     if estimate.vertex_estimates is None:
-        yield record | _start_column(estimate)
+        yield record | _start_column_if_any(estimate)
     for vertex, own in (estimate.vertex_estimates or {}).items():
         values = columns_of(own, f"phi ci_low ci_high {' '.join(times[:2])}")  # one vertex needs no unweighted time
         yield record | {"vertex": vertex} | {f"vertex_{name}": value for name, value in values.items()}

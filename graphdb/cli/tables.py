@@ -25,7 +25,7 @@ def cell_text(value: Any, digits: int = 12) -> str:
 
 
 def _column_texts(values: Sequence[Any]) -> Iterable[str]:
-    """Return a column's cells as text. One of a single plain type needs no Python call for each cell."""
+    """Return a column's cells as `cell_text` would write them, but faster if they are all of one plain type."""
     kinds = set(map(type, values))
     if kinds == {float}:
         return ("%.12g " * len(values) % tuple(values)).split()
@@ -59,7 +59,7 @@ def print_fields(fields: dict[str, Any]) -> None:
 
 
 def _panels(widths: dict[int, int]) -> list[list[int]]:
-    """Group the columns to fit WIDTH. Each group has the first column and at least one more, however wide."""
+    """Group columns, given as index: width, to fit WIDTH. Each group has the first and one more even if too wide."""
     first, *others = widths
     panels = [[first]]
     for column in others:

@@ -18,7 +18,7 @@ QUIET_SECONDS = 3
 
 
 def printable(text: str) -> str:
-    """Return the text as one line, with no control character that could act on a terminal."""
+    """Return the text with each unprintable character, newlines too, as an escape, so a terminal cannot act on it."""
     if text.isprintable():
         return text
     return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
@@ -35,7 +35,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def signs_of_life(advice: str) -> Iterator[None]:
-    """Say now and then that a slow block is still running, the first time with `advice`."""
+    """While the block runs, say so on stderr: after QUIET_SECONDS with `advice`, and then every LOG_SECONDS."""
     done, started = threading.Event(), time.monotonic()
 
     def report() -> None:
@@ -52,7 +52,7 @@ def signs_of_life(advice: str) -> Iterator[None]:
 
 
 def with_signs_of_life(batches: Iterable[list[Any]], advice: str) -> Iterator[list[Any]]:
-    """Yield the batches, with signs of life while one is slow to come. A slow reader of the output causes none."""
+    """Yield the batches, and print "still running" and `advice` on stderr while one is slow to be produced."""
     remaining = iter(batches)
     while True:
         with signs_of_life(advice):
@@ -72,7 +72,7 @@ _LOG_HANDLER = _LogOnlyIfTerminal()
 
 
 def tell_how_files_are_read() -> None:
-    """Report how each file is read, but only on a terminal, so that scripts and logs see nothing new."""
+    """From now on, print the graph readers' notes on how they read each file, but only if stderr is a terminal."""
     LOG.setLevel(logging.INFO)
     LOG.addHandler(_LOG_HANDLER)
 
@@ -114,6 +114,7 @@ class LineProgress(_StderrProgress):
             say(f"{label}: resuming after {done:,} {unit}")
 
     def advance(self, count: int) -> None:
+        """Count this many more items as done, and print the progress if LOG_SECONDS have passed since the last time."""
         self._done += count
         now = time.monotonic()
         if now - self._reported >= LOG_SECONDS:

@@ -26,12 +26,12 @@ Parameters = dict[str, str]
 
 
 def _trimmed(text: str) -> str:
-    """Return the text without spaces round it, unless it has several lines: a table may start with an empty cell."""
+    """Strip a one-line text. In one of several lines only turn CRLF into LF: a table may start with an empty cell."""
     return text.replace("\r\n", "\n") if "\n" in text.strip() else text.strip()
 
 
 def request_parameters(known: Collection[str]) -> Parameters:
-    """Return the parameters that are not blank. An unknown one is refused, since it may be a misspelt filter."""
+    """Return the query's non-blank parameters, except `pin`. Refuse any that is not `known`, repeated or too long."""
     for name, values in request.args.lists():
         if name != "pin" and name not in known:
             listed = dict.fromkeys(re.sub(r".*_(from|to|below)$", r"COLUMN_\1", other) for other in (*known, "pin"))
@@ -44,12 +44,12 @@ def request_parameters(known: Collection[str]) -> Parameters:
 
 
 def pins() -> list[str]:
-    """Return the texts of the graphs that the request pins for comparison, without blanks or repeats."""
+    """Return the texts of the first MAX_PINS graphs that the request pins for comparison, with no blank or repeat."""
     return list(dict.fromkeys(filter(None, map(_trimmed, request.args.getlist("pin")))))[:MAX_PINS]
 
 
 def link(path: str, state: Parameters | None = None, **changes: Any) -> str:
-    """Return the address of a page with this state and these changes. None drops a parameter, and pins go along."""
+    """Return a URL whose query has `state`, the request's pins, and `changes` over both. None drops a parameter."""
     wanted = {**(state or {}), "pin": pins(), **changes}
     query = urlencode({name: value for name, value in wanted.items() if value is not None}, doseq=True, safe=":,")
     return f"{path}?{query}" if query else path
@@ -80,7 +80,7 @@ def _parse_bound(name: str, text: str) -> Bound:
 
 
 def requested_selection(given: Parameters) -> BoundedSelection:
-    """Return the selection that the filters ask for. With no `sort` and no index, it is sorted by graph6."""
+    """Return the selection that these URL parameters ask for. If no index serves it, `sort` defaults to graph6."""
     unproved = given.get("proved_regime") == NO_PROOF
     filters: dict[str, Any] = {
         "order": whole_parameter(given, "order"),

@@ -50,11 +50,11 @@ class _TextResponse(Response):
 
 
 def _refuse_other_sites() -> Response | None:
-    """Refuse other sites, which could point their own names at this machine, or set the solvers to work."""
-    if not _OWN_HOST.fullmatch(request.headers.get("Host", "")):
+    """Refuse with 403 a Host that is not local, and any request from another site that is not for a whole page."""
+    if not _OWN_HOST.fullmatch(request.headers.get("Host", "")):  # a site could point its own name at this machine
         return Response("the explorer answers only to the Host 127.0.0.1 or localhost\n", 403, mimetype="text/plain")
     is_foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
-    if is_foreign and request.headers.get("Sec-Fetch-Dest") != "document":
+    if is_foreign and request.headers.get("Sec-Fetch-Dest") != "document":  # it could set the solvers to work
         raise Forbidden("another site may link to the explorer, but not load it")
     return None
 
@@ -88,7 +88,7 @@ def make_app(site: Site) -> Flask:
         app.add_url_rule(path, page.__name__, partial(page, site))
 
     def current_settings() -> Any:
-        """Return the database's settings anew for each page, since a file of another model may replace it."""
+        """Return the database's settings, read anew since the file may be replaced, or None if it cannot be read."""
         try:
             with site.database() as database:
                 return database.settings
@@ -125,7 +125,7 @@ def listen(port: int) -> socket.socket:
 
 
 def serve(path: Path, port: int, progress: Progress, announce: Callable[[str], None]) -> None:
-    """Serve the database until an interrupt. `announce` gets the address once requests are accepted."""
+    """Serve the database on 127.0.0.1 until interrupted, then raise KeyboardInterrupt. `announce` gets the URL."""
     logging.getLogger("waitress").setLevel(logging.ERROR)
     LOG.setLevel(logging.ERROR)  # the page says how a graph was read
     with listen(port) as listener, open_site(path, progress) as site:

@@ -37,7 +37,7 @@ class CacheKeeper:
         self.forecast: tuple[int, int] | None = None  # the whole size in MB, and the seconds that are left
         self._executor: ProcessExecutor | None = None
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._remake_when_stale, daemon=True)
+        self._thread = threading.Thread(target=self._poll_and_remake_until_closed, daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -48,7 +48,7 @@ class CacheKeeper:
             self._executor.close()
         self._thread.join()
 
-    def _remake_when_stale(self) -> None:
+    def _poll_and_remake_until_closed(self) -> None:
         earlier = failed = None
         while not self._stopping.is_set():
             target = None
@@ -76,6 +76,7 @@ class CacheKeeper:
             self.share_made = self.forecast = None
 
     def _read_parts(self, starts: range) -> Iterator[Any]:
+        """Yield the graphs from each row id in `starts`, read by new processes. Update `share_made` and `forecast`."""
         self.share_made, self._executor = 0, ProcessExecutor(min(worker_count(None), _MAX_WORKERS, len(starts)))
         started = time.monotonic()
         with self._executor as executor:

@@ -22,7 +22,7 @@ class CensusCell(NamedTuple):
 
 
 def _census_table(database: Database, rows: CensusRows, parameter: str) -> dict[str, dict[int, CensusCell]]:
-    """Return the counts by regime and order. One is final once no other graph of its order can have that regime."""
+    """Return cells by regime and order, each linking to its graphs by the URL filter that `parameter` names."""
     counts = {(n, regime): (graphs, kept) for n, regime, graphs, kept in map(astuple, rows) if regime}
     statuses = database.orders()
     table: dict[str, dict[int, CensusCell]] = {}

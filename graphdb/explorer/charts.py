@@ -44,11 +44,12 @@ class Scale:
         return math.asinh(plain / self.knee) if self.knee else plain
 
     def __call__(self, value: float) -> float:
+        """Return the pixel of a value, to one decimal. A value outside the range gets the nearer end."""
         low, high, at = map(self._stretched, (self.low, self.high, value))
         return round(self.start + (self.end - self.start) * min(max((at - low) / (high - low), 0), 1), 1)
 
     def _magnified_ticks(self) -> list[float]:
-        """Return round values, the roundest first, without any that would crowd an earlier one."""
+        """Return round values for the ticks of a scale with a `knee`, leaving out any too near an earlier one."""
         steps = [sign * 10.0**-power for power in range(math.ceil(-math.log10(self.knee))) for sign in (1, -1)]
         values: list[float] = []
         if self.is_logarithmic:
@@ -61,7 +62,7 @@ class Scale:
         return values
 
     def ticks(self, column: str = "delta") -> list[tuple[float, str]]:
-        """Return the pixel and the text of each tick, at round values, or whole ones for a `column` of those."""
+        """Return the pixel and text of each round tick. On a linear scale, an integer `column` gets whole ones."""
         if self.knee:
             values = self._magnified_ticks()
         elif self.is_logarithmic:

@@ -24,7 +24,7 @@ def _lowest_run(studies: list[Study]) -> float:
 
 
 def curve_chart(studies: list[Study], scale: str | None) -> dict[str, Any]:
-    """Return the scales, a line for each graph, and the first graph's tints and crossings, all in pixels."""
+    """Return in pixels the axes, all curves, and the first's sign bands and crossings. A `scale` of None picks one."""
     if scale not in (None, "linear", "magnified"):
         raise InputError(f"the scale must be linear or magnified, not {scale!r}")
     points = [point for study in studies for point in study.points]

@@ -20,7 +20,7 @@ def sorted_regimes(regimes: Iterable[str | None]) -> list[str]:
 
 
 def usual_r(database: Database) -> str:
-    """Return the r at which Δ is first shown: the point of the grid that is nearest to 2, and above 1 if any is."""
+    """Return as text the default r for showing Δ: the grid's point nearest to 2, among those above 1 if any are."""
     return number_text(min(database.settings.grid, key=lambda r: (r <= 1, abs(r - 2))))
 
 
@@ -34,7 +34,7 @@ def _filter_in_words(name: str, given: Parameters) -> str:
 
 
 def form_context(database: Database, given: Parameters, selection: BoundedSelection) -> dict[str, Any]:
-    """Return what the filters' form needs, with notes that say why graphs that pass them may be missing."""
+    """Return the template variables of the filters' form, with `notes` on why matching graphs may be missing."""
     return {
         "given": given,
         "filters": {name: given[name] for name in SHARED if name in given},

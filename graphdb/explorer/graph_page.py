@@ -35,16 +35,16 @@ _LEAST_CONTRAST = 1e-7  # of Φ0; below it, colours would show only rounding
 _positions = lru_cache(64)(layout.positions)
 
 
-def _value_texts(point: CurvePoint | None, suffix: str = "") -> dict[str, str]:
+def _value_texts(point: CurvePoint | None, key_suffix: str = "") -> dict[str, str]:
     texts = ["not computed"] * 3
     if point:
         delta = "of uncertain sign" if point.delta is None else wording.signed_number(point.delta, point.error_bound)
         texts = [wording.number(point.phi), wording.number(point.phi0), delta]
-    return {name + suffix: text for name, text in zip(("phi", "phi0", "delta"), texts, strict=True)}
+    return {name + key_suffix: text for name, text in zip(("phi", "phi0", "delta"), texts, strict=True)}
 
 
 def _slider_frame(point: CurvePoint, others: dict[int, Study], chart: dict[str, Any]) -> dict[str, Any]:
-    """Return all that the page shows at one position of the slider."""
+    """Return the texts, vertex colours and chart position to show at a point's r. `others` are the pinned graphs."""
     by_vertex = point.by_vertex or []
     spread = max([_LEAST_CONTRAST * point.phi0, *(abs(phi - point.phi0) for phi in by_vertex)]) or 1
     texts = _value_texts(point) | {
@@ -66,7 +66,7 @@ def _slider_frame(point: CurvePoint, others: dict[int, Study], chart: dict[str, 
 
 
 def _study_pins(site: Site, main: Study) -> tuple[int | None, dict[int, Study], dict[int, InputError]]:
-    """Return the number of the pin that is the page's own graph, and by number the other pins' studies or errors."""
+    """Study the pinned graphs. Return which pin, from 1, is `main` (or None), and the others' studies and errors."""
     own, others, failures = None, {}, {}
     for place, pin in enumerate(addresses.pins(), 1):
         try:
@@ -86,7 +86,7 @@ def _attachment(text: str, name: str) -> Response:
     return send_file(io.BytesIO(text.encode()), mimetype, as_attachment=True, download_name=name)
 
 
-def _values_csv(main: Study) -> Response:
+def _curve_csv_download(main: Study) -> Response:
     columns, text = ["r", "phi", "phi0", "delta", "error_bound", "rule", "init"], io.StringIO()
     rows = [(float(p.r), p.phi, p.phi0, p.delta, p.error_bound, main.model.rule, main.model.init) for p in main.points]
     write_csv(Rows(columns, iter([rows])), text)
@@ -120,7 +120,7 @@ def graph_page(site: Site) -> str | Response:
     main = study_graph(site, graph, model, insist := addresses.switch_parameter(given, "prove"))
     if given.get("format") == "csv":
         main.solve(site, [shared_grid([main], chosen), main.inner_points, settings.grid])
-        return _values_csv(main)
+        return _curve_csv_download(main)
     own, others, failures = _study_pins(site, main)
     studies = [main, *others.values()]
     grid = shared_grid(studies, chosen)

@@ -29,7 +29,7 @@ def _family_graph(name: str, sizes: str) -> Graph:
 
 
 def read_graph(text: str, among_digraphs: bool, given: Parameters) -> Interpretation:
-    """Return the graph in a text, read with the options that are `given`. Among digraphs, an edge is both arcs."""
+    """Return a text's graph and how it was read, by the options `given`. `among_digraphs` always gives a digraph."""
     reading: dict[str, Any] = {name: switch_parameter(given, name) for name in SWITCHES}
     reading |= {name: given.get(name) for name in ("repeats", "ends", "weight")}
     if (input_format := given.get("input_format")) not in (None, *TABLES):
@@ -54,7 +54,7 @@ def read_graph(text: str, among_digraphs: bool, given: Parameters) -> Interpreta
 
 
 def plain_text(graph: Graph) -> str:
-    """Return a text that gives this graph with no option and no guess: a family, graph6, or else an edge list."""
+    """Return text that reads back as this graph: its family's name, graph6, or if it has weights a CSV edge list."""
     if graph.name and families.NOTATION.fullmatch(graph.name) and not graph.name.endswith(")"):
         return graph.name
     if not graph.weighted:

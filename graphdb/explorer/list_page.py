@@ -36,7 +36,7 @@ def thumbnail(name: str) -> Markup:
 
 
 def _shell_quoted(word: str) -> str:
-    """Return a word for the shell. One that a page cannot show, such as a name that is not UTF-8, becomes escapes."""
+    """Return the word quoted for a shell. If any character is unprintable, write all its bytes as $'..' escapes."""
     escapes = "".join(f"\\x{byte:02x}" for byte in os.fsencode(word))
     return shlex.quote(word) if word.isprintable() else f"$'{escapes}'"
 

@@ -22,28 +22,28 @@ _ACROSS, _UP = (96, 790), (470, 12)  # in pixels
 class _MapAxis:
     def __init__(self, bins: Bins, indices: set[int], pixels: tuple[int, int], given: addresses.Parameters) -> None:
         self.bins, self.title = bins, column_title(bins.column, given.get("r"))
-        self.scale = Scale(self._edge(min(indices) - 1), self._edge(max(indices) + 2), *pixels, bins.doubles)
+        self.scale = Scale(self._bin_start(min(indices) - 1), self._bin_start(max(indices) + 2), *pixels, bins.doubles)
         self.spans, self.words, self.filters = {}, {}, {}
         for index in indices:
-            start, end = sorted(map(self.scale, (self._edge(index), self._edge(index + 1))))
+            start, end = sorted(map(self.scale, (self._bin_start(index), self._bin_start(index + 1))))
             self.spans[index] = start, round(end - start, 1)
             low, high = bins.bounds(index)
             span = f"{number(low.value, 10)} ≤ {self.title} {high.relation.replace('<=', '≤')} {number(high.value, 10)}"
             self.words[index] = f"{self.title} = {number(low.value)}" if low.value == high.value else span
             self.filters[index] = [low, high]
 
-    def _edge(self, index: int) -> float:
+    def _bin_start(self, index: int) -> float:
         return self.bins.edge(index) - (0.5 if self.bins.is_single_valued else 0)  # a whole number sits amid its bin
 
 
 def _tightest_bounds(bounds: list[Bound]) -> addresses.Parameters:
-    """Return the tightest bound of each kind as parameters, since a cell can reach past the selection's own."""
+    """Return the tightest bound for each column and relation, as URL parameters such as `edges_from`."""
     loosest_first = sorted(bounds, key=lambda bound: bound.value if bound.relation == ">=" else -bound.value)
     return {f"{bound.column}_{addresses.SUFFIXES[bound.relation]}": bound.literal for bound in loosest_first}
 
 
 def _share_colour_and_words(cell: Cell, regime: str) -> tuple[str, str]:
-    """Return a cell's colour and words for the share of a regime. A graph with no proof may have that regime too."""
+    """Return a cell's colour and text for its share of a regime. Any unproved graph gives it UNKNOWN_SHARE's colour."""
     words = f"{cell.of_regime:,} proved {regime} ({number(100 * cell.of_regime / cell.graphs, 3)}%)"
     if cell.unproved:
         return UNKNOWN_SHARE, f"{words}, and {cell.unproved:,} with no proof"
@@ -96,7 +96,7 @@ def map_page(site: Site) -> str:
 
 
 def cell_example(site: Site) -> str:
-    """Return the drawing and the regime of one of a cell's graphs."""
+    """Return HTML with the drawing and the regime of the stored graph whose row id is the request's `row`."""
     row_id = addresses.whole_parameter(addresses.request_parameters(["row"]), "row") or 0
     columns = ["graph6", "regime", "grid_regime"]
     if not (rows := site.ask(lambda database: list(database.rows_by_id([row_id], columns)))):

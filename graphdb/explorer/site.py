@@ -38,7 +38,10 @@ class Site:
             yield database
 
     def ask(self, question: Callable[[CachedDatabase], Answer], is_slow: bool = False) -> Answer:
-        """Return the answer to a question. Only a few slow ones run at once, so that threads are left for others."""
+        """Return question(database). Unless `is_slow`, try it for QUICK_SECONDS first; then run it for SLOW_SECONDS.
+
+        Raise an HTTP error if that times out, if SLOW_AT_ONCE are running, or if the first try must wait for the cache.
+        """
         if not is_slow:
             try:
                 with self.database() as database, database.time_limit(QUICK_SECONDS):

@@ -37,6 +37,7 @@ class ProvedRegime(NamedTuple):
 
 
 def _prove_in_worker(model: Model, insist: bool, graph: Graph) -> ProvedRegime | None:
+    """Return the regime by a quick proof, or with `insist` by a slow one if need be. Return None if there is none."""
     if is_isothermal(graph, model.law):
         return ProvedRegime(ISOTHERMAL, (), "theorem")
     proof = quick_proof(graph, model)
@@ -68,7 +69,7 @@ class _SolverProcess(ProcessExecutor):
         super().close()
 
     def run(self, job: Callable[[Graph], Any], graph: Graph, seconds: float) -> Any:
-        """Return the job's result. If it takes too long, close the process and raise TimeoutError."""
+        """Return job(graph) from the worker. If that takes over `seconds`, kill the worker and raise TimeoutError."""
         timer = threading.Timer(seconds, self.close)
         try:
             self._wait_until_ready()
@@ -105,7 +106,7 @@ class Solvers:
             process.close()
 
     def _run(self, job: Callable[[Graph], Any], graph: Graph, seconds: float) -> Any:
-        """Return the job's result from an idle process, or raise TimeoutError if it takes too long."""
+        """Return job(graph) from an idle process. Raise TooManyRequests if all stay busy, or TimeoutError if slow."""
         try:
             place = self._idle.get(timeout=_PATIENCE_SECONDS)
         except queue.Empty:
@@ -118,7 +119,7 @@ class Solvers:
             self._idle.put(place)
 
     def _prove_in_time(self, graph: Graph, model: Model, insist: bool = False) -> ProvedRegime | None:
-        """Return a proof that is found in time, or None. Only one request may `insist`, so that a process is left."""
+        """Return a proof found in time, or None. `insist` allows slower methods and more time, to one call at once."""
         if insist and not self._insisting.acquire(blocking=False):
             raise TooManyRequests("another proof is under way; try again in a moment")
         seconds = SOLVE_SECONDS if insist else PROOF_SECONDS
@@ -131,6 +132,7 @@ class Solvers:
                 self._insisting.release()
 
     def _solve_in_time(self, graph: Graph, model: Model, grid: Grid) -> list[Solution]:
+        """Return a Solution for each r of the grid, or raise UnprocessableEntity after SOLVE_SECONDS."""
         try:
             return self._run(partial(_solve_in_worker, model, grid), graph, SOLVE_SECONDS)
         except TimeoutError:

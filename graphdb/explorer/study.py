@@ -62,7 +62,7 @@ class Study:
 
     @property
     def inner_points(self) -> Grid:
-        """Return a few values of r inside each run of the sign that ends, so that the curve shows even a short one."""
+        """Return a few r between 1 and each next crossing up to MAX_REACH, with those near 1 also mirrored below 1."""
         points = set()
         for low, high in pairwise([1, *(root.r for root in self.crossings if root.r <= MAX_REACH)]):
             decimals = 2 - math.floor(math.log10(high - low or 1e-9))
@@ -90,7 +90,7 @@ class Study:
         }
 
     def solve(self, site: Site, grids: list[Grid]) -> None:
-        """Fill `points` with the stored values and solved ones. Each grid is solved apart, since each is remembered."""
+        """Set `points` to Φ at each r of the grids. A stored graph that cannot be solved gets its stored values."""
         points: dict[Fraction, CurvePoint] = {}
         try:
             for grid in filter(None, grids if self.graph.n <= MAX_SOLVED_ORDER else ()):
@@ -119,7 +119,7 @@ class Study:
 
 
 def shared_grid(studies: list[Study], chosen: Fraction) -> Grid:
-    """Return the values of r for all these graphs' curves, which hold the chosen r and pass the last crossing."""
+    """Return the r at which to draw these curves: `chosen`, and a range past the last crossing or to MAX_REACH."""
     reach = min(max([10, *(2.5 * root.r for found in studies for root in found.crossings)]), MAX_REACH)
     low, high, stored = min(chosen, _USUAL_POINTS[0]), max(chosen, Fraction(reach)), studies[0].settings.grid
     points = {chosen, *_USUAL_POINTS, *_WIDER_POINTS, *stored[:: 1 + len(stored) // 64]}
@@ -127,7 +127,7 @@ def shared_grid(studies: list[Study], chosen: Fraction) -> Grid:
 
 
 def study_graph(site: Site, graph: Graph, model: Model, insist: bool = False) -> Study:
-    """Look the graph up, and prove its regime unless that is stored. `insist` allows the proof more time."""
+    """Return a Study with no curve yet, and a stored or new proof if there is one. `insist` allows a slower proof."""
     stored, absence, proof = None, "", None
     with site.database() as database:
         settings = database.settings

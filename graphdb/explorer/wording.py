@@ -26,7 +26,7 @@ def column_title(column: str, r: str | None = None) -> str:
 
 
 def number(value: object, digits: int = _DIGITS) -> str:
-    """Return a value as text, with a true minus sign, which is harder to overlook than a hyphen."""
+    """Return a value as text with a true minus sign: a float to `digits` significant digits, and None as "unknown"."""
     if isinstance(value, float):
         return f"{value:z.{digits}g}".replace("-", "−")
     return f"{value:,}".replace("-", "−") if isinstance(value, int) else "unknown" if value is None else str(value)
@@ -47,12 +47,12 @@ def signed_number(value: float | None, bound: float) -> str:
 
 
 def crossing_text(root: Root) -> str:
-    """Return a crossing as text, with at most six significant digits past 1, and fewer if the proof gives fewer."""
+    """Return a crossing's r as text, to five or six significant digits of r - 1, or fewer if the proof has fewer."""
     return f"{root.rounded:.{6 + max(0, math.floor(-math.log10(root.r - 1 or 1e-9)))}g}"
 
 
 def runs_in_words(regime: str, crossings: Sequence[Root]) -> list[tuple[int, str]]:
-    """Return the sign of each run of a regime, with a phrase that says where it holds."""
+    """Return the sign of Δ in each stretch of r > 1 between crossings, with a phrase that gives the sign and range."""
     ends, said = ["1", *map(crossing_text, crossings)], []
     for place, sign in enumerate(regime_signs(regime)):
         span = f"{ends[place]} < r < {ends[place + 1]}" if place + 1 < len(ends) else f"all r > {ends[place]}"
