@@ -25,7 +25,7 @@ def edge_clearance(order: int) -> float:
 
 
 def vertices_relative_to_edges(points: Pictures, edges: Indices) -> tuple[Floats, Floats, Pictures]:
-    """Return each vertex's share of the way along each edge, its distance to the left, and the edges' directions."""
+    """Return, by [edge, vertex], the share of the way along and the distance to the left, and unit directions."""
     start = points[..., edges[:, 0], None]
     along = points[..., edges[:, 1], None] - start
     length = np.abs(along) + _TINY
@@ -59,11 +59,11 @@ class _Stress:
         self.inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / graph.n)
 
     def classical_start(self) -> Pictures:
-        """Return a picture along the two main axes of the distances, shaken so that twins part."""
+        """Return one picture along the two main axes of the distances, with fixed noise so that twins part."""
         squares = self.distances**2 - (self.distances**2).mean(axis=0)
         values, axes = np.linalg.eigh(squares.mean(axis=1, keepdims=True) - squares)
         x, y = (axes * np.sqrt(np.abs(values))).T[[-1, -2]]
-        return x + 1j * y + 0.02 * _random_pictures(1, self.order)
+        return x + 1j * y + 0.02 * _seeded_random_pictures(1, self.order)
 
     def lowered(self, pictures: Pictures, steps: int = 1) -> Pictures:
         """Return the pictures after some steps of Guttman's transform, which never raises the stress."""
@@ -73,7 +73,7 @@ class _Stress:
         return pictures
 
     def pushes(self, pictures: Pictures) -> Pictures:
-        """Return the moves that take each vertex off the edges that pass it, and those edges off the vertex."""
+        """Return a move for each vertex of each picture, which pushes vertices and the edges that pass them apart."""
         share, left, direction = vertices_relative_to_edges(pictures, self.edges)
         wanted = 3 * edge_clearance(self.order) * np.abs(pictures).max(axis=1)[:, None, None]
         lack = np.copysign(np.maximum(wanted - np.abs(left), 0), left) * is_between_ends(share)
@@ -85,7 +85,7 @@ class _Stress:
         return moves * min(0.5, 1.2 * self.order / len(self.edges) * min(1, 10 / self.order))
 
     def flaws(self, pictures: Pictures, hiding: float) -> Floats:
-        """Return a penalty for uneven distances, crossings, crowding and, weighed by `hiding`, vertices on edges."""
+        """Return each picture's penalty for uneven distances, crossings, crowding and (× `hiding`) hidden vertices."""
         pictures = pictures / (np.abs(pictures).max(axis=1, keepdims=True) + _TINY)
         a, b = np.triu_indices(self.order, 1)
         gaps, room = np.abs(pictures[:, a] - pictures[:, b]), edge_clearance(self.order)
@@ -102,7 +102,7 @@ class _Stress:
         return uneven + 0.06 * np.log1p(crossings) + (hiding * hidden + 3 * crowded) / self.order
 
 
-def _random_pictures(count: int, order: int) -> Pictures:
+def _seeded_random_pictures(count: int, order: int) -> Pictures:
     return np.random.default_rng(0).normal(size=(count, order, 2)) @ np.array([1, 1j])
 
 
@@ -111,13 +111,13 @@ def _made_symmetric(pictures: Pictures, averaging: Pictures) -> Pictures:
 
 
 def _facing_the_mirror(pictures: Pictures, averaging: Pictures) -> Pictures:
-    """Return the pictures, each turned so that it is as near as can be to its reflection."""
+    """Return the pictures, each turned to be nearest its reflection. `averaging` has each one's symmetry matrices."""
     reflected = (averaging[:, 1] @ pictures.conj()[..., None])[..., 0]
     return pictures * np.exp(0.5j * np.angle((reflected * pictures.conj()).sum(axis=1, keepdims=True).round(9)))
 
 
 def _symmetry_merit(symmetry: PlaneSymmetry) -> float:
-    """Return how many flaws a symmetry makes up for. The eye sees a mirror at once, and hardly sees half a turn."""
+    """Return the bonus that a symmetry takes off a picture's penalty. A mirror earns much, and half a turn little."""
     of_rotation = 0.1 if symmetry.turns == 2 else 0.4 - 0.4 / symmetry.turns
     if symmetry.mirror is None:
         return of_rotation
@@ -126,7 +126,7 @@ def _symmetry_merit(symmetry: PlaneSymmetry) -> float:
 
 
 def _finalists(flaws: Floats, kinds: Indices) -> Indices:
-    """Return the indices of the best pictures, with a preference for different symmetries, and one that has none."""
+    """Return the indices of the least flawed pictures, favouring varied `kinds` of symmetry, and one of kind 0."""
     ranks = np.argsort(np.argsort(flaws, kind="stable"))
     waiting = ((kinds[:, None] == kinds) & (ranks[:, None] > ranks)).sum(axis=1)
     return np.union1d(np.argsort(flaws + 0.05 * waiting, kind="stable")[:_FINALISTS], flaws[kinds == 0].argmin())
@@ -137,7 +137,7 @@ def _cleanest_picture(graph: Graph, stress: _Stress, seek_symmetry: bool) -> Pic
     kinds = np.repeat(np.arange(len(symmetries)), _STARTS)
     averaging = np.array([symmetry.averaging(graph.n) for symmetry in symmetries])[kinds]
     merits = np.array(list(map(_symmetry_merit, symmetries)))[kinds]
-    pictures = _random_pictures(len(kinds), graph.n)
+    pictures = _seeded_random_pictures(len(kinds), graph.n)
     pictures[::_STARTS] = stress.classical_start()
     # Vertices on the axis of a mirror cannot pass each other, so some starts find their order first.
     pictures[::3] = stress.lowered(pictures[::3], steps=8)
@@ -154,7 +154,7 @@ def _cleanest_picture(graph: Graph, stress: _Stress, seek_symmetry: bool) -> Pic
 
 
 def _mirrors_upright(points: Pictures, distances: Floats) -> list[Pictures]:
-    """Return the picture, turned in each way that makes it its own reflection from left to right."""
+    """Return each rotation of the picture whose left-right reflection is a symmetry of the graph, if there is any."""
     outermost = points[np.abs(points).round(6).argmax()]
     axes = (np.angle(outermost) + np.angle(points)) / 2  # a mirror takes that vertex to one of the others
     turned = points * np.exp(1j * (np.pi / 2 - axes))[:, None]
@@ -165,7 +165,7 @@ def _mirrors_upright(points: Pictures, distances: Floats) -> list[Pictures]:
 
 
 def _framed(points: Pictures, distances: Floats | None = None) -> Floats:
-    """Return the picture inside [-1, 1], with a mirror upright, or else with its longest axis level."""
+    """Return rows of x and y in [-1, 1], with the long axis level or, given graph `distances`, any mirror upright."""
     points = points - points.mean()
     if mirrored := [] if distances is None else _mirrors_upright(points, distances):
         points = min(mirrored, key=lambda at: (round(np.ptp(at.real) * np.ptp(at.imag), 3), round(np.ptp(at.imag), 3)))

@@ -54,7 +54,7 @@ def _nauty_graph(graph: Graph, rotation: Indices | None = None) -> NautyGraph:
 
 
 def canonically_numbered(graph: Graph) -> tuple[Graph, Indices]:
-    """Return the graph in the numbering that isomorphic graphs share, weights included, and each new number."""
+    """Return the graph in the numbering that isomorphic weighted graphs share, and each old vertex's new number."""
     number = np.argsort(_nauty_graph(graph).canonical_order()[: graph.n])
     new = number.tolist()
     arcs = {(new[a], new[b]): weight for a, b, weight in graph.arcs()}
@@ -62,7 +62,7 @@ def canonically_numbered(graph: Graph) -> tuple[Graph, Indices]:
 
 
 def _sample_group(generators: Indices) -> Indices:
-    """Return random elements of a group, made by product replacement, since it can be far too large to list."""
+    """Return the generators and seeded random elements of a group of permutations, one to a row."""
     random = np.random.default_rng(0)
     with_identity = np.vstack([generators, np.arange(generators.shape[1])])
     sample, rows = with_identity[np.arange(_SAMPLES) % len(with_identity)], np.arange(_SAMPLES)[:, None]
@@ -72,7 +72,7 @@ def _sample_group(generators: Indices) -> Indices:
 
 
 def _mirror_of(rotation: Indices, graph: Graph, distances: Floats) -> Indices | None:
-    """Return a mirror in which the rotation runs backwards, so that a picture can have both, or else None."""
+    """Return a reflection of the vertices that reverses the rotation, or None if a random sample holds none."""
     sample = _sample_group(np.array(_nauty_graph(graph, rotation).automorphisms()[0])[:, : graph.n])
     vertices = np.arange(graph.n)
     fits = (rotation[sample[:, rotation]] == sample) & (np.take_along_axis(sample, sample, axis=1) == vertices)

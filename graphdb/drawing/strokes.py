@@ -41,7 +41,7 @@ class Label(NamedTuple):
 
 
 def printable(text: object, limit: int | None = None) -> str:
-    """Return the text, cut to `limit`, with ? for each character that XML forbids or that cannot be encoded."""
+    """Return the text with ? for each control or invalid character. Past `limit` characters it is cut, with "…"."""
     kept = "".join("?" if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in str(text))
     return kept if limit is None or len(kept) <= limit else kept[: limit - 1] + "…"
 
@@ -53,14 +53,14 @@ def own_names(graph: Graph) -> Sequence[object]:
 
 
 def _line_widths(weights: list[Fraction], scale: float) -> list[float]:
-    """Return a line's width for each weight, by its logarithm, since weights can span many orders of magnitude."""
+    """Return a line width for each weight, linear in its logarithm. A `scale` below 1 thins all the lines."""
     logarithms = np.log(np.array(weights, float))
     if np.ptp(logarithms) == 0:
         return [max(0.2, 1.1 * scale)] * len(weights)
     return ((0.5 + 2.3 * (logarithms - logarithms.min()) / np.ptp(logarithms)) * max(0.4, scale)).tolist()
 
 
-def _unit_direction(point: complex) -> complex:
+def _unit_or_upward(point: complex) -> complex:
     return point / abs(point) if point else 1j
 
 
@@ -98,7 +98,7 @@ class Strokes:
         return bends.tolist()
 
     def _widest_gap(self, vertex: int, taken: Sequence[complex] = ()) -> complex:
-        """Return the direction from a vertex that is furthest from its edges and those `taken`, outwards if tied."""
+        """Return the unit vector into the widest angle between a vertex's edges and `taken`, favouring outwards."""
         joined = self.graph.rows[vertex] | self.graph.columns[vertex]
         here = self.dots[vertex]
         others = [dot - here for other, dot in enumerate(self.dots) if other != vertex and joined >> other & 1]
@@ -116,17 +116,17 @@ class Strokes:
             pull = (start + end) / 2 - 1j * bend * (end - start)
             first, second = (start + 2 * pull) / 3, (end + 2 * pull) / 3
         if self.graph.directed:
-            end += _unit_direction(second - end) * min(1.2 * self.radius, abs(second - end) / 2)
+            end += _unit_or_upward(second - end) * min(1.2 * self.radius, abs(second - end) / 2)
         return start, first, second, end
 
     def arrowhead(self, stroke: Stroke) -> tuple[complex, complex, complex]:
         """Return the corners of the triangle at the end of an arc."""
         *_, before, tip = stroke.curve
-        back = _unit_direction(before - tip) * (1.6 * self.radius + 0.015 * stroke.width)
+        back = _unit_or_upward(before - tip) * (1.6 * self.radius + 0.015 * stroke.width)
         return tip, tip + back * (1 + 0.36j), tip + back * (1 - 0.36j)
 
     def labels(self, texts: Sequence[object]) -> list[Label]:
-        """Return a label with each vertex's text, placed beside it where no edge leaves."""
+        """Return a Label for each vertex's text, cut to 16 characters, in the widest gap between its edges."""
         found = []
         for vertex, text in enumerate(texts):
             has_loop = self.graph.rows[vertex] >> vertex & 1

@@ -34,7 +34,7 @@ def _edge_element(stroke: Stroke) -> str:
 
 
 def _editable_edge_element(stroke: Stroke) -> str:
-    """Return an edge that names its ends, with a second copy that a page's style can make wide enough to click."""
+    """Return SVG for an edge that names its ends, with a copy that a page's style can make wide enough to click."""
     (a, b), line = stroke.ends, _edge_element(stroke)
     return f'<g class="edge" data-a="{a}" data-b="{b}"><g class="grip">{line}</g>{line}</g>'
 
@@ -74,7 +74,7 @@ def graph_svg(
     """Return one <svg> element, `size` pixels square, which can stand alone or inside HTML.
 
     `colours` has an entry for each vertex, `labels` writes the vertices' names, and `title` is for screen readers.
-    All of them stay text. `at` replaces the usual positions.
+    All are escaped. `at` has each vertex's x and y in [-1, 1]. `is_editable` tags dots and edges for a page's script.
     """
     strokes = Strokes(graph, at)
     written = strokes.labels([graph.label(v) for v in range(graph.n)] if labels else ())

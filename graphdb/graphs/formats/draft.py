@@ -75,14 +75,14 @@ class Draft:
         return number
 
     def add(self, a: Hashable, b: Hashable, weight: Any, way: Way, line: int = 0, facts: Facts | None = None) -> None:
-        """Add a link. Its `weight` is unparsed, and None if the source gives none or gives it among the `facts`."""
+        """Add a link and any new end, by label. `weight` is unparsed, or None; `facts` are the link's attributes."""
         for name, value in facts.items() if facts else ():
             self.facts.setdefault(name, {})[len(self.links)] = value
         self.links.append((self.add_vertex(a), self.add_vertex(b), weight, way, line))
         check_counts(edges=len(self.links))
 
     def use_labels(self, labels: Iterable[Any]) -> None:
-        """Call the vertices by their labels, if those tell them apart."""
+        """Rename the vertices by `labels`, in order and as strings. Do nothing if any is None or repeated."""
         index: dict[Hashable, int] = {str(label): vertex for vertex, label in enumerate(labels) if label is not None}
         if len(index) == len(self.index):
             self.index = index

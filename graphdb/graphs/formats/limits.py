@@ -25,6 +25,7 @@ def check_input_size(size: int, lines: int = 0) -> None:
 
 
 def within_size_limits(chunks: Iterable[str]) -> Iterator[str]:
+    """Yield the chunks unchanged, and raise TooLargeError once their total size or lines pass the limit."""
     size = lines = 0
     for chunk in chunks:
         check_input_size(size := size + len(chunk), lines := lines + chunk.count("\n"))

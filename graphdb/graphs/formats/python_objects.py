@@ -18,7 +18,7 @@ def draft_from_networkx(network: Any) -> Draft:
 
 
 def draft_from_array(array: Any, form: str = "array", part: str = "") -> Draft:
-    """Return the draft of an adjacency matrix, in which row i has the arcs from vertex i."""
+    """Return the draft of an adjacency matrix, whose row i has the arcs from i. `form` names the format."""
     import numpy
 
     if len(array.shape) != 2 or array.shape[0] != array.shape[1]:

@@ -30,7 +30,7 @@ _ONE_WORD_OPENING = re.compile(r"[<*]|[\[{(]+$|graph$|LEDA\.|(?i:dl)$|\\document
 
 
 def _peek_first_lines(chunks: Iterator[str]) -> tuple[list[str], Iterator[str]]:
-    """Return the first three lines that are no comments, and an iterator that gives all the chunks again."""
+    """Return the first three lines that are neither blank nor comments, and an iterator over all the chunks."""
     ahead, again = tee(chunks)
     lines = (text for _, text in split_lines(within_size_limits(ahead)) if not text.startswith(COMMENT_MARKS))
     return list(islice(lines, 3)), again
@@ -56,7 +56,7 @@ def _with_located_errors(items: Iterable[T], source: str) -> Iterator[T]:
 
 
 def _read_binary(blocks: Iterable[bytes], form: str, kind: str | None, options: Options) -> Iterator[Draft]:
-    """Yield the graphs of a binary file. For a workbook, `kind` may say what sort of table it holds."""
+    """Yield the drafts in a file whose `form` is npy, mat or xlsx. `kind` may name a workbook's sort of table."""
     from graphdb.graphs.formats.named import npy_mat, xlsx
 
     data = io.BytesIO()
@@ -98,7 +98,7 @@ def _recognise_and_read_text(text: Text, kind: str | None, options: Options) -> 
 
 
 def _interpret_stream(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
-    """Yield each graph in a stream of bytes, which messages call `source`."""
+    """Yield each graph in the bytes, which messages call `source`. `kind` is their format, or None to detect it."""
     suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", source.lower())).suffix
     blocks = read_blocks(stream)
     with located(source):
@@ -117,7 +117,7 @@ def _interpret_stream(stream: IO[bytes], source: str, kind: str | None, options:
 
 
 def read_stream(stream: IO[bytes], source: str, kind: str | None, options: Options) -> Iterator[Interpretation]:
-    """Yield each graph in a file, which must hold one, and log how the first was understood."""
+    """Yield each graph in format `kind` (None detects it), or refuse an empty file. It may log the first's summary."""
     found = _interpret_stream(stream, source, kind, options)
     if (first := next(found, None)) is None:
         raise InputError(f"{source}: the input is empty; it holds no graph")

@@ -112,7 +112,7 @@ def only_one(interpretations: Iterator[Interpretation]) -> Interpretation:
 
 
 def interpret_text(text: str, input_format: str | None = None, **reading: Unpack[Reading]) -> Interpretation:
-    """Return the one graph in a text, and how it was understood. This opens no file and gives no warning."""
+    """Return the one graph in a file's content, and how it was understood. This opens no file and never warns."""
     stream = io.BytesIO(text.encode(errors="backslashreplace"))
     return only_one(read_stream(stream, "the text", input_format, Options(**reading)))
 

@@ -46,7 +46,7 @@ class Line(NamedTuple):
 
 
 def read_blocks(stream: IO[bytes]) -> Iterator[bytes]:
-    """Yield the unpacked bytes as they arrive. The first block is long enough to tell a format by."""
+    """Yield the bytes as they arrive, with any gzip, bz2 or xz unpacked. The first block has up to 16 bytes."""
     try:
         head, packed = io.BytesIO(block := stream.read(16)), stream
         if module := next((module for module, magic in _COMPRESSIONS.items() if re.match(magic, block)), None):
@@ -61,7 +61,7 @@ def read_blocks(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def decode_blocks(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
-    """Yield chunks of whole lines. Bytes that are not UTF-8 become lone surrogates, which graph6 refuses."""
+    """Yield `head` and `blocks` as chunks of whole lines, and refuse non-text. Stray bytes become surrogates."""
     encoding = json.detect_encoding(head).removesuffix("-sig")  # by its mark, or by where the zero bytes are
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("surrogateescape"), True)
     pending, length, number = [""], 0, 1
@@ -113,6 +113,6 @@ class Text:
 
 
 def quoted(names: Iterable[str]) -> str:
-    """Return the first twelve distinct names for a message, in quotes and joined by commas."""
+    """Return up to twelve distinct names, cut to 40 characters, quoted and joined by commas; "..." marks more."""
     shown = [repr(name[:40]) for name in dict.fromkeys(names)]
     return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")

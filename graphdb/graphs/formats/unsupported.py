@@ -60,6 +60,7 @@ _SUFFIXES = {".sif": "SIF", ".lgl": "LGL", ".metis": "METIS"}
 
 
 def unread_format_error(name: str, way_out: str = "", *, may_be_edges: bool = False) -> InputError:
+    """Return the error for the format `name`, with how to convert it. `may_be_edges` adds how to force an edge list."""
     verb, otherwise = ("looks like", "; for an edge list, give --input-format edgelist") if may_be_edges else ("is", "")
     return InputError(f"this {verb} {name}, which graphdb does not read; {way_out or _WAYS_OUT[name]}{otherwise}")
 

@@ -31,7 +31,7 @@ def _bare_name(name: str) -> str:
 
 
 def stated_arrow(name: str, value: Any) -> str | None:
-    """Return ->, <- or -- for a direction, ? for one that is not understood, and None for any other attribute."""
+    """Return the direction that an attribute states: ->, <- or --, ? if unclear, or None if it states none."""
     meanings = _MEANINGS.get(_bare_name(name), {})
     if meanings and (word := _DIRECTED.fullmatch(str(value))):
         return "--" if word[1] else "->"
@@ -39,13 +39,13 @@ def stated_arrow(name: str, value: Any) -> str | None:
 
 
 def drawn_arrow(tail: Any, head: Any) -> str:
-    """Return the direction that a drawing shows, given the shapes at the two ends of an edge."""
+    """Return "forward", "back", "both" or "none", given the arrowheads at an edge's ends (None or "none" if bare)."""
     has_tail, has_head = (shape not in (None, "none") for shape in (tail, head))
     return ("both" if has_tail else "forward") if has_head else ("back" if has_tail else "none")
 
 
 def _arrows_by_link(draft: Draft, name: str) -> dict[int, str]:
-    """Return what a column or attribute says of the direction of each link, by the link's place."""
+    """Return the ->, <-, -- or ? that column `name` gives each link, by index. A ? may change `draft.choices`."""
     values = set(map(str, draft.facts[name].values()))
     bare = _bare_name(name)
     meant = {value: stated_arrow(name, value) for value in values} if bare in _MEANINGS else {}
@@ -61,7 +61,7 @@ def _arrows_by_link(draft: Draft, name: str) -> dict[int, str]:
 
 
 def settle_directions(draft: Draft) -> set[str]:
-    """Direct the links as their facts say, or leave a doubt, and return the names of the facts that were used."""
+    """Direct the links as their attributes say, or set `draft.doubt`. Return the attributes that are used up."""
     used = set()
     for name, values in draft.facts.items() if draft.form != "networkx" else ():
         arrows = _arrows_by_link(draft, name)

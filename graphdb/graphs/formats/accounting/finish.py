@@ -61,7 +61,7 @@ def _largest_component(draft: Draft, arcs: Arcs, directed: bool) -> tuple[list[H
 
 
 def finish(draft: Draft, options: Options, source: str | None) -> Interpretation:
-    """Make a Graph of a draft, by settling its directions, weights and repeats as the options say."""
+    """Settle a draft's directions, weights and repeats, and return its Interpretation. `source` names the file."""
     name = f"{source}, {draft.part}" if draft.part else source
 
     def place(line: int) -> str | None:
@@ -95,7 +95,7 @@ def finish(draft: Draft, options: Options, source: str | None) -> Interpretation
 
 
 def apply_options(graph: Graph, options: Options) -> Graph:
-    """Apply the options to a finished graph, which has no columns for --ends or --weight to choose from."""
+    """Return the graph as --unweighted, --directed and --undirected change it. --ends and --weight are ignored."""
     if options.unweighted:
         graph = graph.without_weights()
     if options.directed and not graph.directed:

@@ -39,7 +39,7 @@ def flatten(tree: Any) -> dict[str, Any]:
 
 
 def refuse_stray_edges(names: Iterable[str]) -> None:
-    """Refuse edges that stand in a second place, since no option could say how they belong with the rest."""
+    """Refuse dotted attribute `names` that show a second list of edges, as x.source with x.target does."""
     for name in (known := set(names)):
         stem, _, leaf = name.rpartition(".")
         if stem and leaf in ("source", "from") and f"{stem}.{'to' if leaf == 'from' else 'target'}" in known:
@@ -47,7 +47,7 @@ def refuse_stray_edges(names: Iterable[str]) -> None:
 
 
 def read_graph_attributes(draft: Draft, rest: Any, vertices: Any) -> tuple[Way, dict[str, Any]]:
-    """Return the default way and attributes of edges. `rest` is all of a file but its `vertices` and edges."""
+    """Return the edges' default Way and attributes from `rest`, a file less vertices and edges; update the draft."""
     facts, of_vertices = flatten(rest), flatten(vertices)
     refuse_stray_edges([*facts, *of_vertices])
     draft.asides += filter(_EDGE_LIST.fullmatch, of_vertices)
@@ -71,6 +71,6 @@ def read_graph_attributes(draft: Draft, rest: Any, vertices: Any) -> tuple[Way, 
 
 
 def add_nested_link(draft: Draft, a: Any, b: Any, rest: dict[str, Any], way: Way, defaults: dict[str, Any]) -> None:
-    """Add a link with all that the file says about it, and with the attributes that edges have by default."""
+    """Add a link from a to b whose attributes are `rest`, flattened, over `defaults`. Refuse edges within `rest`."""
     refuse_stray_edges(facts := flatten(rest))
     draft.add(a, b, None, way, facts=defaults | facts)

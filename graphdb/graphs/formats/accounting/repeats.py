@@ -16,7 +16,7 @@ def is_symmetric(arcs: Arcs) -> bool:
 
 
 def _parsed_weights(draft: Draft, options: Options) -> list[Fraction]:
-    """Return the parsed weight of each link. Even where weights are ignored, a zero is no edge."""
+    """Return each link's weight (1 if none), and note zeros and blanks. --unweighted turns all but zeros into 1."""
     weights = []
     for a, b, given, _, line in draft.links:
         try:
@@ -36,7 +36,7 @@ def _parsed_weights(draft: Draft, options: Options) -> list[Fraction]:
 
 
 def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weights: list[Fraction]) -> None:
-    """Refuse or note the `repeats`, which map the place of each repeated link to that of the pair's first link."""
+    """Refuse, note or allow the `repeats`, which map each repeated link's index to that of its pair's first link."""
     links, slips = draft.links, []
     mirrors = {at for at, first in repeats.items() if links[at][:2] != links[first][:2]}
     lists_both_ways = 2 * len({repeats[at] for at in mirrors}) == sum(link[0] != link[1] for link in links)
@@ -63,7 +63,7 @@ def _check_repeats(draft: Draft, options: Options, repeats: dict[int, int], weig
 
 
 def _links_as_arcs(draft: Draft, options: Options, weights: list[Fraction], directed: tuple[Way, ...]) -> Arcs:
-    """Return the weight of each arc, with repeats merged. A link whose way is not in `directed` gives both arcs."""
+    """Return each arc's nonzero weight; repeats are merged or refused. A way not in `directed` gives both arcs."""
     arcs: Arcs = {}
     firsts: dict[tuple[int, int], int] = {}
     repeats = {}
@@ -83,7 +83,7 @@ def _links_as_arcs(draft: Draft, options: Options, weights: list[Fraction], dire
 
 
 def merged_arcs(draft: Draft, options: Options) -> Arcs:
-    """Return the weight of each arc once repeats are settled. An edge gives both of its arcs."""
+    """Return each arc's weight, with repeats merged as the options say, or refused. An edge gives both arcs."""
     if len(set(draft.relations)) > 1 and not options.repeats:
         raise LineError(0, f"it has several relations ({quoted(draft.relations)}); keep one, or give --repeats sum")
     weights = _parsed_weights(draft, options)

@@ -39,7 +39,7 @@ def _is_id_style_or_prose(draft: Draft, name: str) -> bool:
 
 
 def _is_no_measure(draft: Draft, name: str) -> bool:
-    """Return whether a column or attribute says when or where a contact was, or holds flags or ids."""
+    """Return whether a column or attribute seems to hold times, groups, flags or ids, and is not named a weight."""
     values = draft.facts[name].values()
     are_timestamps = all(re.fullmatch(TIMESTAMP, str(value)) for value in values)
     is_suspect = are_timestamps or name in draft.times or _NO_MEASURE.fullmatch(name) or are_flags_or_ids(values)
@@ -47,7 +47,7 @@ def _is_no_measure(draft: Draft, name: str) -> bool:
 
 
 def _weight_candidates(draft: Draft, options: Options, names: list[str]) -> tuple[list[str], str | None]:
-    """Return the names that could be the weight, and the reason if it takes --weight to be sure."""
+    """Return the `names` that could be the weight, and any reason for doubt. --weight overrides, and must exist."""
     if options.weight is not None:
         wanted = WRAPPERS.sub("", str(options.weight))
         alike = [wanted] if wanted in draft.facts else [name for name in draft.facts if name.lower() == wanted.lower()]
@@ -74,7 +74,7 @@ def _weight_candidates(draft: Draft, options: Options, names: list[str]) -> tupl
 
 
 def find_weights(draft: Draft, options: Options, names: list[str]) -> tuple[list[str], dict[int, Any]]:
-    """Return those of `names` that give the weights, and the unparsed weights by the place of the link."""
+    """Return the columns that give weights, from --weight or `names`, and the raw or Unclear weights by link index."""
     names, doubt = _weight_candidates(draft, options, names)
     given: dict[int, dict[str, Any]] = {}
     for name in names:
@@ -91,7 +91,7 @@ def find_weights(draft: Draft, options: Options, names: list[str]) -> tuple[list
 
 
 def _settle_missing_entries(draft: Draft, options: Options) -> None:
-    """Settle entries such as NA. One may mean that there is no edge, so it never becomes an edge in silence."""
+    """Refuse each weight such as NA, make it 0, or keep it. It may mean no edge, so keeping it leaves a note."""
     gaps = {at: link for at, link in enumerate(draft.links) if isinstance(link[2], str) and link[2].lower() in MISSING}
     pairs = {link[:2] for link in gaps.values()}
     for at, (a, b, word, way, line) in gaps.items():
@@ -110,7 +110,7 @@ def _settle_missing_entries(draft: Draft, options: Options) -> None:
 
 
 def settle_weights(draft: Draft, options: Options, used: set[str]) -> None:
-    """Put the weights in the links, and name the facts that are left, apart from those already `used`."""
+    """Move the weights from the draft's attributes into its links, and note unread attributes, except those `used`."""
     names = [name for name in draft.facts if name not in used and not _is_id_style_or_prose(draft, name)]
     chosen, weights = find_weights(draft, options, names)
     for at, weight in weights.items():

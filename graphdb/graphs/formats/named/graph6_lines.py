@@ -15,7 +15,7 @@ from graphdb.graphs.graph import members
 
 
 def graph6_column(text: str) -> int | None:
-    """Return the place of the column graph6 in a header, or None, so that graphdb's own CSV can be read back."""
+    """Return the index of the cell "graph6" in a line, as in the header of graphdb's own CSV, or None."""
     cells = split_cells(text) if "graph6" in text and len(text) < 10_000 else []
     return cells.index("graph6") if "graph6" in cells else None
 

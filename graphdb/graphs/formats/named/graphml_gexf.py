@@ -18,7 +18,7 @@ _STRUCTURE = ("node", "edge", "nodes", "edges", "attributes")
 
 
 def _as_dict(element: Element, names: dict[Any, str], skipped: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Return the attributes and children of an XML element as a dictionary, with data under their declared `names`."""
+    """Return an element's XML attributes, with its children but the `skipped` under "data". `names` renames keys."""
     tree: dict[str, Any] = {name: value for name, value in element.attrib.items() if name[0] != "{"}
     parts: list[Any] = []
     for child in element:
@@ -38,7 +38,7 @@ def _as_dict(element: Element, names: dict[Any, str], skipped: tuple[str, ...] =
 
 
 def _nested_edges(element: Element, way: Way) -> Iterator[tuple[Element, Way]]:
-    """Yield each edge, however deeply it is nested, with the way that its own graph gives it."""
+    """Yield each edge, however deeply nested, with its graph's default direction, which is `way` if none is given."""
     for child in element:
         if child.tag == "edge":
             yield child, way

@@ -20,21 +20,21 @@ def _dict_refusing_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]
     return found
 
 
-def _hashable(name: Any) -> Any:
-    return tuple(map(_hashable, name)) if isinstance(name, list) else name
+def _as_tuples(name: Any) -> Any:
+    return tuple(map(_as_tuples, name)) if isinstance(name, list) else name
 
 
 def _match_ends(nodes: list[Any], ends: set[Any], counts_places: bool) -> tuple[list[Any], dict[Any, Any]]:
-    """Return the names of the nodes, and the name that each end of a link stands for."""
+    """Return the nodes' ids, and the id that each of the `ends` means. `counts_places` tries list positions first."""
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
-    ids = [_hashable(node.get("id", node.get("key", place))) for place, node in enumerate(nodes)]
+    ids = [_as_tuples(node.get("id", node.get("key", place))) for place, node in enumerate(nodes)]
     if len(set(ids)) < len(ids):
         raise InputError("two nodes of this node-link JSON have the same id")
     by_id = {name: name for name in ids}
     readings: list[dict[Any, Any]] = [dict(enumerate(ids)), by_id] if counts_places else [by_id]
     if not any(ends <= reading.keys() for reading in readings):
         readings = [dict(enumerate(ids)), {int(name): name for name in ids if re.fullmatch(r"\d{1,18}", str(name))}]
-        readings += [{_hashable(node.get(key)): ids[k] for k, node in enumerate(nodes)} for key in ("key", "name")]
+        readings += [{_as_tuples(node.get(key)): ids[k] for k, node in enumerate(nodes)} for key in ("key", "name")]
         readings = [reading for reading in readings if ends <= reading.keys() and len(reading) == len(ids)]
         if not readings or any(reading != readings[0] for reading in readings):
             fault = "could give the positions or the ids" if readings else "do not match the ids or the positions"
@@ -48,7 +48,7 @@ def _draft_from_node_link(data: Any) -> Draft:
         raise InputError("this JSON is not in node-link form; write it with networkx.node_link_data")
     nodes = data.pop("nodes", [])
     check_counts(len(nodes), len(links))
-    pairs = [(_hashable(link.pop("source")), _hashable(link.pop("target"))) for link in links]
+    pairs = [(_as_tuples(link.pop("source")), _as_tuples(link.pop("target"))) for link in links]
     # networkx 1 gave positions, and the graph's attributes as a list.
     ids, names = _match_ends(nodes, set().union(*pairs), isinstance(data.get("graph"), list)) if nodes else ([], {})
     draft = Draft("node-link JSON", ids, is_simple=True)

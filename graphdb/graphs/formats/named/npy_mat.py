@@ -26,7 +26,7 @@ _HEADER_SIZE, _COMPLEX_FLAG, _MAX_DEPTH = 128, 0x800, 10
 
 
 def _matrix_drafts(array: Any, form: str, name: str, axis: int) -> Iterator[Draft]:
-    """Yield the draft of a matrix, or of each in a 3-D stack. `axis` is the stack's if the shape does not show it."""
+    """Yield the draft of a matrix, or of each in a 3-D stack, which runs along `axis` unless the shape shows."""
     if array.ndim == 3:
         ends = [end for end, (a, b) in ((0, array.shape[1:]), (2, array.shape[:2])) if a == b]
         for count, layer in enumerate(numpy.moveaxis(array, ends[0] if len(ends) == 1 else axis, 0), 1):

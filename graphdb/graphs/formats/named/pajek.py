@@ -50,7 +50,7 @@ def _sections_by_network(text: Text) -> list[list[Section]]:
 
 
 def _vertex_labels(section: Section) -> dict[str, str]:
-    """Return the label of each vertex, by the number that edges use for it."""
+    """Return each vertex's label by the number that edges use for it. If labels repeat, all are their numbers."""
     start, (_, order, *_), lines = section
     given = {words[0]: words[1] if words[1:] else words[0] for line in lines if (words := _split_quoted(line.text))}
     numbers = list(given) if len(given) == int(order) else [str(k + 1) for k in range(int(order))]
@@ -71,7 +71,7 @@ def _matrix_links(section: Section, numbers: list[str], first_mode: int) -> Iter
 
 
 def _edge_facts(words: list[str]) -> dict[str, str]:
-    """Return what follows the ends of an edge: a weight, times in brackets, and names with their values."""
+    """Return by name what follows an edge's ends: a weight (by default "1"), times in brackets, and named values."""
     has_weight = words and not (_STYLE.fullmatch(words[0]) or words[0].startswith("["))
     facts, rest = {"weight": words[0] if has_weight else "1"}, iter(words[bool(has_weight) :])
     for word in rest:

@@ -26,7 +26,7 @@ _NOTES = {"merged": "of merged cells, only the first has their value", "hidden":
 
 
 def _workbook_features(data: bytes) -> set[str]:
-    """Check the archive, and return the features of the workbook that openpyxl does not tell of."""
+    """Refuse an archive that is no sound workbook, and return the names of the _FEATURES that occur in it."""
     if b"xl/workbook.xml" not in data:
         raise InputError(_NO_WORKBOOK)
     found: set[str] = set()
@@ -42,7 +42,7 @@ def _workbook_features(data: bytes) -> set[str]:
 
 
 def _check_formulas(values: Any, formulas: Any, is_uncalculated: bool) -> None:
-    """Refuse a formula with no value. A program that cannot calculate stores nothing, or 0 and a request to do so."""
+    """Refuse a formula with no stored value, or with 0 if `is_uncalculated`. The two sheets are one, loaded twice."""
     formulas.reset_dimensions()
     for stored, cell in zip(chain.from_iterable(values.rows), chain.from_iterable(formulas.rows), strict=True):
         is_empty = stored.value is None and stored.data_type != "str"
@@ -61,6 +61,7 @@ def _csv_lines(sheet: Any) -> Iterator[str]:
 
 
 def read_workbook(data: bytes, kind: str | None, options: Options) -> list[Draft]:
+    """Return the drafts in the sheet named like Edges, or else in the only filled one. `kind` is as in read_table."""
     features = _workbook_features(data)
     openpyxl = import_extra("openpyxl", "xlsx")
     with parsing("Excel .xlsx"), warnings.catch_warnings(action="ignore"):

@@ -22,7 +22,7 @@ def heads_every_vertex(rows: Sequence[Row]) -> bool:
 
 
 def read_adjacency(rows: Sequence[Row], *, part: str = "", may_be_directed: bool = False) -> Draft:
-    """Read an adjacency list, whose edges may stand at both ends, or always at the first or always at the last."""
+    """Read rows of a vertex and its neighbours. Edges listed inconsistently set a doubt, unless `may_be_directed`."""
     draft = Draft("adjacency list", (row.cells[0] for row in rows), part=part, is_simple=True)
     arcs = [(row.cells[0], cell, row.line) for row in rows for cell in row.cells[1:] if cell]
     is_one_sided = len({draft.add_vertex(a) < draft.add_vertex(b) for a, b, _ in arcs if a != b}) < 2
@@ -44,7 +44,7 @@ def has_colon_lists(lines: list[str]) -> bool:
 
 
 def _colon_lists(lines: Iterable[Line]) -> Iterator[list[Row]]:
-    """Yield each graph's rows, until its first vertex comes again. showg wraps a list and ends it with a semicolon."""
+    """Yield each graph's rows, from lines such as "1: 2 3" that may wrap. A graph ends when its first vertex recurs."""
     rows: list[Row] = []
     is_open = False
     for line, text in lines:
@@ -67,6 +67,7 @@ def _colon_lists(lines: Iterable[Line]) -> Iterator[list[Row]]:
 
 
 def read_colon_lists(text: Text, *, is_sure: bool = False) -> Iterator[Draft]:
+    """Yield a draft for each graph in lines such as "1: 2 3". Unless `is_sure`, each vertex must start one row."""
     lists = _colon_lists(text.data())
     head = list(islice(lists, 2))
     is_showg = any(line.text.endswith(";") for line in islice(text.data(), 50))

@@ -47,7 +47,7 @@ class Row(NamedTuple):
     places: Sequence[int] = ()  # where its cells stood, if empty columns were removed
 
     def column_numbers(self, *indices: int) -> str:
-        """Return the numbers by which --ends and --weight know the columns of these cells, joined by a comma."""
+        """Return the file's column numbers, from 1 and joined by commas, of the cells at these `indices`."""
         return ",".join(str(1 + (self.places[index] if self.places else index)) for index in indices)
 
 
@@ -86,7 +86,7 @@ def is_numbered(rows: Sequence[Row], index: int = 0) -> bool:
 
 
 def comma_weights(cells: set[str]) -> dict[str, str | Unclear]:
-    """Respell decimal commas. 1,500 is clear only if another number shows a decimal comma, and 1.500 then is not."""
+    """Map each cell with a decimal comma to its spelling with a point, and a doubtful 1,500 or 1.500 to Unclear."""
     found = {cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)}
     meant: dict[str, str | Unclear] = {cell: cell.replace(",", ".") for cell in found}
     for cell in found if all(map(_THOUSANDS.fullmatch, found)) else cells - found:
@@ -113,7 +113,7 @@ def _literal_as_strings(node: ast.expr) -> Any:
 
 @lru_cache(maxsize=256)
 def read_attributes(text: str) -> dict[Any, Any]:
-    """Read a dictionary as Python prints it. A value that is no string is kept as it is spelt."""
+    """Parse a dictionary as Python prints it, or raise InputError. Numbers and other scalars become strings."""
     text = unwrap_numbers(text)
     if lone := _LONE_WEIGHT.fullmatch(text):
         return {"weight": lone[1]}
@@ -129,7 +129,7 @@ def _separators_in(text: str) -> list[str]:
 
 
 def split_cells(text: str, separator: str = "") -> list[str]:
-    """Return the cells of a line. A line that lacks the file's separator is split by its own."""
+    """Return a line's cells. If it lacks `separator`, split at the first it has of tab, semicolon, comma and space."""
     present = _separators_in(text)
     if separator not in present:
         separator = present[0] if present else " "
@@ -151,6 +151,7 @@ def _cells_and_attributes(text: str) -> tuple[str, str]:
 
 
 def _choose_separator(lines: list[Line]) -> str:
+    """Return the tab, semicolon or comma that most lines have, else a space if all (over two) have one, else ""."""
     texts = (_cells_and_attributes(line.text[:10_000])[0] for line in lines)
     found = [[" "] if _DECIMAL_COMMA_ROW.fullmatch(text) else _separators_in(text) for text in texts]
     counts = {mark: sum(mark in marks for marks in found) for mark in _SEPARATORS}
@@ -160,6 +161,7 @@ def _choose_separator(lines: list[Line]) -> str:
 
 
 def _parse_row(line: Line, separator: str) -> Row | None:
+    """Return the line split into a Row, or None if it has no cells, is a quoted comment or is Excel's "sep=" line."""
     text, attributes = _cells_and_attributes(line.text)
     if plain := _PLAIN.fullmatch(text):
         cells = text.split(plain[1])

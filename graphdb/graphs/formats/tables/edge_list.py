@@ -23,7 +23,7 @@ def declares_arcs(comments: str) -> bool:
 
 
 def _column_names(layout: Layout, is_konect: bool, options: Options) -> list[str]:
-    """Return a different name for every column. One that the header leaves out is called by its number."""
+    """Return a distinct name for each column, by number if the header has none. Refuse rows that are too wide."""
     widest = max(layout.body, key=lambda row: len(row.cells))
     width = len(widest.cells)
     header = layout.header or (["", "", "weight", "key"] if is_konect else None)  # KONECT's times tell repeats apart

@@ -31,13 +31,13 @@ class Layout(NamedTuple):
 
 
 def _is_pair(first: str, second: str) -> bool:
-    """Return whether two names make a pair, as "gene A" and "gene B" do."""
+    """Return whether two names differ only in a last 1 and 2, or A and B, and do not contain "weight"."""
     is_alike = first[:-1] == second[:-1] and "weight" not in first.lower()
     return is_alike and (first[-1:] + second[-1:]).lower() in ("12", "ab")
 
 
 def end_columns(header: Sequence[str], guesses: list[str] | None = None) -> Sequence[int]:
-    """Return the columns of the two vertices from left to right, and add to `guesses` if no name shows them."""
+    """Return the indices of the two columns of vertices, left first. A doubtful choice is added to `guesses`."""
     named = [column for column, name in enumerate(header) if _END_NAME.fullmatch(name)]
     if len(named) >= 2:
         return sorted(sorted(named, key=lambda k: header[k].lower() in ("start", "end"))[:2])  # which may be times
@@ -54,6 +54,7 @@ def names_the_ends(cells: Sequence[str]) -> bool:
 
 
 def has_usual_names(header: Sequence[str]) -> bool:
+    """Return whether two names are usual for an edge's ends, such as source or v1, or a third or later is "weight"."""
     return sum(bool(_END_NAME.fullmatch(name)) for name in header[:20]) >= 2 or "weight" in map(str.lower, header[2:20])
 
 
@@ -71,7 +72,7 @@ def without_title(rows: list[Row]) -> list[Row]:
 
 
 def _has_row_names(rows: list[Row], guesses: list[str]) -> bool:
-    """Return whether the name that a short header lacks is the first, as R writes "from" "to" above "1" 4 7."""
+    """Return whether rows start with a name that the header omits, as R's do. If unsure, add a guess or refuse."""
     first, rest = rows[0].cells, rows[1:]
     if len(first) < 2 or any(number(name) is not None for name in first):
         return False
@@ -94,7 +95,7 @@ def _has_row_names(rows: list[Row], guesses: list[str]) -> bool:
 
 
 def find_header(rows: list[Row], guesses: list[str], pair: Sequence[int] = ()) -> list[str] | None:
-    """Return the first row if it names columns. Its names must not recur, or look like the labels below."""
+    """Return the column names if the first row is a header, or None. `pair` gives the ends; doubts join `guesses`."""
     first, rest = list(rows[0].cells), rows[1:]
     if not rest:
         return None
@@ -127,7 +128,7 @@ def find_header(rows: list[Row], guesses: list[str], pair: Sequence[int] = ()) -
 
 
 def find_layout(rows: list[Row], comments: str, options: Options, guesses: list[str]) -> Layout:
-    """Find the header and the columns, by the options or else by the table. SNAP's header is its last comment."""
+    """Return the header, body, and columns of the ends and weight, by options or the table. Doubts join `guesses`."""
     words = {wanted.lower() for wanted in options.columns if not is_count(wanted)}
     top = next((at for at, row in enumerate(rows[:-1][:10]) if words and words <= set(map(str.lower, row.cells))), None)
     rows, numbers = rows[top:], [max(0, int(end) - 1) for end in options.end_columns if is_count(end)]

@@ -34,7 +34,7 @@ def _name_without_r_changes(label: str) -> str:
 
 
 def _are_serial(names: Sequence[str]) -> bool:
-    """Return whether names only count their places, as 0, 1, 2 and V1, V2, V3 do."""
+    """Return whether the digits in the names count up from 0 or 1, as in 0, 1, 2 and V1, V2, V3."""
     digits = [re.sub(r"\D", "", name) for name in names]
     return any(digits == [str(k + start) for k in range(len(names))] for start in (0, 1))
 
@@ -94,6 +94,7 @@ class Matrix:
 
     @classmethod
     def on_one_line(cls, row: Row) -> Self | None:
+        """Return the square matrix, of order 2 or more, whose entries this row lists row by row, or None."""
         cells = spread_digits(row).cells
         size = math.isqrt(len(cells))
         if size < 2 or size * size != len(cells) or not are_entries(cells):
@@ -102,6 +103,7 @@ class Matrix:
 
     @cached_property
     def is_hollow(self) -> bool:
+        """Return whether every entry on the diagonal is 0, empty or a word such as NA."""
         return all(entry(row.cells[index]) in (0, math.inf) for index, row in enumerate(self.rows))
 
     @cached_property
@@ -111,10 +113,11 @@ class Matrix:
         return all(row == column or list(map(entry, row)) == list(map(entry, column)) for row, column in pairs)
 
     def is_zero_or_one(self, start: int = 0) -> bool:
+        """Return whether every entry is 0 or 1, leaving out the first `start` rows and columns."""
         return all(entry(cell) in (0, 1) for row in self.rows[start:] for cell in set(row.cells[start:]))
 
     def is_plausible(self) -> bool:
-        """Return whether a small table holds only 0 and 1, or is symmetric or has an empty diagonal."""
+        """Return whether it is unlabelled and all 0 or 1, or is symmetric or has a zero diagonal (both if 2 by 2)."""
         if self.labels is None and self.is_zero_or_one():
             return True
         signs = self.is_hollow + self.is_symmetric
@@ -129,7 +132,7 @@ class Matrix:
         return self.header is not None and list(self.header) == self.row_labels
 
     def may_be_an_accident(self, first: Row) -> bool:
-        """Return whether the labels may be entries, since "1 2 5" above "2 3 6" is a square with labels too."""
+        """Return whether labels on one side only may be data, as in "1 2 5" above "2 3 6". `first` is the top row."""
         has_numbers_on_one_side = self.labels and not self.has_both_labels and are_entries(first.cells)
         counts_its_columns = self.header and len(self.header) > 4 and _are_serial(self.header)
         return bool(has_numbers_on_one_side) and not (counts_its_columns or self.is_plausible())
@@ -146,7 +149,7 @@ class Matrix:
             raise InputError("the rows and columns have different labels; give a two-mode table as an edge list")
 
     def to_draft(self, part: str = "") -> Draft:
-        """Return the draft of this matrix, in which row i has the arcs from vertex i."""
+        """Return the draft in which row i has the arcs from vertex i, or refuse a matrix with unclear labels."""
         self._refuse_unclear_labels()
         labels = self.labels or range(len(self.rows))
         draft = Draft("adjacency matrix", labels, part=part, is_matrix=True)

@@ -42,7 +42,7 @@ def check_one_separator(rows: list[Row]) -> None:
 
 
 def check_no_stray_word(draft: Draft) -> None:
-    """Refuse a word or two among numbered vertices, which are a title, a total or a missing value."""
+    """Refuse a label that seems a missing value, or a word on the first or last row among numbered vertices."""
     words = [label for label in map(str, draft.index) if number(label) is None]
     are_few = len(words) <= 2 < len(draft.index) - len(words)
     are_codes = all(len(word) <= 3 and word.isupper() for word in words)  # NA may be Namibia
@@ -66,7 +66,7 @@ def check_one_encoding(draft: Draft) -> None:
 
 
 def note_lookalikes(draft: Draft) -> None:
-    """Note the first two labels that are probably one name, spelt differently."""
+    """Add a note to the draft on the first two labels that are probably one name. They stay two vertices."""
     seen: dict[object, str] = {}
     for label in map(str, draft.index):
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")

@@ -42,7 +42,7 @@ class _List(list[Any]):
 
 
 def _grouped_into_rows(items: _List, breaks: list[int], is_matlab: bool) -> _List:
-    """Return a finished list, with each arrow grouped with its ends, and MATLAB's entries grouped into rows."""
+    """Return the items in triples if they are "a -> b", in rows cut at `breaks` if MATLAB's, or else unchanged."""
     if any(type(item) is str and item in ARROWS for item in items[1:2]):
         breaks = list(range(0, len(items), 3))
         if any(type(item) is not str for item in items) or not set(items[1::3]) <= ARROWS.keys() or len(items) % 3:
@@ -54,7 +54,7 @@ def _grouped_into_rows(items: _List, breaks: list[int], is_matlab: bool) -> _Lis
 
 
 def _parse_brackets(text: str) -> _List:
-    """Return the values that the text prints, each on a line of its own or after a comma."""
+    """Parse bracketed text into nested lists of strings and attribute dictionaries, or raise InputError."""
     line, previous = 1, "\n"
     stack: list[tuple[_List, list[int], str]] = [(_List(1), [], "")]
     for token in _TOKEN.finditer(text):

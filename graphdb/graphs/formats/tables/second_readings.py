@@ -39,7 +39,7 @@ def _counts_a_first_graph(order: int, size: int, rest: list[Row]) -> bool:
 
 
 def _counts_the_rest(first: Sequence[str], rest: list[Row]) -> bool:
-    """Return whether a first row such as "4 3" is the order and the size of the rest, either way round."""
+    """Return whether a first row such as "4 3" seems to count the vertices and edges below, even roughly."""
     if not (rest and 2 <= len(first) <= 3 and all(map(is_count, first))):
         return False
     if _gives_matrix_sizes(first, rest) if first[2:] else _counts_a_first_graph(int(first[0]), int(first[1]), rest):
@@ -61,7 +61,7 @@ def _counts_the_rest(first: Sequence[str], rest: list[Row]) -> bool:
 
 
 def _check_third_column(rows: list[Row]) -> None:
-    """Refuse a table with no header whose third column may hold vertices, and not weights."""
+    """Refuse a headerless table that seems to have a header after all, to be an adjacency list, or to number rows."""
     first, second, third = columns(rows, 3)
     if len(rows) > 2 and len(rows[0].cells) == 2 and all(len(row.cells) > 2 for row in rows[1:]):
         raise InputError(f"the first row is shorter than the rest, like a header; if so, start it with #, {_OR_EDGES}")
@@ -76,7 +76,7 @@ def _check_third_column(rows: list[Row]) -> None:
         raise InputError(f"the first column could number the rows; if so, give --ends {pair}, {_OR_EDGES}")
 
 
-def _column_rises(rows: list[Row], k: int) -> bool:
+def _is_sorted_and_varied(rows: list[Row], k: int) -> bool:
     values = [number(row.cells[k]) for row in rows]
     return len(set(values)) > 1 and all(a is not None and b is not None and a <= b for a, b in pairwise(values))
 
@@ -87,7 +87,7 @@ def _has_clashing_repeats(rows: list[Row]) -> bool:
 
 
 def _shared(rows: list[Row], pair: Sequence[int]) -> float:
-    """Return the fraction of their labels that a `pair` of columns have in common, from 0 to 1."""
+    """Return how many labels a `pair` of columns have in common, as a fraction of the larger set of labels."""
     left, right = (column(rows, k) for k in pair)
     return len(left & right) / max(len(left), len(right))
 
@@ -102,12 +102,12 @@ def _has_time_first(rows: list[Row], is_wary: bool) -> bool:
     has_own_values = len(first - second - third) >= 0.6 * len(first) and _shared(rows, (0, 1)) <= _shared(rows, (1, 2))
     has_stray_loops = 0 < len({row.cells[0] for row in rows if row.cells[0] == row.cells[1]}) < len(first)
     is_no_graph = (_has_clashing_repeats(rows) or (is_wary and has_stray_loops)) and (has_own_values or len(rows) > 5)
-    signs = has_own_values + _column_rises(rows, 0) + is_no_graph + (is_wary and len(rows) > 5)
+    signs = has_own_values + _is_sorted_and_varied(rows, 0) + is_no_graph + (is_wary and len(rows) > 5)
     return (has_own_values or is_no_graph) and signs >= 2 and _could_be_ends(rows, (1, 2), 0.25 if signs < 4 else 0)
 
 
 def _could_be_ends(rows: list[Row], pair: Sequence[int], share: float = 0.5) -> bool:
-    """Return whether two columns have this share of their labels in common, no fractions, and hardly a loop."""
+    """Return whether two columns have at least this `share` of labels in common, no fractions, and few loops."""
     a, b = pair
     are_labels = not any((number(label) or 0) % 1 for label in column(rows, a) | column(rows, b))
     loops = sum(row.cells[a : a + 1] == row.cells[b : b + 1] for row in rows)
@@ -117,11 +117,11 @@ def _could_be_ends(rows: list[Row], pair: Sequence[int], share: float = 0.5) -> 
 def _has_time_last(rows: list[Row]) -> bool:
     """Return whether the third column rises while pairs come again, as the times of contacts do."""
     times = {cell for cell in column(rows, 2) if not re.fullmatch(TIMESTAMP, cell)}  # those are never summed
-    return len(rows) > 5 and len(times) > 2 and _column_rises(rows, 2) and _has_clashing_repeats(rows)
+    return len(rows) > 5 and len(times) > 2 and _is_sorted_and_varied(rows, 2) and _has_clashing_repeats(rows)
 
 
 def _are_rival_ends(layout: Layout, pair: Sequence[int]) -> bool:
-    """Return whether two other columns have labels in common, and at least as many as the ends have."""
+    """Return whether a `pair` of columns shares labels so that it could be the edges' ends, in place of the chosen."""
     header, body, ends = layout.header, layout.body[:10_000], layout.ends  # every pair of columns is tried
     common, of_ends = ((column(body, a) & column(body, b)).difference(["", *MISSING]) for a, b in (pair, ends))
     if not are_numbers(common):
@@ -148,7 +148,7 @@ def _starts_with_no_vertex(layout: Layout, later: list[tuple[int, int]], is_wary
 
 
 def _check_ends(layout: Layout, options: Options) -> None:
-    """Refuse a table in which other columns than the chosen ones look like the ends."""
+    """Refuse a table that mixes separators, or in which other columns than the chosen look like the edges' ends."""
     header, body, ends, weight = layout
     width = min(11, *(len(row.cells) for row in body))
     pairs = [pair for pair in combinations(range(width), 2) if weight not in pair and set(pair) != set(ends)]
@@ -181,7 +181,7 @@ def _check_no_grid(layout: Layout) -> None:
 
 
 def checked_edge_list(rows: list[Row], comments: str, options: Options, *, is_sure: bool = False) -> Draft:
-    """Read an edge list, unless the table has a second reading. `is_sure` says that the user named the format."""
+    """Return an edge list's draft, or refuse a table that may be something else. `is_sure` skips some checks."""
     header, body, ends, _ = layout = find_layout(rows, comments, options, [])
     width = min(len(row.cells) for row in body)
     if width > 1 and not (KONECT.search(comments) or body[0].cells[1] in ARROWS):

@@ -34,7 +34,7 @@ def _matrices_as_drafts(matrices: list[Matrix]) -> list[Draft]:
     return [matrix.to_draft(f"line {matrix.rows[0].line}" if matrices[1:] else "") for matrix in matrices]
 
 
-def _is_title(row: Row) -> bool:
+def _is_title_or_order(row: Row) -> bool:
     words = [cell for cell in row.cells if cell]
     if len(words) == 1 and is_count(words[0]):  # the order
         return True
@@ -53,7 +53,7 @@ def _next_matrix(rows: list[Row], at: int) -> tuple[Matrix, int] | None:
 
 
 def _several_matrices(rows: list[Row]) -> list[Matrix]:
-    """Return the matrices under titles, in sequence or one to a line, if they account for every row."""
+    """Return the matrices under titles, in sequence or one to a line, or [] unless they account for every row."""
     found: list[Matrix] = []
     at = titles = 0
     while at < len(rows):
@@ -63,12 +63,12 @@ def _several_matrices(rows: list[Row]) -> list[Matrix]:
         # With nothing to mark its start and its end, only its empty diagonal shows a matrix.
         after = at + height
         starts = titles or (at > 0 and rows[at].line > rows[at - 1].line + 1)
-        ends = after == len(rows) or rows[after].line > rows[after - 1].line + 1 or _is_title(rows[after])
+        ends = after == len(rows) or rows[after].line > rows[after - 1].line + 1 or _is_title_or_order(rows[after])
         is_set_apart = height > 1 and ends and (starts or at == 0)
         if matrix is not None and (matrix.is_hollow or (is_set_apart and (height > 3 or matrix.is_plausible()))):
             found.append(matrix)
             at, titles = after, 0
-        elif titles < _MAX_TITLE_ROWS and _is_title(rows[at]):
+        elif titles < _MAX_TITLE_ROWS and _is_title_or_order(rows[at]):
             at, titles = at + 1, titles + 1
         else:
             return []
@@ -76,7 +76,7 @@ def _several_matrices(rows: list[Row]) -> list[Matrix]:
 
 
 def _one_matrix_per_row(rows: list[Row], whole: Matrix) -> list[Matrix]:
-    """Return the matrices if each row of a square table is a flattened one, as with sixteen matrices of order 4."""
+    """Return a matrix for each row if each row, but not the `whole`, is symmetric with a zero diagonal, or else []."""
     if len(rows) < 9 or (whole.is_hollow and whole.is_symmetric):
         return []
     lines = (Matrix.on_one_line(row) for row in rows)
@@ -119,7 +119,7 @@ def _are_edges_with_data(rows: list[Row]) -> bool:
 
 
 def _read_square_table(rows: list[Row], matrix: Matrix, comments: str, options: Options) -> Draft:
-    """Read a square table as a matrix, unless it is small and makes sense as edges, as "0 1 2" and "1 2 3" do."""
+    """Read a square table as a matrix, or as edges if it is small and only they make sense. Refuse it if unclear."""
     size, is_labelled = len(matrix.rows), matrix.has_both_labels
     if size > 3 and (size > 20 or not (find_header(rows, []) or _are_edges_with_data(rows))):
         return matrix.to_draft()
@@ -147,7 +147,7 @@ def _read_square_table(rows: list[Row], matrix: Matrix, comments: str, options: 
 
 
 def _try_adjacency_list(rows: list[Row], comments: str, suffix: str) -> Draft | None:
-    """Read rows such as "a b c d" and "b c" as an adjacency list if each vertex starts one, or return None."""
+    """Return the draft of rows that are an adjacency list, or None if they are not. Refuse them if it is unclear."""
     if not heads_every_vertex(rows) or any(row.attributes is not None for row in rows):
         return None
     is_from_networkx = _NETWORKX_STAMP in comments
@@ -185,7 +185,7 @@ def _guess_kind_and_read(rows: list[Row], comments: str, text: Text, options: Op
 
 
 def read_table(rows: list[Row], kind: str | None, text: Text, options: Options) -> list[Draft]:
-    """Read rows as the `kind` of table that is named, or else as an edge list, matrices or an adjacency list."""
+    """Return the drafts in rows of this `kind`: edgelist, matrix, adjlist, or None to guess. `text` is their file."""
     comments = text.top_comments()
     if kind == "edgelist" or (kind is None and (options.columns or KONECT.search(comments))):
         rows = without_title(rows)
