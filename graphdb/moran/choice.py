@@ -75,14 +75,14 @@ def cells_to_solve(table: ValueTable) -> Bools:
 
 
 def fill_lumped(table: ValueTable, orbits: Orbits, runner: Runner) -> Bools:
-    """Fill a table of one graph from its lumped chain, and return the cells that are left for the exact solver."""
+    """Solve a table's one graph in floats on its orbits, and return the mask of the cells that stay uncertified."""
     from graphdb.moran.pointwise.lumped.solver import fill_by_orbits  # SciPy is slow to import
 
     fill_by_orbits(table, 0, cells_to_solve(table)[0], orbits, runner)
     return table.doubtful()
 
 
-def _fill_by_elimination(values: Values, runner: Runner) -> None:
+def _redo_inaccurate_by_elimination(values: Values, runner: Runner) -> None:
     inaccurate = values.inaccurate()
     for index in np.flatnonzero(inaccurate.any(axis=1)).tolist():
         from graphdb.moran.pointwise.lumped.solver import fill_by_orbits
@@ -93,7 +93,7 @@ def _fill_by_elimination(values: Values, runner: Runner) -> None:
 
 
 def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Runner = ONE_THREAD) -> Bools:
-    """Fill the table with the float solvers, and return the cells in doubt. The pencil also adds to `verdicts`."""
+    """Fill `values` in floats, and return the mask of uncertified cells. The pencil adds its proofs to `verdicts`."""
     batch, wanted = values.batch, cells_to_solve(values)
     if not all_states.MIN_ORDER <= batch.n <= all_states.MAX_ORDER:
         return np.ones(wanted.shape, bool)
@@ -108,7 +108,7 @@ def fill_by_floats(values: Values, verdicts: Verdicts | None = None, runner: Run
         wanted &= values.inside_graph_bound().any(axis=1, keepdims=True)
     fill_iteratively(values, wanted, runner)
     if batch.weighted:
-        _fill_by_elimination(values, runner)
+        _redo_inaccurate_by_elimination(values, runner)
         return values.doubtful()  # no database holds it, so each value keeps its own bound
     return values.doubtful() | values.inside_graph_bound()
 
@@ -131,7 +131,7 @@ def solves_in_batches(order: int, solver: str) -> bool:
 
 
 def choose_chain(graph: Graph, request: Request) -> Chain | Orbits | None:
-    """Return a chain to solve exactly, or orbits to solve in floats, or None for floats on all 2^N states."""
+    """Return a Chain to solve exactly, Orbits for floats, or None for floats on all states; or raise TooLargeError."""
     if request.solver == "exact" or graph.n < all_states.MIN_ORDER:
         try:
             return build_chain(graph, request.model)
@@ -150,7 +150,7 @@ def choose_chain(graph: Graph, request: Request) -> Chain | Orbits | None:
 
 
 def orbits_for_floats(graph: Graph, model: Model, runner: Runner) -> Orbits | None:
-    """Return the orbits if they are few enough to pay, or None for all 2^N states. Raises TooLargeError."""
+    """Return the orbits if they are few enough to pay. If not, return None, or past order 24 raise TooLargeError."""
     limit = min(MAX_ORBITS, 2**graph.n // _STATES_PER_ORBIT)
     search = partial(find_orbits, graph, limit, start=model.mutants)
     try:

@@ -58,14 +58,14 @@ class Evaluation(NamedTuple):
 
 
 def _mark_vanishing(values: Values) -> None:
-    """Mark as isothermal each graph whose Δ is 0 for all r although no theorem says so, as a proof would."""
+    """Set `isothermal` for graphs whose Δ is 0 on the grid by no theorem, if an exact proof shows it for all r."""
     vanishes_on_grid = ~values.delta.any(axis=1) & ~values.by_theorem.all(axis=1)
     for index in np.flatnonzero(vanishes_on_grid).tolist():
         with suppress(TooLargeError):
             values.isothermal[index] = prove_graph(values.batch.graph(index), values.model).delta.top.is_zero()
 
 
-def _evaluate_by_proofs(values: Values, proofs: Proofs) -> Evaluation:
+def _fill_from_exact_proofs(values: Values, proofs: Proofs) -> Evaluation:
     if values.times is not None:
         fill_exactly(values, fill_by_floats(values))
     proofs.prove_exactly(range(len(values.batch)))
@@ -77,11 +77,11 @@ def _evaluate_by_proofs(values: Values, proofs: Proofs) -> Evaluation:
 
 
 def evaluate(values: Values, solver: str, with_proofs: bool) -> Evaluation:
-    """Fill in and certify every value, and prove the regimes. Proofs that cost nothing are always made."""
+    """Fill in and certify every value. Try to prove the regimes too, if `with_proofs` is set or that costs little."""
     batch, model, has_times = values.batch, values.model, values.times is not None
     skips_floats, proofs = _skips_floats(batch.n, model, solver, batch.directed), Proofs(batch, model)
     if skips_floats and batch.n <= _exact_order(model, batch.directed) and not (has_times and solver == "exact"):
-        return _evaluate_by_proofs(values, proofs)
+        return _fill_from_exact_proofs(values, proofs)
     fell_back = np.zeros(len(batch), bool)
     if skips_floats:
         fill_exactly(values, cells_to_solve(values))

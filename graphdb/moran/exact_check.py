@@ -33,7 +33,7 @@ class Recheck:
         self.proof = prove_graph(graph, model) if with_proof and is_affordable else None
 
     def value_problems(self, grid: Grid, phi: Sequence[float], bound: float, times: Sequence[float]) -> Iterator[str]:
-        """Yield what is wrong with the stored values. `times` has three for each point, or is empty."""
+        """Yield a message for each wrong time, Φ or sign of Δ. `bound` is Φ's error; `times` has 3 per r, or none."""
         rule, order = self.model.law, self.graph.n
         truth = exact_phi(self.chain, grid) if self.proof is None else map(self.proof.phi, grid)
         for r, value, value0, exact in zip(grid, phi, well_mixed_values(rule, order, grid), truth, strict=True):
@@ -54,7 +54,7 @@ class Recheck:
     def proof_problems(
         self, regime: str, slope: float, crossings: Sequence[tuple[float, float]], below_one: str | None
     ) -> Iterator[str]:
-        """Yield what is wrong with a stored proof. Without the exact function, a missed crossing would not show."""
+        """Yield a message for each false claim. Only with `self.proof` are `regime` and `below_one` checked."""
         if self.proof is not None and regime != self.proof.regime:
             yield f"its regime is {self.proof.regime}, not {regime}"
         if self.proof is not None and below_one not in (None, self.proof.below_one):
@@ -71,7 +71,7 @@ class Recheck:
                 yield f"its crossing is not between {low!r} and {high!r}"
 
     def signs(self) -> dict[str, int | None]:
-        """Return the exact signs under weak and strong selection by their columns' names, or None where unknown."""
+        """Return the exact signs of Δ just above r = 1 (None if unknown) and for large r, keyed by column name."""
         weak = None
         if self.proof is not None:
             weak = regime_signs(self.proof.regime)[0]

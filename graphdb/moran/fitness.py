@@ -40,7 +40,7 @@ class Fitness(Fraction):
 
 
 def parse_fitness(value: Number) -> Fraction:
-    """Read an r from 1e-100 to 1e100 exactly. A float stands for the decimal that Python prints for it.
+    """Return r as a Fraction, or raise InputError unless it is from 1e-100 to 1e100. A float is read as it prints.
 
     >>> parse_fitness("4/3"), parse_fitness(1.1)
     (Fraction(4, 3), Fraction(11, 10))

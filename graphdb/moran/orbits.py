@@ -52,7 +52,7 @@ class Orbits:
         return self.copies * np.where(self.gains, np.array(self.classes.sizes)[self.place] - mutants, mutants)
 
     def pressures(self, parents: Sequence[dict[int, Any]], loops: Sequence[Any], dtype: type) -> NDArray[Any]:
-        """Return [2, move]: the summed rates into the changing vertex from mutants, and from residents."""
+        """Return [2, move]: the summed rates into the changing vertex from mutants and residents, given a `Rates`."""
         found: NDArray[Any] = np.zeros((2, len(self.source)), dtype)
         sizes = np.array(self.classes.sizes)
         for place, (influences, loop) in enumerate(zip(parents, loops, strict=True)):
@@ -75,14 +75,15 @@ class _Numbering:
         self._by_counts = dict(zip(as_strings(np.array([0 * sizes, sizes])).tolist(), (EXTINCT, FIXED), strict=True))
         self._work, self._max_work = 0, _MAX_WORK
 
-    def _count_work_or_give_up(self, keys: int) -> None:
-        self._work += keys * self.keys.work_of_key
+    def _count_work_or_give_up(self, new_keys: int) -> None:
+        self._work += new_keys * self.keys.work_of_key
         if self._work > self._max_work == _MAX_WORK and self.keys.estimate_orbits() <= self.max_states:
             self._max_work += _WORK_PER_STATE * self.max_states
         if self._work > self._max_work:
             raise TooLargeError("its symmetry does not make it small enough")
 
     def __call__(self, counts: Counts) -> Indices:
+        """Return the orbit's number for each row of mutant counts, numbering new orbits. May raise TooLargeError."""
         names, first = as_strings(counts).tolist(), len(self.by_key)
         numbers = np.fromiter(map(self._by_counts.get, names, repeat(_UNSEEN)), np.intp, len(names))
         unseen = np.flatnonzero(numbers == _UNSEEN).tolist()
@@ -105,7 +106,7 @@ def find_orbits(
 ) -> Orbits:
     """Return the orbits of the states that the process can reach. Raises TooLargeError past `max_states`.
 
-    `start` has the vertices of a starting set. Without it each vertex alone is a start.
+    `start` has the vertices of a starting set; without it each vertex alone is one. Each round calls `on_step` first.
     """
     if graph.n - 1 > max_states:
         raise TooLargeError(f"it has over {max_states + 1:,} vertices")

@@ -32,7 +32,7 @@ def check_float_mode() -> None:
 
 
 def instruction_set() -> str:
-    """Return the widest instruction set that this CPU runs, unless GRAPHDB_SIMD names another."""
+    """Run `check_float_mode`, and return the name of this CPU's widest instruction set, or that in GRAPHDB_SIMD."""
     check_float_mode()  # every call of a float kernel passes here
     chosen = os.environ.get("GRAPHDB_SIMD") or next(iter(INSTRUCTION_SETS))
     if chosen not in INSTRUCTION_SETS:

@@ -49,13 +49,13 @@ class Proofs:
         self.pencil_has_run = False
 
     def below_one(self, graph: int) -> str | None:
-        """Return the signs of Δ from r = 0 up to 1, or None if they are not proved."""
+        """Return the signs of Δ from r = 0 up to 1, such as "negative-positive", or None if they are not proved."""
         if graph in self.exact:
             return self.exact[graph].below_one
         return below_one_name(int(self.below.codes[graph])) if self.below.proved[graph] else None
 
     def left(self, below_one: bool) -> list[int]:
-        """Return the graphs that lack a proof above r = 1, or one below it if that is wanted."""
+        """Return the indices of the graphs unproved above r = 1, and with `below_one` also of those unproved below."""
         return np.flatnonzero(~self.above.proved | (~self.below.proved & below_one)).tolist()
 
     def cause(self, graph: int) -> str:
@@ -63,7 +63,7 @@ class Proofs:
         return (self.below if self.above.proved[graph] else self.above).causes[graph]
 
     def prove_exactly(self, graphs: Iterable[int], only_if_quick: bool = False) -> None:
-        """Prove the graphs at these places with the exact prover, and note the cause for each that it refuses."""
+        """Prove the graphs at these indices exactly. Note why any is too large, or with `only_if_quick` too slow."""
         for index in graphs:
             graph = self.batch.graph(index)
             try:
@@ -78,7 +78,7 @@ class Proofs:
                 self.below.proved[index] = True
 
     def _slopes_and_zeros_at_one(self, graphs: Indices) -> tuple[Floats, Floats]:
-        """Return Δ'(1), or NaN if it is not certified, and the multiplicity of a zero that Δ is known to have at 1."""
+        """Return each graph's Δ'(1), NaN if uncertified, and the known multiplicity (0 to 2) of Δ's zero at r = 1."""
         batch, neutral = self.batch.select(graphs), Fraction(1, self.batch.n)
         phi, slopes, bound = float_slope.weak_slopes(batch, self.model)
         zeros = zero_at_one_by_theorem(batch, self.model).astype(float)
@@ -93,7 +93,7 @@ class Proofs:
         return slopes, zeros
 
     def _interpolate(self, graphs: Indices, wanted: Bools, runner: Runner, max_solves: int) -> None:
-        """Enclose these graphs, or one alone if it is large. `wanted` is [graph, side]."""
+        """Try interpolation on the sides of r = 1 in `wanted` [graph, side], and record each proof or why it failed."""
         batch = self.batch.select(graphs)
         try:
             orbits = choice.orbits_for_floats(batch.graph(0), self.model, runner) if batch.n >= SPREAD_ORDER else None
@@ -111,7 +111,10 @@ class Proofs:
     def prove(
         self, below_one: bool = False, runner: Runner = ONE_THREAD, in_a_hurry: bool = False, with_slopes: bool = True
     ) -> "Proofs":
-        """Run the provers in the module's order, and return self. `in_a_hurry` gives up after a few seconds."""
+        """Try the provers in the module's order above r = 1, and with `below_one` below it too. Return self.
+
+        Graphs may stay unproved. `in_a_hurry` stops after seconds. Without `with_slopes`, ceilings leave Δ'(1) as NaN.
+        """
         batch, model, above = self.batch, self.model, self.above
         isothermal = isothermal_graphs(batch, model.law)
         for side in (above, self.below):

@@ -27,7 +27,7 @@ def sign(value: Fraction | fmpq | float) -> int:
 
 
 def signed_float(value: Fraction) -> float:
-    """Return the fraction as a float that keeps its sign, however small or large it is."""
+    """Return the fraction as a float with its sign: the least double on underflow, and infinity on overflow."""
     try:
         return float(value) or sign(value) * SMALLEST_DOUBLE
     except OverflowError:

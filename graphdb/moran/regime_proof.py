@@ -59,7 +59,7 @@ class RegimeProof:
 
 
 def _regime_proof_of(proofs: Proofs, index: int, graph: Graph, graph6: str, below_one: bool) -> RegimeProof:
-    """Return the proof of one graph of a batch. Raises TooLargeError, with the cause, if it has none."""
+    """Return one graph's proof, or raise TooLargeError if it has none. If only `below_one` is unmet, just warn."""
     above, exact = proofs.above, proofs.exact.get(index)
     if not above.proved[index]:
         with located(graph.name or graph6):
@@ -80,7 +80,7 @@ def _regime_proof_of(proofs: Proofs, index: int, graph: Graph, graph6: str, belo
 def enclose_graphs(
     graphs: Iterable[Graph], model: Model, below_one: bool = False, runner: Runner = ONE_THREAD
 ) -> Iterator[RegimeProof]:
-    """Prove each graph by enclosure, or exactly where no enclosure decides."""
+    """Yield each graph's proof, by enclosure or else exactly. Raises TooLargeError at the first that has none."""
     for chunk in in_batches(graphs, lambda order: 256 if order < SPREAD_ORDER else 1):
         if chunk[0].n > MAX_ORDER:
             with located(chunk[0].name):
@@ -99,7 +99,7 @@ def _proof_by_ell_theorem(graph: Graph, model: Model) -> RegimeProof:
 
 
 def any_proof(graph: Graph, model: Model, below_one: bool = False, runner: Runner = ONE_THREAD) -> Proof | RegimeProof:
-    """Prove a graph exactly; where the exact prover refuses, by a theorem or else by enclosure."""
+    """Prove exactly if possible, else by the ℓ-graph theorem (with a warning if `below_one`), else by enclosure."""
     with suppress(TooLargeError):
         return prove_graph(graph, model)
     if not theorem_applies(graph, model):

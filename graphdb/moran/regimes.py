@@ -53,7 +53,7 @@ class Root:
 
 
 def regime_code(signs: Iterable[int]) -> int:
-    """Return the number of runs in these signs, negative if the first run is. Zeros are passed over."""
+    """Return the number of runs of equal signs, negated if the first run is negative. Zeros are passed over."""
     runs = [sign for sign, _ in groupby(sign for sign in signs if sign)]
     return runs[0] * len(runs) if runs else 0
 

@@ -60,5 +60,5 @@ class Solution:
 
 
 def time_as_double(value: float | Fraction) -> float | None:
-    """Return a time as a double, or None if floats did not find it or cannot hold it."""
+    """Return a time as a double, or None if it is NaN or too large for a double."""
     return float(value) if value < sys.float_info.max else None

@@ -40,7 +40,7 @@ def _solution(
 
 
 def _with_vertices(solution: Solution, graph: Graph, rows: Sequence[Iterable[Any]], times: bool) -> Solution:
-    """Return the solution with values by vertex. `rows` has one for Φ, and with `times` one for each time."""
+    """Return a copy with values by vertex. `rows` has Φ, and with `times` the absorption and fixation times too."""
 
     def labelled(row: int, convert: Callable[[Any], Any]) -> dict[Hashable, Any]:
         return {graph.label(vertex): convert(value) for vertex, value in enumerate(rows[row])}
@@ -67,7 +67,10 @@ def _solve_exactly(graph: Graph, chain: Chain, grid: Grid, request: Request) -> 
 
 
 def _settle_doubts(graph: Graph, solutions: list[Solution], left: Bools, by_theorem: Bools, request: Request) -> None:
-    """Replace the solutions that are marked `left` by exact ones, or if that costs too much, warn of the doubt."""
+    """Replace the solutions that are marked `left` by exact ones, in place. If that will be slow, warn first.
+
+    If it costs too much, warn of each doubt and set uncertain signs to None, or raise if a value is of no use.
+    """
     points = np.flatnonzero(left).tolist()
     try:
         chain = choice.fallback_chain(graph, request.model)
@@ -97,7 +100,7 @@ def _settle_doubts(graph: Graph, solutions: list[Solution], left: Bools, by_theo
 def _solutions_from_table(
     table: ValueTable, left: Bools, graphs: list[Graph], names: list[str], request: Request
 ) -> Iterator[Solution]:
-    """Yield the Solutions in a table. The cells that are marked `left` are first solved exactly, if they can be."""
+    """Yield a Solution for each graph and r, after `_settle_doubts` on the uncertified cells, which `left` marks."""
     rows = np.stack(np.broadcast_arrays(table.phi, table.phi0, table.delta, table.error), axis=2).tolist()
     grid = list(map(Fitness, request.grid))
     for index, (graph, graph6) in enumerate(zip(graphs, names, strict=True)):
@@ -137,7 +140,7 @@ def _solve_alone(graph: Graph, request: Request) -> Iterator[Solution]:
 
 
 def solve_graphs(graphs: Iterable[Graph], request: Request, start: Start | None = None) -> Iterator[Solution]:
-    """Yield a Solution for each graph, and within a graph for each point of the grid."""
+    """Yield a Solution for each graph, and within it for each r. `start` has the labels of the first mutants."""
     choice.check_solver(request.solver)
     if start is not None:  # its labels name other vertices in each graph, so each goes alone
         for graph in graphs:

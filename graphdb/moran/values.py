@@ -28,7 +28,7 @@ def in_float_range(grid: Grid) -> Bools:
 
 @lru_cache(maxsize=64)
 def well_mixed_values(rule: Rule, order: int, grid: Grid, mutants: int = 1) -> tuple[float, ...]:
-    """Return Φ0 at each point as the nearest double, without the cost of reducing long fractions."""
+    """Return Φ0 at each r of the grid as the nearest double, starting from this many mutants."""
     return tuple(truediv(*rule.well_mixed_ratio(order, r.numerator, r.denominator, mutants)) for r in grid)
 
 
@@ -59,12 +59,12 @@ class ValueTable:
         self.apply_theorems()
 
     def apply_theorems(self) -> None:
-        """Set Φ to Φ0 wherever a theorem gives Δ = 0: on isothermal graphs, and at r = 1 on those marked `fair`."""
+        """Set Φ to Φ0, with a bound for its rounding, in the cells `by_theorem`, where a theorem gives Δ = 0."""
         np.copyto(self.phi, self.phi0, where=self.by_theorem)
         np.copyto(self.bound, ROUNDOFF * self.phi0 + SMALLEST_DOUBLE, where=self.by_theorem)
 
     def set_exact(self, graph: int, point: int, phi: Fraction) -> None:
-        """Round Φ so that phi - phi0, in doubles, has the true sign of Δ."""
+        """Store an exact Φ and its bound in one cell, rounded so that phi - phi0 in doubles has the true sign of Δ."""
         true_sign = sign(phi - self.model.law.well_mixed(self.order, self.grid[point], self.model.start_size))
         rounded = float(phi)
         if true_sign and rounded == self.phi0[point]:
@@ -88,21 +88,21 @@ class ValueTable:
         return self.times is not None or self.by_vertex is not None
 
     def inaccurate(self) -> Bools:
-        """Return the cells where the promised accuracy is not certified. A NaN is never certified."""
+        """Return the mask of cells whose Φ, or wanted times and values by vertex, lack the promised accuracy."""
         accurate = (self.error <= ABSOLUTE_ACCURACY) & (self.bound <= RELATIVE_ACCURACY * (self.phi - self.bound))
         return ~(self.by_theorem | self.by_exact_solver | accurate) | (self.unconverged & self.has_details)
 
     def doubtful(self) -> Bools:
-        """Return the cells where the accuracy or the sign of Δ is not certified."""
+        """Return the mask [graph, point] of the cells where the accuracy or the sign of Δ is not certified."""
         return self.inaccurate() | ~(self.by_theorem | self.by_exact_solver | (np.abs(self.delta) > self.error))
 
     def inside_graph_bound(self) -> Bools:
-        """Return the cells above r = 1 whose |Δ| is within the one error bound that is stored for their graph."""
+        """Return the mask of float-solved cells at r > 1 whose |Δ| is within the greatest `error` of their graph."""
         inside = np.abs(self.delta) <= self.error.max(axis=1, keepdims=True)
         return inside & self.above_one & ~(self.by_theorem | self.by_exact_solver)
 
     def regime_codes(self) -> list[int | None]:
-        """Return each graph's `regime_code` as the points above r = 1 suggest it, or None if they show no sign."""
+        """Return each graph's `regime_code` from Δ at the grid's r > 1; None if all are 0 but it is not isothermal."""
         return grid_regime_codes(self.delta[:, self.above_one], self.isothermal)
 
 

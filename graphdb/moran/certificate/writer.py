@@ -52,7 +52,7 @@ def _decimals(polynomial: fmpz_poly) -> list[str]:
 
 
 def _solution_fields(graph: Graph, model: Model) -> dict[str, Any]:
-    """Return the orbit of each state, and the chance to fix from each orbit over one denominator."""
+    """Return the JSON fields with each state's orbit, and each orbit's chance to fix as polynomials in r."""
     found, recurrence = find_orbits(graph, MAX_STATES), series_recurrence(build_chain(graph, model))
     keys = OrbitKeys(Quotient(found.classes, graph.is_simple), found.classes.sizes)
     counts = [[sum(state >> v & 1 for v in twins) for twins in found.classes.vertices] for state in range(2**graph.n)]
@@ -87,7 +87,7 @@ def _certificate_json(graph: Graph, proof: Proof) -> bytes:
 
 
 def write_certificate(graph: Graph, model: Model, folder: Path) -> Proof:
-    """Prove the regime, and write certificate.json and check.py into the folder. They are kept only if they pass."""
+    """Write certificate.json and check.py to the folder if a run of the check passes, else raise. Return the Proof."""
     _refuse_if_too_large(graph, model)
     try:
         checker, certificate = folder / "check.py", folder / "certificate.json"

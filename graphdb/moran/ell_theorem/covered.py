@@ -24,7 +24,7 @@ def theorem_applies(graph: Graph, model: Model) -> bool:
 
 
 def ell_slope(order: int) -> Fraction:
-    """Return the exact Δ'(1) of the covered graph of this order, by the equations of docs/derivations/weak.md."""
+    """Return the exact Δ'(1) of the ℓ-graph of this order whose halves differ by at most one vertex."""
     # The four classes of twins are the two halves and their extra vertices. Each is joined to all of `neighbours`.
     a, b = (order - 2) // 2, (order - 1) // 2
     sizes, degrees, neighbours = [a, b, 1, 1], [a + b, a + b, a + 1, b + 1], [(0, 1, 2), (0, 1, 3), (0, 3), (1, 2)]

@@ -46,7 +46,7 @@ def has_ceilings(batch: Batch, model: Model) -> bool:
 
 
 def _furthest(holds: Callable[[float], bool]) -> float:
-    """Return about the greatest number below 1 for which a condition holds, by bisection."""
+    """Return about the greatest number from 0 to 1 for which a condition holds, by bisection; 0 if it never does."""
     low, high = 0.0, 1.0
     for _ in range(20):
         low, high = (middle, high) if holds(middle := (low + high) / 2) else (low, middle)

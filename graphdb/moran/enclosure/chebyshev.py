@@ -30,7 +30,7 @@ def _transforms(count: int, right_half: bool) -> tuple[Floats, Floats]:
 
 
 def truncation_error(size: Floats, ellipse: Floats, count: int) -> Floats:
-    """Return a bound on the error of interpolation, for a function within `size` on this Bernstein ellipse."""
+    """Return a bound on the error of interpolating at `count` nodes, if |f| <= `size` on this Bernstein ellipse."""
     return 4 * size * ellipse ** (1.0 - count) / (ellipse - 1)
 
 

@@ -28,7 +28,7 @@ def disc_factors(rule: Rule, rates: Floats) -> Floats:
 
 
 def zeros_at_infinity(sampler: Sampler) -> Floats:
-    """Return, for each graph, a power of 1/r that divides Δ by a theorem."""
+    """Return, for each graph, an exponent k (0, 1 or 2) such that a theorem gives Δ = O(1/r^k) as r grows."""
     model, batch = sampler.model, sampler.batch
     has_no_loop = ~sampler.rates.diagonal(axis1=2, axis2=3).any(axis=(1, 2))
     if model.law.is_linear:
@@ -37,7 +37,7 @@ def zeros_at_infinity(sampler: Sampler) -> Floats:
 
 
 def zeros_at_zero(graph: Graph, rule: Rule) -> float:
-    """Return a power of r that divides Δ; NaN if the graph has too many orbits to find one that is large enough.
+    """Return an exponent k such that Δ = O(r^k) near r = 0, or NaN if the graph has too many orbits to find it.
 
     As r falls to 0, each gain costs a factor r, except under death-Birth where all parents of the place are mutants.
     """

@@ -62,7 +62,7 @@ class _Piece(NamedTuple):
 
 
 def _certainly_exceeds(one: Samples, other: Samples, rounding: float) -> Sides:
-    """Return where one chance is certainly above another, though each fitness is off by this share."""
+    """Return [graph, side]: whether `one`'s chance is surely above `other`'s, with each fitness off by `rounding`."""
     margins = (2 * found.error + 4 * rounding * found.jumps * (found.chance + LEAST_CHANCE) for found in (one, other))
     return (one.chance - other.chance > sum(margins))[:, :, 0]
 
@@ -112,12 +112,12 @@ class _Cover:
         return graphs[rows := sides.any(axis=1)], sides[rows]
 
     def sample(self, graphs: Indices, fitness: Floats, goal: Goal, tolerance: float = ROUGH) -> Difference:
-        """Solve these graphs at each fitness, count the solves, and return the differences from the complete graph."""
+        """Solve these graphs at each fitness, add to `solves`, and return their chances minus the complete graph's."""
         self.solves[graphs] += len(points := tuple(fitness.tolist()))
         return self.sampler.difference(graphs, points, goal, tolerance)
 
     def at_edge(self, graphs: Indices, s: float) -> tuple[Samples, Samples]:
-        """Return the graphs' samples at an end of a piece, which its neighbours share, and the complete graph's."""
+        """Return the Samples of these graphs, and of the complete graph, at the fitness exp(-s). They are cached."""
         known, point = self.edges[s], (math.exp(-s),)
         if len(new := graphs[np.isnan(known[0, graphs, 0, 0])]):
             self.solves[new] += 1
@@ -125,13 +125,13 @@ class _Cover:
         return Samples(*known[:, graphs]), self.sampler.well_mixed(point, Goal.JUMPS)
 
     def settle_by_first_step(self, graphs: Indices, sides: Sides, s: float) -> tuple[Indices, Sides]:
-        """Record Δ < 0 from s on where the ceiling from the first step proves it, and return what is still wanted."""
+        """Record Δ < 0 for r >= exp(s) where `first_step_reach` proves it, and return the graphs and sides left."""
         settled = sides & (np.arange(2) == ABOVE) & (math.exp(-s) < (1 - 1e-9) * self.reach[graphs, None])
         self.last_sign[graphs] = np.where(settled, 1, self.last_sign[graphs])
         return self.still_wanted(graphs, sides & ~settled)
 
     def cover_tail(self, graphs: Indices, sides: Sides, start: float) -> None:
-        """Decide all s from `start` to infinity, by one disc round ε = 0 once that fits, and by pieces until then."""
+        """Record the signs of Δ for all s >= `start`, or give up. It takes pieces until one disc round ε = 0 fits."""
         graphs, sides = self.settle_by_first_step(graphs, sides, start)
         if start > _LAST_S or not len(graphs):
             self.give_up(graphs, sides, _NO_VALUES)
@@ -151,7 +151,7 @@ class _Cover:
         self.cover_tail(graphs[~fits], sides[~fits], start + 2)
 
     def cover(self, graphs: Indices, sides: Sides, piece: _Piece, care: float = 0.1) -> None:
-        """Prove the signs of Δ on a finite piece, halving it as needed. `care` is the relative error to aim at."""
+        """Record Δ's signs on a finite piece, halving it as needed, or give up. `care` is the relative error sought."""
         self.give_up(graphs, sides & (self.solves[graphs, None] > self.max_solves), _TOO_MANY_JUMPS)
         graphs, sides = self.settle_by_first_step(graphs, sides, piece.start)
         if not len(graphs):
@@ -184,7 +184,7 @@ class _Cover:
         return fitness ** powers[:, :, None]
 
     def attempt(self, graphs: Indices, sides: Sides, piece: _Piece, care: float) -> tuple[Sides, Bools]:
-        """Try to prove a piece by one interpolation. Return the sides left open, and which graphs tried and failed."""
+        """Interpolate once on a piece. Return the sides to retry on its halves, and which graphs tried and failed."""
         width, steps = piece.half_width, _SURVEY if piece.start else _SURVEY[_SURVEY >= 0]
         survey = self.sample(graphs, fitness := piece.fitness(steps), Goal.JUMPS)
         self.give_up(graphs, sides & ~np.isfinite(survey.jumps).all(axis=2), _NO_VALUES)
@@ -219,7 +219,7 @@ class _Cover:
         self.give_up(job.graphs, self.interpolate(job, piece, count, UTMOST), _TOO_NEAR_ZERO)
 
     def interpolate(self, job: _Job, piece: _Piece, count: int, tolerance: float) -> Sides:
-        """Enclose the piece, record the signs that the walk finds, and return the sides that it leaves open."""
+        """Interpolate Δ on the piece at `count` nodes, record its signs and crossings, and return undecided sides."""
         graphs, sides, size, ellipse = job
         if not len(graphs):
             return sides

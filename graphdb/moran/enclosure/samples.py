@@ -78,7 +78,7 @@ class Sampler:
         return outputs
 
     def __call__(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, tolerance: float) -> Samples:
-        """Solve some graphs of the batch at these values, which should increase."""
+        """Return the Samples of the graphs at these indices, at each weaker type's fitness, which should increase."""
         if self.levels is None:
             outputs = self._solve_on_all_states(graphs, np.array(fitness), goal, tolerance)
         else:
@@ -94,7 +94,7 @@ class Sampler:
         return _well_mixed_samples(self.batch.n, self.model.rule, fitness, goal)
 
     def difference(self, graphs: Indices, fitness: tuple[float, ...], goal: Goal, tolerance: float) -> Difference:
-        """Solve some graphs of the batch at these values, and subtract the complete graph's chances."""
+        """Return the Samples of the graphs at these indices minus the complete graph's, at each weaker fitness."""
         own, mixed = self(graphs, fitness, goal, tolerance), self.well_mixed(fitness, goal)
         value, error = own.chance - mixed.chance, own.error + mixed.error
         size = own.chance + mixed.chance + error + 2 * LEAST_CHANCE

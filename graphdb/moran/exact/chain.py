@@ -56,7 +56,7 @@ class Chain:
 
 
 def _whole_number_factor(rates: list[Fraction]) -> Fraction:
-    """Return the least factor that makes all these rates whole numbers."""
+    """Return the least fraction whose product with each rate is whole. Raises TooLargeError if it is too long."""
     multiple = 1
     for denominator in {rate.denominator for rate in rates}:
         if (multiple := lcm(multiple, denominator)).bit_length() > _MAX_BITS:

@@ -69,13 +69,13 @@ def solve_directly(chain: Chain, fitness: Fraction, times: bool = False) -> Exac
 
 
 def _solves_for_function(chain: Chain) -> float:
-    """Return how many solves the whole function costs, by a fit to timings. Both grow as a cube."""
+    """Return the estimated cost of finding Φ as a function, in solves at one r; infinity if its degree is too high."""
     degree = degree_bound(chain)
     return 2 * (degree / len(chain)) ** 2 if degree <= MAX_DEGREE else math.inf
 
 
 def is_quicker_than(seconds: float, chain: Chain, grid: Sequence[Fraction], has_details: bool) -> bool:
-    """Return whether exact values on the grid should take less than this, by a fit to timings."""
+    """Return whether exact values on the grid should take under `seconds`. `has_details` counts a solve for each r."""
     digits = chain.bits / len(chain) + max(r.numerator * r.denominator for r in grid).bit_length()
     one_solve = (3e-9 * len(chain) ** 3 * max(1, digits / 25) + 4e-5 * len(chain)) * len(chain.parts) ** 0.5
     if has_details or one_solve > seconds:
@@ -92,7 +92,7 @@ def exact_phi(chain: Chain, grid: Sequence[Fraction]) -> list[Fraction]:
 
 
 def exact_values(chain: Chain, grid: Sequence[Fraction], times: bool, per_vertex: bool) -> Iterable[ExactValue]:
-    """Return the exact values at each point. Times and values by vertex take a solve for each."""
+    """Return an ExactValue for each r. It has Φ alone unless `times` or `per_vertex` is set, and then comes lazily."""
     if times or per_vertex:
         return (solve_directly(chain, r, times) for r in grid)
     return map(ExactValue, exact_phi(chain, grid))

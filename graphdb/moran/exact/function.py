@@ -31,7 +31,7 @@ def _primes_that_fit_a_word() -> Iterator[int]:
         yield (prime := _largest_prime_below(prime))
 
 
-def _integer_array(values: list[int]) -> Integers:
+def _int64_or_object_array(values: list[int]) -> Integers:
     return np.array(values, np.int64 if max(map(abs, values)) < 1 << 62 else object)
 
 
@@ -49,8 +49,8 @@ class _Sweeper:
 
     def __init__(self, recurrence: Recurrence) -> None:
         self.recurrence, rows = recurrence, recurrence.rows
-        self.divisor = _integer_array([row.divisor for row in rows])
-        self.weight = _integer_array([weight for row in rows for weight in row.weights])
+        self.divisor = _int64_or_object_array([row.divisor for row in rows])
+        self.weight = _int64_or_object_array([weight for row in rows for weight in row.weights])
         self.job = {
             "rows": len(rows),
             "entries": recurrence.entries,
@@ -63,7 +63,7 @@ class _Sweeper:
         }
 
     def image(self, prime: int) -> _Image | None:
-        """Return Φ modulo a prime, or None if its series cannot be reduced modulo that prime."""
+        """Return Φ as a rational function modulo the prime, or None if the recurrence would divide by 0 modulo it."""
         recurrence = self.recurrence
         divisor, weight = (self.divisor % prime).astype(np.uint64), (self.weight % prime).astype(np.uint64)
         if not divisor.all() or recurrence.constant % prime == 0:
@@ -97,7 +97,7 @@ def _lift(images: list[_Image], constant: int, modulus: int) -> list[fmpz]:
 
 
 def fixation_function(recurrence: Recurrence, primes: Iterator[int] | None = None) -> RationalFunction:
-    """Return Φ as a function of r. It is proved by a bound on the coefficients, not by primes that agree."""
+    """Return Φ as an exact function of r, from its images modulo `primes`. Raises TooLargeError if too costly."""
     if recurrence.degree > MAX_DEGREE:
         raise TooLargeError(
             f"the graph is too large to prove: under this rule Φ can have degree {recurrence.degree:,}, "

@@ -98,14 +98,14 @@ class RationalFunction:
         return to_fraction(fmpq(top.derivative()(1) * bottom(1) - top(1) * bottom.derivative()(1), bottom(1) ** 2))
 
 
-def _polynomial_text(polynomial: fmpz_poly, times: str, power: str) -> str:
+def _polynomial_text(polynomial: fmpz_poly, times_sign: str, power_format: str) -> str:
     text = ""
     for degree, coefficient in reversed(list(enumerate(polynomial.coeffs()))):
         if coefficient:
             factors = [str(abs(coefficient))] if abs(coefficient) != 1 or degree == 0 else []
             if degree > 0:
-                factors.append("r" if degree == 1 else "r" + power.format(degree))
-            text += (" - " if coefficient < 0 else " + ") + times.join(factors)
+                factors.append("r" if degree == 1 else "r" + power_format.format(degree))
+            text += (" - " if coefficient < 0 else " + ") + times_sign.join(factors)
     return "-" + text[3:] if text.startswith(" -") else text[3:] or "0"
 
 

@@ -43,7 +43,7 @@ def _count_sign_changes(signs: list[int]) -> int:
 
 
 def _splitting_point(low: Fraction, high: Fraction | None) -> Fraction:
-    """Return the point at which to split an interval. An unbounded one is split at twice its start."""
+    """Return the middle of an interval, or twice `low` if `high` is None, which stands for infinity."""
     return 2 * low if high is None else (low + high) / 2
 
 

@@ -78,7 +78,7 @@ def _integer_row(target: int, divisor: fmpq, terms: Terms) -> Row:
 
 
 def _split_rates(chain: Chain, state: int) -> tuple[Terms, dict[Pole, Terms]]:
-    """Write the rate to each target as steady + Σ ε * transient[pole] / pole(ε), scaled to whole numbers."""
+    """Return (steady, transient), where this state's scaled rate to a target is steady + Σ ε transient[pole] / pole."""
     steady: Terms = defaultdict(fmpq)
     transient: dict[Pole, Terms] = defaultdict(lambda: defaultdict(fmpq))
     rule, mutants = chain.model.law, chain.mutants[state]
@@ -116,7 +116,7 @@ def _split_rates(chain: Chain, state: int) -> tuple[Terms, dict[Pole, Terms]]:
 
 
 def _bound_row(recurrence: Recurrence, steady: Terms, transient: dict[Pole, Terms]) -> None:
-    """Multiply one state's row into the bounds on the determinant, which is at most the product of the diagonal."""
+    """Update the recurrence's `degree`, `constant` and `height`, which describe the determinant, by one state's row."""
     content = gcd(*(int(rate.p) for terms in (steady, *transient.values()) for rate in terms.values()))
     at_zero: fmpq = sum(steady.values())
     at_one: fmpq = at_zero + sum(sum(terms.values()) / sum(pole) for pole, terms in transient.items())
@@ -131,7 +131,7 @@ def degree_bound(chain: Chain) -> int:
 
 
 def _strong_components_in_order(needs: dict[int, list[int]]) -> list[list[int]]:
-    """Return the strongly connected groups of states, each after the groups that it needs."""
+    """Return the strongly connected groups of states, each after those it needs. Raises TooLargeError for a big one."""
     try:
         return [[state] for state in TopologicalSorter(needs).static_order()]
     except CycleError:
@@ -148,7 +148,7 @@ def _strong_components_in_order(needs: dict[int, list[int]]) -> list[list[int]]:
 
 
 def _block_rows(recurrence: Recurrence, equations: dict[int, tuple[fmpq, Terms]]) -> list[Row]:
-    """Return the rows that solve diagonal * entry[state] = Σ terms, for all the states of a block at once."""
+    """Return rows that solve diagonal * entry[state] = Σ terms for all these states. It may change both arguments."""
     if len(equations) == 1:
         return [_integer_row(state, *equation) for state, equation in equations.items()]
     place = {state: index for index, state in enumerate(equations)}
@@ -197,7 +197,7 @@ def series_recurrence(chain: Chain) -> Recurrence:
         recurrence.rows += _block_rows(recurrence, {state: equations[state] for state in block})
     recurrence.rows += [Row(fixed_before, 1, [fixed_now], [1]), Row(fixed_now, 1, [], [])]
 
-    def add_mean(states: list[int]) -> int:
+    def add_row_for_mean(states: list[int]) -> int:
         mean: Terms = defaultdict(fmpq)
         for state, chance in zip(states, chain.start, strict=True):
             mean[state] += to_fmpq(chance) * recurrence.scale
@@ -205,5 +205,5 @@ def series_recurrence(chain: Chain) -> Recurrence:
         return entry
 
     recurrence.impulse = fixed_now
-    recurrence.alone, recurrence.all_but = add_mean(chain.alone), add_mean(chain.all_but)
+    recurrence.alone, recurrence.all_but = add_row_for_mean(chain.alone), add_row_for_mean(chain.all_but)
     return recurrence

@@ -46,7 +46,7 @@ class Series(NamedTuple):
 
 
 def sum_series(batch: Batch, start: Floats, grid: Grid, attempt: Attempt, enclose: bool) -> Series:
-    """Run the pencil's kernel once, for Φ on a grid and for the enclosures. The grid must not hold r = 1."""
+    """Return Φ on a grid without r = 1, for the starting chances `start`, and with `enclose` the enclosures of Δ."""
     left, right, sweeps, steps, residual = attempt
     assert MIN_ORDER <= batch.n <= MAX_ORDER and sweeps > 1 and start.shape == batch.masks.shape
     assert -1.99 < left < right, "the bounds need a positive stretch, and no branch point on [0, 1]"

@@ -25,7 +25,7 @@ def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
 
 
 def decide(enclosures: Floats, starts_uniformly: bool, graphs: Indices, verdicts: Verdicts, accuracy: float) -> None:
-    """Add to `verdicts` the regimes that the enclosures [graph, piece] of these graphs prove."""
+    """Add to `verdicts` each new regime that the enclosures prove, with crossings to the relative width `accuracy`."""
     codes, intervals = walk(enclosures, EDGES, zeros=(2, 1) if starts_uniformly else (1, 0))
     slopes, slope_errors = slopes_at_one(enclosures)
     has_slope = slope_errors < np.minimum(SLOPE_ACCURACY, np.abs(slopes))
@@ -39,7 +39,7 @@ def decide(enclosures: Floats, starts_uniformly: bool, graphs: Indices, verdicts
 def _sum_series_with_retry(
     values: Values, start: Floats, grid: Grid, verdicts: Verdicts | None
 ) -> tuple[Floats, Floats]:
-    """Return Φ and its bound from the first attempts, and from the second where those fall short."""
+    """Return Φ and its bound [graph, point], retrying graphs that fall short. Add any proved regimes to `verdicts`."""
     batch = values.batch
 
     def attempt_on(graphs: Indices, attempt: attempts.Attempt) -> tuple[Floats, Floats]:
@@ -60,7 +60,7 @@ def _sum_series_with_retry(
 
 
 def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
-    """Fill in the values by the pencil, and add the verdicts that the same series proves at little cost."""
+    """Fill in `values` at each r from 1e-6 to 1e6, and add to `verdicts`, if given, the regimes that this proves."""
     batch, start = values.batch, start_chances(values.batch, values.model)
     is_neutral = np.array([r == 1 for r in values.grid], bool)
     points = np.flatnonzero(in_float_range(values.grid) & ~is_neutral)
@@ -73,7 +73,7 @@ def fill_by_pencil(values: Values, verdicts: Verdicts | None = None) -> None:
 
 
 def enclose_again(batch: Batch, model: Model, verdicts: Verdicts) -> None:
-    """Try to prove the graphs that have no verdict yet, with wider foci and more steps."""
+    """Retry the graphs that `verdicts` has as unproved, with wider foci and more steps, and add the proofs to it."""
     for attempt in attempts.later_attempts(batch.n):
         if len(graphs := np.flatnonzero(~verdicts.proved)):
             left = batch.select(graphs)

@@ -29,7 +29,7 @@ _context_lock = threading.Lock()
 
 @contextmanager
 def _ball_arithmetic() -> Iterator[None]:
-    """Set FLINT's precision and its length of a series, which are global, for the time of a block."""
+    """Hold a lock for a block, and meanwhile set FLINT's global precision to 128 bits and series length to TERMS."""
     with _context_lock:
         saved, (ctx.prec, ctx.cap) = (ctx.prec, ctx.cap), (128, TERMS)
         try:
@@ -39,7 +39,7 @@ def _ball_arithmetic() -> Iterator[None]:
 
 
 def _midpoints_and_radii(series: list[arb_series]) -> tuple[Floats, Floats]:
-    """Return the midpoints and the radii of the series' coefficients, as doubles [function, power]."""
+    """Return the coefficients' midpoints [function, power], and in the same shape a bound on each function's radii."""
     middles, radii = np.zeros((2, len(series), TERMS))
     one = arb(1)
     for row, function in enumerate(series):
@@ -68,7 +68,7 @@ def _product_majorant(x: float, distances: list[float], power: float) -> float:
     return math.prod(1 - x / distance for distance in distances) ** -power
 
 
-def _coefficient_models(order: int, alpha: arb, mu: arb, steps: int, centre: float, half_width: float) -> Floats:
+def _c_k_taylor_models(order: int, alpha: arb, mu: arb, steps: int, centre: float, half_width: float) -> Floats:
     epsilon = arb_series([centre, half_width])
     beta = alpha * (1 + epsilon * epsilon) + mu * epsilon
     root = (beta * beta - 4 * epsilon * epsilon).sqrt()
@@ -91,7 +91,7 @@ def _coefficient_models(order: int, alpha: arb, mu: arb, steps: int, centre: flo
     return _models_of_series(series, distances, majorants, np.arange(steps + 1, dtype=np.float64) + 2 * order + 16)
 
 
-def _well_mixed_model(order: int, centre: float, half_width: float) -> Floats:
+def _phi0_taylor_model(order: int, centre: float, half_width: float) -> Floats:
     epsilon = arb_series([centre, half_width])
     phi0: arb_series = 1 / sum(epsilon**power for power in range(order))
     distances = [float(abs((acb(2 * k) / order).exp_pi_i() - centre)) / half_width for k in range(1, order)]
@@ -105,5 +105,5 @@ def taylor_models(order: int, stretch: float, shift: float, steps: int) -> Float
     pieces = [((low + high) / 2, (high - low) / 2) for low, high in pairwise(EDGES.tolist())]
     with _ball_arithmetic(), np.errstate(under="ignore"):
         alpha, mu = arb(stretch), arb(shift)
-        models = [(_coefficient_models(order, alpha, mu, steps, *p), _well_mixed_model(order, *p)) for p in pieces]
+        models = [(_c_k_taylor_models(order, alpha, mu, steps, *p), _phi0_taylor_model(order, *p)) for p in pieces]
     return np.array([np.vstack(parts) for parts in models])

@@ -25,7 +25,7 @@ _STATES_PER_CALL = 1 << 19
 def call_kernel(
     rule: Rule, goal: Goal, starts: Indices, rates: Floats, points: Floats, outputs: Floats, control: Control
 ) -> None:
-    """Run the iterative kernel into `outputs`. A row of `points` is a fitness, and along a grid two `margins` too."""
+    """Run the iterative kernel into `outputs`. `points` has a fitness per graph, or with margins a grid for all."""
     order, continues = rates.shape[-1], points.shape[1] > 1
     assert MIN_ORDER <= order <= (lib.CONTINUATION_MAX_ORDER if continues else MAX_ORDER)
     assert outputs.size == len(rates) * (len(points) if continues else 1) * len(Output) * 2 * len(starts)
@@ -77,7 +77,7 @@ def solve_tasks(rates: Floats, graphs: Indices, fitness: Floats, model: Model, g
 
 
 def fill_iteratively(values: Values, wanted: Bools, runner: Runner = ONE_THREAD) -> None:
-    """Solve the wanted cells on all 2^N states, one r at a time. Those out of the range of floats are left."""
+    """Solve the `wanted` cells into `values`, on all 2^N states. Skip any r or graph that floats cannot take."""
     if not wanted.any():
         return
     chosen = np.flatnonzero(wanted.any(axis=1))

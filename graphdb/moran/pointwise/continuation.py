@@ -25,7 +25,7 @@ _CELLS_PER_CALL = 20_000  # so that a long grid takes little memory
 
 
 def _continued_points(grid: Grid, model: Model, has_details: bool) -> Indices:
-    """Return the points of the grid to solve along. They depend on no graph, so no result depends on its batch."""
+    """Return the grid's indices with r from 1/100 to 100; r = 1 only for details or a start that is not uniform."""
     needs_one = has_details or not model.starts_uniformly
     return np.flatnonzero([_MIN_FITNESS <= r <= 1 / _MIN_FITNESS and (r != 1 or needs_one) for r in grid])
 
@@ -37,7 +37,7 @@ def can_continue(order: int, grid: Grid, weighted: bool) -> bool:
 
 
 def along_points(rule: Rule, goal: Goal, starts: Indices, rates: Floats, points: Floats) -> Iterator[Floats]:
-    """Solve the graphs at one fitness after another, and yield [graph, point, output, side, start] in parts."""
+    """Solve each graph at each row of `points`, and yield [graph, point, output, side, start] for a few at a time."""
     step = max(8, min(_STATES_PER_CALL >> rates.shape[-1], _CELLS_PER_CALL // len(points)))
     for first in range(0, len(rates), step):
         part = rates[first : first + step]
@@ -51,7 +51,7 @@ def along_points(rule: Rule, goal: Goal, starts: Indices, rates: Floats, points:
 
 
 def fill_by_continuation(values: Values) -> None:
-    """Fill a whole grid several times faster than `fill_iteratively`, with bounds nearer to the promised accuracy."""
+    """Fill in the values at r from 1/100 to 100, faster than `fill_iteratively` but with wider error bounds."""
     batch, model = values.batch, values.model
     points = _continued_points(values.grid, model, values.has_details)
     weaker, weaker_index = weaker_fitness(tuple(values.grid[point] for point in points))

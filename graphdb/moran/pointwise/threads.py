@@ -75,7 +75,10 @@ class Runner:
         return min(tasks, free // bytes_each, self.workers or 1)
 
     def run(self, label: str, tasks: Sequence[Callable[[Control], Result]], bytes_each: int = 1) -> list[Result]:
-        """Run the tasks on as many threads as there is memory for, and return their results in order."""
+        """Call each task on a thread, with a Control, and return the results in order. Show progress if it is slow.
+
+        Each thread needs `bytes_each` of free memory; if none fits, it raises TooLargeError. One error stops all tasks.
+        """
         if not tasks:
             return []
         threads, controls = self._affordable_threads(len(tasks), bytes_each), np.zeros((len(tasks), 2), np.int64)

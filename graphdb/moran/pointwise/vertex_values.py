@@ -31,7 +31,7 @@ def goal_of(table: ValueTable) -> Goal:
 
 
 def weaker_fitness(grid: Grid) -> tuple[Floats, Indices]:
-    """Return the distinct values of min(r, 1/r), and which serves each point, since one solve gives r and 1/r."""
+    """Return the sorted distinct values of min(r, 1/r), and for each r of the grid its index among them."""
     return np.unique([float(min(r, 1 / r)) for r in grid], return_inverse=True)
 
 

@@ -34,12 +34,12 @@ def _step_rates(batch: Batch, step: Step) -> Floats:
 
 
 def neutral_rates(batch: Batch, rule: Rule) -> Floats:
-    """Return e_ij as [graph, kind of step, parent, place], each rounded once. A rate below SMALLEST_RATE is NaN."""
+    """Return the arcs' rates at r = 1 as [graph, kind of step, parent, replaced vertex]; NaN below SMALLEST_RATE."""
     return np.stack([_step_rates(batch, step) for step in rule.parts], axis=1)
 
 
 def start_chances(batch: Batch, model: Model) -> Floats:
-    """Return the chances as [graph, vertex], each rounded at most N + 4 times; or [graph, 1] for a starting set."""
+    """Return the mutant's starting chances [graph, vertex], rounded at most N + 4 times; [graph, 1] for a set."""
     if model.mutants:
         return np.ones((len(batch), 1))
     if (end := model.start_end) is None:

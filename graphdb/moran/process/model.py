@@ -46,7 +46,7 @@ class Model:
 
     @property
     def mutants(self) -> tuple[int, ...]:
-        """Return the numbers of the vertices in a starting set, or nothing if one mutant starts at random."""
+        """Return the numbers of the vertices in a starting set, or () if one mutant starts at random."""
         return ()
 
     @property
@@ -56,7 +56,7 @@ class Model:
 
     @property
     def start_end(self) -> int | None:
-        """Return the end of an arc, PARENT or PLACE, at which the mutant starts, or None for a uniform start."""
+        """Return the end of an arc, PARENT or PLACE, at which the mutant starts; None if it is uniform or a set."""
         end = _START_ENDS.get(self.init)
         return None if all(step.drawn_first == end for step in self.law.parts) else end
 
@@ -119,7 +119,7 @@ def _named_vertices(graph: Graph, start: Start) -> set[int]:
 
 
 def starting_from(model: Model, graph: Graph, start: Start | None) -> Model:
-    """Return the model in which the vertices with these labels start as mutants, or for None the model itself."""
+    """Return the model with the vertices labelled `start` as first mutants, or raise InputError. None keeps it."""
     if start is None:
         return model
     with located(graph.name):

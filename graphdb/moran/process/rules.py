@@ -26,7 +26,7 @@ class Fact(Enum):
 
 
 def _sum_of_products(ratios: list[tuple[Any, Any]]) -> tuple[Any, Any, Any]:
-    """Return x₁x₂… and x₁ + x₁x₂ + … as two numerators and their denominator. Halving keeps the factors short."""
+    """Return x₁x₂… and x₁ + x₁x₂ + … as two numerators and their one denominator, given each x as (top, bottom)."""
     if len(ratios) < 2:
         return (ratios[0][0], *ratios[0]) if ratios else (1, 0, 1)
     product, total, bottom = _sum_of_products(ratios[: len(ratios) // 2])
@@ -51,7 +51,7 @@ class Rule:
         return fact in self.facts
 
     def require(self, fact: Fact, method: str) -> None:
-        """Raise InputError on behalf of a method, unless the rule states the fact that the method relies on."""
+        """Raise InputError unless this fact has been proved of the rule. The message says that `method` needs it."""
         if not self.states(fact):
             raise InputError(f"{method} needs that {fact.value}, which the rule {self.name} does not state")
 
@@ -74,7 +74,7 @@ class Rule:
         return least == (greatest if self.states(Fact.BIRTH_DEATH_THEOREMS) else order - 1)
 
     def is_symmetric(self, directed: bool) -> bool:
-        """Return whether e_ij = e_ji on every such graph, so that all vertices have one neutral chance to fix."""
+        """Return whether the rule makes e_ij = e_ji at r = 1 on every undirected graph, and `directed` is false."""
         return not directed and self.states(Fact.SYMMETRIC_RATES)
 
     def steps_per_unit_time(self, order: int, mutants: Any, r: Any) -> Any:
@@ -82,14 +82,14 @@ class Rule:
         return next(iter(self.parts)).steps_per_unit_time(order, mutants, r)
 
     def shares(self, order: int, mutants: Any, r: Any, number: Callable[[Fraction], Any]) -> list[Any]:
-        """Return a factor for each kind of step. A move's rate sums its rate under each kind, times that factor."""
+        """Return the weight of each kind of step in a move's rate, or [1] if unmixed. `number` converts to r's type."""
         if not self.is_mixed:
             return [1]
         clock = number(Fraction(order))  # that of death-Birth, which comes first
         return [number(p) * (clock / step.steps_per_unit_time(order, mutants, r)) for step, p in self.parts.items()]
 
     def well_mixed_ratio(self, order: int, mutant: Any, resident: Any, mutants: int = 1) -> tuple[Any, Any]:
-        """Return Φ0 at r = `mutant` / `resident`, as a numerator and a denominator: integers, or polynomials."""
+        """Return Φ0 at r = `mutant` / `resident` from this many `mutants`, as an unreduced (numerator, denominator)."""
         if mutant == resident:
             return mutants, order
         if not self.is_mixed and mutants == 1:

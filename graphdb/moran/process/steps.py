@@ -17,7 +17,7 @@ class Rates(NamedTuple):
     loops: list[Fraction]  # from the vertex itself
 
     def totals(self, sizes: list[int], end: int) -> list[Fraction]:
-        """Return, for one vertex of each class, the sum over the arcs that have it at this end."""
+        """Return, for one vertex of each class, the sum over its arcs out (`end` is PARENT) or in (PLACE)."""
         found = list(self.loops)
         for place, row in enumerate(self.parents):
             for parent, value in row.items():
@@ -54,7 +54,7 @@ class Step:
         return Rates(parents, [loop / total for loop, total in zip(weights.loops, totals, strict=True)])
 
     def steps_per_unit_time(self, order: int, mutants: Any, r: Any) -> Any:
-        """Return what divides a rate to give the chance for one step. It holds for the two steps below only."""
+        """Return what divides a rate to give a chance per step: N under death-Birth, and else the total fitness."""
         return order if self.parents_compete else r * mutants + order - mutants
 
 

@@ -18,7 +18,7 @@ _MAX_PASSES = 3
 
 
 def by_elimination(laplacian: Floats, fixation: Floats) -> Solver:
-    """Return a solver with an unknown for each pair. It takes N⁶ operations, and minds uneven weights least."""
+    """Return a solver that eliminates, with an unknown for each pair, in N⁶ operations. `fixation` gives only sizes."""
     count, n = fixation.shape
     i, j = np.triu_indices(n, 1)
     pairs = np.arange(len(i))

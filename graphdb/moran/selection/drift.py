@@ -44,7 +44,7 @@ class Drift:
         return self.inflow[:, :, None] * np.eye(self.n) - self.moves.mT
 
     def fixation(self) -> tuple[Floats, Floats]:
-        """Return the chances to fix [graph, vertex], and their relative error bound. May raise FloatingPointError."""
+        """Return the chances to fix [graph, vertex], and each graph's relative error. May raise FloatingPointError."""
         rule, roundings = self.model.law, np.zeros(len(self.rates))
         with np.errstate(all="raise"):
             if rule.is_symmetric(self.batch.directed):
@@ -58,7 +58,7 @@ class Drift:
 
 
 def _stationary(walk: Floats) -> tuple[Floats, Floats]:
-    """Return a walk's unscaled stationary chances by the method of Grassmann, Taksar and Heyman, and its roundings."""
+    """Return unscaled stationary chances, by Grassmann-Taksar-Heyman, and a count of roundings. Overwrites `walk`."""
     n, roundings = walk.shape[1], np.zeros(len(walk))
     for last in range(n - 1, 0, -1):
         into, out = walk[:, :last, last], walk[:, last, :last]

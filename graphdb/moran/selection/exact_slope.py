@@ -36,7 +36,7 @@ def _step_rates(graph: Graph, step: Step) -> Rates:
 
 
 def _affordable_neutral_rates(graph: Graph, rule: Rule, unknowns: int) -> tuple[Rates, dict[Step, Rates]]:
-    """Return the neutral rates in all, and by kind of step. Raises TooLargeError if the solve would take long."""
+    """Return the neutral rates in all and by kind of step. Raises TooLargeError if `unknowns` are too many to solve."""
     _refuse_if_too_costly(unknowns, words=1)
     by_step = {step: _step_rates(graph, step) for step in rule.parts}
     rates: Rates = [defaultdict(fmpq) for _ in range(graph.n)]

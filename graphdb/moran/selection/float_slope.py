@@ -56,7 +56,7 @@ class _Pairs:
         return 1.01 * (part / (whole + np.eye(self.drift.n))).max(axis=(1, 2))
 
     def solve(self, solver: Solver, source: Floats, refinements: int, enough: float = 0) -> tuple[Floats, Floats]:
-        """Return the solution and a bound on its residual, refined while it helps, to `enough` of the source."""
+        """Return times with A times ≈ source, and a bound on the residual. Refining stops at `enough` * source."""
         times = self.admissible(solver(source))
         residual, error = self.residual(times, source)
         before = np.inf
@@ -84,7 +84,7 @@ class _Pairs:
 
 
 def _inflation(share: Floats) -> Floats:
-    """Return how many times larger the true solution can be, if the residual is at most this share of the source."""
+    """Return 1/(1 - share), by which a residual of this share of the source can scale a solution; infinity from 0.9."""
     return np.where(share < 0.9, 1 / (1 - share), np.inf)
 
 

@@ -22,7 +22,7 @@ _NEARLY_ZERO = -2e-5
 
 
 def fails_a_probe(batch: Batch) -> Bools:
-    """Return which graphs are certainly no suppressors, by Δ at a few r > 1, at either end, or by a theorem."""
+    """Return the mask of graphs shown not to suppress in the default model, by cheap tests. False proves nothing."""
     values = Values(batch, _PROBES, model := Model(), times=False)
     if not pencil_takes(batch.n, model, batch.is_simple):
         return values.isothermal

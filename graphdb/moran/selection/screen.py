@@ -69,7 +69,7 @@ def _sign_of_flat_start(graph: Graph, model: Model) -> int | None:
 
 
 def certified_slopes(batch: Batch, model: Model, isothermal: Bools) -> tuple[Slopes, list[int | None]]:
-    """Return Φ(1) and Δ'(1) with their bound, and the sign of Δ just above r = 1."""
+    """Return Φ(1) and Δ'(1) with a bound, which may be infinite, and Δ's signs just above r = 1, None where unknown."""
     check_float_mode()
     model.law.require(Fact.STANDARD_STEPS, "the slope at r = 1")
     found = Slopes(np.full(len(batch), 1 / batch.n), np.zeros(len(batch)), np.full(len(batch), ROUNDOFF / batch.n))

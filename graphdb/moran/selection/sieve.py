@@ -18,7 +18,7 @@ def sieve(order: int, lines: bytes) -> tuple[int, list[str]] | None:
 
 
 def survivors(batch: Batch) -> Indices:
-    """Return the places of the graphs that the sieve does not drop, or of all if it does not take them."""
+    """Return the indices of the graphs that the sieve does not drop; all, unless the batch is simple and small."""
     if not batch.is_simple or batch.n > lib.SIEVE_MAX_ORDER:
         return np.arange(len(batch))
     names = batch.graph6()

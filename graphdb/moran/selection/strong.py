@@ -23,7 +23,7 @@ from graphdb.moran.selection.sieve import survivors
 
 
 def sign_from_series(graph: Graph, model: Model) -> int:
-    """Return the sign of the first nonzero term of Δ's series in 1/r. Raises TooLargeError."""
+    """Return the sign of Δ for large r, from its exact series in 1/r; 0 if Δ is always 0. May raise TooLargeError."""
     recurrence = series_recurrence(build_chain(graph, model))
     well_mixed = well_mixed_function(model.law, graph.n)
     # The numerator of Δ has at most this degree, so if these terms vanish, Δ does.
@@ -32,14 +32,14 @@ def sign_from_series(graph: Graph, model: Model) -> int:
     return next((sign(own - other) for own, other in terms if own != other), 0)
 
 
-def _certain_sign_of_difference(larger: Floats, smaller: Floats, order: int) -> Floats:
-    """Return the sign of the difference, or 0 if in doubt. Neither side may be rounded over 6N + 22 times."""
-    difference = larger - smaller
-    return np.sign(difference) * (np.abs(difference) > 10 * (order + 10) * ROUNDOFF * (larger + smaller))
+def _certain_sign_of_difference(first: Floats, second: Floats, order: int) -> Floats:
+    """Return the sign of `first` - `second`, or 0 if in doubt. Neither may be rounded over 6 `order` + 22 times."""
+    difference = first - second
+    return np.sign(difference) * (np.abs(difference) > 10 * (order + 10) * ROUNDOFF * (first + second))
 
 
 def _birth_death_signs(batch: Batch, model: Model) -> Floats:
-    """Return the sign of the first term of Δ in 1/r that is not 0 on all graphs, or 0 where that does not decide."""
+    """Return each graph's sign of Δ for large r from its leading term in 1/r, or 0 where that does not decide."""
     drift, n = Drift(batch, model), batch.n
     moves, others = drift.moves, 1 - np.eye(n)
     outflow = moves @ np.ones(n)
@@ -77,7 +77,7 @@ def _sign_of_limit(graph: Graph, model: Model) -> int | None:
 
 
 def _signs_without_series(batch: Batch, model: Model) -> list[int | None]:
-    """Return each graph's sign of Δ for large r by theorems and closed formulas, or None where those fail."""
+    """Return each sign of Δ for large r by closed formulas, or None. It may be wrong for an isothermal graph."""
     if len(batch) > 1 and batch.weighted:  # each may need another formula
         return [_signs_without_series(batch.select(graph), model)[0] for graph in np.arange(len(batch))[:, None]]
     if not model.law.states(Fact.BIRTH_DEATH_THEOREMS):

@@ -133,7 +133,7 @@ def _common_job_fields(graph: Graph, model: Model) -> dict[str, Any]:
 
 
 def _run_block(job: dict[str, Any], r: Fraction, seed: int, times: bool, trials: range) -> tuple[int, Floats]:
-    """Run some trials, and return how many fixed, with the moments of their lengths if `times` are wanted."""
+    """Run these trials, and return how many fixed and, with `times`, their lengths' moments. Raises if one stalls."""
     # Each r has its own stream, so that adding a point changes no other.
     stream = int.from_bytes(hashlib.sha256(f"{seed} {r}".encode()).digest()[:8])
     moments = np.zeros((job["classes"] if times else 0, 2, 3))
@@ -150,7 +150,7 @@ def _run_block(job: dict[str, Any], r: Fraction, seed: int, times: bool, trials:
 def simulate_graph(
     graph: Graph, grid: Grid, model: Model, trials: int, seed: int, workers: int, progress: Progress, times: bool
 ) -> Iterator[Estimate]:
-    """Yield an Estimate for each r of the grid, from this many trials, which `workers` threads share."""
+    """Yield an Estimate for each r, with mean times if `times`. `workers` threads run trials and advance `progress`."""
     job, graph6 = _common_job_fields(graph, model), canonical_graph6(graph)
     size = -(-trials // (_BLOCKS_WITH_TIMES if times else _BLOCKS_PER_WORKER * workers))
     blocks = [range(first, min(first + size, trials)) for first in range(0, trials, size)]

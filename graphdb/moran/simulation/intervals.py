@@ -38,9 +38,9 @@ def trials_needed(share: float, null: float) -> float:
 
 @np.errstate(all="ignore")
 def mean_interval(moments: Floats, shares: Floats) -> tuple[float | None, ...]:
-    """Return a weighted sum of the means of some samples, and the ends of its Student's t interval.
+    """Return the sum of some samples' means, weighted by `shares`, and the ends of its 95% Student's t interval.
 
-    `moments` has for each sample its size, its sum and its sum of squares.
+    `moments` has for each sample its size, its sum and its sum of squares. A result that is not finite is None.
 
     >>> [round(x, 3) for x in mean_interval(np.array([[3.0, 12 + 13 + 14, 144 + 169 + 196]]), np.ones(1))]
     [13.0, 10.516, 15.484]
@@ -55,7 +55,7 @@ def mean_interval(moments: Floats, shares: Floats) -> tuple[float | None, ...]:
 
 
 def time_estimates(moments: Floats, start: Floats) -> dict[str, Any]:
-    """Return the fields of an Estimate, from the moments [starting class, lost or fixed] of the trials' lengths."""
+    """Return an Estimate's time fields by name, from `moments` [starting class, lost or fixed] and `start` chances."""
     fixed, whole = moments[:, 1], np.ones(1)
     intervals = {
         "absorption_time": mean_interval(moments.sum(axis=(0, 1))[None], whole),

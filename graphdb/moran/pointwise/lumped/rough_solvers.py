@@ -80,7 +80,7 @@ class Iteration:
         return x
 
     def correct(self, defect: Floats, allowed: Floats) -> Floats:
-        """Return a correction for this defect. It is solved in units of `allowed`, so that its accuracy is relative."""
+        """Return a rough x with x = `defect` + P x. It is solved in units of `allowed`, each state's tolerance."""
         shape = len(defect), len(defect)
         operator = LinearOperator(shape, lambda y: y - self._sweep(None, y * allowed) / allowed, dtype=float)
         source = self._sweep(defect, np.zeros(len(defect))) / allowed

@@ -43,7 +43,7 @@ class _Refined(NamedTuple):
 
 
 def _refine(chain: JumpChain, solver: Solver, source: Floats, allow: Callable[[Floats, Floats], Floats]) -> _Refined:
-    """Solve x = source + P x as the sum of two doubles, until the defect is within `allow(x, variation)`."""
+    """Solve x = source + P x as high + low, refining until the defect is within `allow(x, variation)` or giving up."""
     high, low = solver.guess(source), np.zeros(len(source))
     for _ in range(_MAX_ROUNDS):
         drift, variation = chain.drift(high, low)
@@ -59,7 +59,7 @@ def _refine(chain: JumpChain, solver: Solver, source: Floats, allow: Callable[[F
 
 
 def _error_bound(chain: JumpChain, solver: Solver, fixation: _Refined) -> Floats:
-    """Return a bound on each state's error. If b bounds the residual and (I - P) e >= b/f, that is f e."""
+    """Return a bound on the error of each state's chance to fix, or infinities if none can be certified."""
     rounding = chain.levels.rounding
     b = np.abs(fixation.defect) + rounding * fixation.variation + fixation.allowed / 8
     source = np.concatenate([[0], b[1:-1], [0]])
@@ -72,7 +72,7 @@ def _error_bound(chain: JumpChain, solver: Solver, fixation: _Refined) -> Floats
 
 
 def _bound_jumps(chain: JumpChain, solver: Solver, chances: Floats) -> float:
-    """Return a bound on the mean number of jumps in the runs that fix, as `bound_jumps` of the kernel does."""
+    """Return a bound on the mean number of jumps in the runs that fix, from any state, or infinity if none holds."""
     rounding, size = chain.levels.rounding, chances + LEAST_CHANCE
     visits = _refine(chain, solver, np.concatenate([[0], size[1:-1], [0]]), lambda *_: size / 100).high
     (drift, variation), (fall, spread) = (chain.drift(x, 0 * x) for x in (chances, visits))
@@ -118,7 +118,7 @@ def solve_levels(levels: Levels, fitness: Floats, method: type[Solver], goal: Go
 
 
 def rough_solvers_for(levels: Levels, may_iterate: bool) -> list[type[Solver]]:
-    """Return the solvers that can take this chain, in the order in which to try them."""
+    """Return the solver classes to try on this chain, in order. Without `may_iterate` that is Elimination or none."""
     operations = Elimination.operations(levels)
     if operations <= min(_QUICK_ELIMINATION * len(levels.source), _MAX_ELIMINATION):
         return [Elimination]
@@ -129,7 +129,7 @@ def rough_solvers_for(levels: Levels, may_iterate: bool) -> list[type[Solver]]:
 def fill_by_orbits(
     table: ValueTable, graph: int, wanted: Bools, orbits: Orbits, runner: Runner, may_iterate: bool = True
 ) -> None:
-    """Solve one graph at the wanted points on its lumped chain. Those out of the range of floats are left."""
+    """Solve row `graph` of the table on its orbits, at each r that `wanted` marks and that is from 1e-6 to 1e6."""
     levels, columns = Levels(orbits, table.model.law), np.array(orbits.classes.of_vertices())
     start = np.array([table.model.start_chances(orbits.classes)], float)
     points = np.flatnonzero(wanted & in_float_range(table.grid))
