@@ -62,7 +62,7 @@ class BuildRun:
         return partial(evaluate_chunk, self.writer.settings, self.solver, order, with_proofs=self.with_proofs)
 
     def _remaining_chunks(self, stream: Iterable[list[str]], status: OrderStatus) -> Iterator[tuple[Any, list[str]]]:
-        """Yield the chunks of an order that are not stored yet, tagged with the position and digest at their end."""
+        """Yield ((end position, digest), names) for the graphs not yet evaluated. Raise if geng's output changed."""
         done = status.enumerated or 0
         position = digest = 0
         for names in stream:
@@ -84,14 +84,14 @@ class BuildRun:
         writer, settings = self.writer, self.writer.settings
         check_disk(writer.path, estimated_bytes(settings, graphs), writer.stored() + estimated_rows(settings, graphs))
 
-    def _evaluate_and_store_order(self, enumerator: Enumerator, status: OrderStatus, share: int) -> None:
+    def _evaluate_and_store_order(self, enumerator: Enumerator, status: OrderStatus, expected_graphs: int) -> None:
         writer, position = self.writer, status.enumerated or 0
         has_index = True
         size = chunk_size(status.n, writer.settings, self.solver)
         with closing(enumerator.chunks(status.n, writer.settings.shard, size)) as stream:
             chunks = self._remaining_chunks(stream, status)
             for (end, digest), records in self.executor.map(self._chunk_evaluator(status.n), chunks):
-                if has_index and share - position > BULK_ROWS and not status.imported:
+                if has_index and expected_graphs - position > BULK_ROWS and not status.imported:
                     writer.drop_graph6_indexes()
                     has_index = False
                 writer.add_enumerated(status.n, records, end, digest)
@@ -99,7 +99,7 @@ class BuildRun:
                 position = end
 
     def enumerate_orders(self, enumerator: Enumerator, orders: range) -> None:
-        """Generate, evaluate and store all graphs of these orders, going on from where an earlier run stopped."""
+        """Generate and evaluate the file's shard of these orders, and store what it keeps. A stopped run resumes."""
         writer, statuses = self.writer, self.writer.orders()
         shard = writer.settings.shard
         left = [n for n in orders if n not in statuses or not statuses[n].stream_ended]
@@ -139,7 +139,7 @@ class BuildRun:
             writer.end_enumeration(order)
 
     def import_graphs(self, staged: NameSet) -> None:
-        """Evaluate and store the user's own graphs, apart from those that the database has evaluated before."""
+        """Evaluate the `staged` graphs that are new to the file, and store those that its `keep` setting wants."""
         writer, statuses = self.writer, self.writer.orders()
         counts = {n: count for n, count in staged.counts().items() if not (n in statuses and statuses[n].complete)}
         for n in filter(statuses.get, counts):

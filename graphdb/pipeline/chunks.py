@@ -41,6 +41,7 @@ def structural_columns(names: list[str]) -> tuple[Batch, dict[str, Collection[An
 
 
 def _count_by_regime(regimes: list[Regime], in_census: list[bool], kept: list[bool]) -> list[tuple[Regime, int, int]]:
+    """Return (regime, graphs, kept) for each regime in the census. The arguments have an item for each graph."""
     stored = Counter(compress(regimes, kept))
     return [(regime, count, stored[regime]) for regime, count in Counter(compress(regimes, in_census)).items()]
 
@@ -76,7 +77,7 @@ def _proved_or_computed_weak_signs(values: Values, verdicts: Verdicts) -> list[i
 def evaluate_chunk(
     settings: Settings, solver: str, order: int, names: list[str], with_proofs: bool = True
 ) -> GraphRecords:
-    """Solve and prove any number of graphs of one order, in any labelling, and return the records to store."""
+    """Solve graphs of one order, in any labelling, and return their records. `with_proofs` adds the costly proofs."""
     given = len(names)
     if names and settings.keep == "suppressors":
         names = list(compress(names, ~fails_a_probe(Batch.from_graph6(names))))

@@ -53,6 +53,7 @@ class Objective:
         return 32 if self.r is None else max(8, 2**16 >> self.order)
 
     def __call__(self, names: list[str]) -> list[Score]:
+        """Return a Score for each graph6. Its cost is infinite unless the error bound is below 1e-6."""
         batch = Batch.from_graph6(names)
         if self.r is None:
             (_, found, bounds), _ = certified_slopes(batch, self.model, isothermal_graphs(batch, self.model.law))
@@ -112,12 +113,12 @@ class Climb:
             self.scores.update(zip(chunk, scores, strict=True))
 
     def solve_neighbours(self, origin: str) -> None:
-        """Solve a few graphs near this one in this process, so that an interrupted search has something to show."""
+        """Add to `scores` a few variants of `origin`, grown to this order, so an interrupted search has a result."""
         neighbours = _candidate_graphs(self.objective.order, self.seed, _ClimberStep(0, origin, kick=0))
         self._score_new_graphs(neighbours[:CLIMBERS], Executor())
 
     def run(self, starts: list[str], steps: int, executor: Executor, advance: Callable[[int], None]) -> None:
-        """Climb for this many steps, and fill `scores`. A climber with no graph in `starts` begins at a random one."""
+        """Take `steps` steps in all, from `starts` or else random graphs, and fill `scores`. `advance` counts steps."""
         climbers = [_Climber(start, restarts=number) for number, start in zip_longest(range(CLIMBERS), starts)]
         record: tuple[float, str | None] = (math.inf, None)
         for done in range(0, steps, CLIMBERS):

@@ -50,7 +50,7 @@ class DaskExecutor(Executor):
         except (OSError, RuntimeError) as error:
             raise GraphdbError(f"cannot reach a Dask scheduler at {address}: {error}") from error
         self._threads, self._counted_at = 0, -float("inf")
-        self._recount_worker_threads()
+        self._recount_threads_if_due()
         if not self._threads:
             warn(f"the scheduler at {address} has no worker yet; the work starts when one joins")
 
@@ -60,7 +60,7 @@ class DaskExecutor(Executor):
     def _scheduler_lost_error(self) -> GraphdbError:
         return GraphdbError(f"the Dask scheduler at {self._address} was lost; run the same command again to resume")
 
-    def _recount_worker_threads(self) -> None:
+    def _recount_threads_if_due(self) -> None:
         if time.monotonic() - self._counted_at < _RECOUNT_SECONDS:
             return
         try:
@@ -72,7 +72,7 @@ class DaskExecutor(Executor):
         self._threads, self._counted_at = threads, time.monotonic()
 
     def capacity(self) -> int:
-        self._recount_worker_threads()
+        self._recount_threads_if_due()
         return min(_MAX_IN_FLIGHT, CHUNKS_PER_WORKER * max(1, self._threads))
 
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
@@ -87,7 +87,7 @@ class DaskExecutor(Executor):
             while not future.done():
                 with suppress(TimeoutError):
                     future.exception(timeout=_RECOUNT_SECONDS)
-                self._recount_worker_threads()
+                self._recount_threads_if_due()
             outcome, payload = future.result()
         except ImportError as error:
             raise _version_mismatch_error(f"no working graphdb of this version ({error})") from error

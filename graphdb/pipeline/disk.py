@@ -44,7 +44,7 @@ def _require_free_space(folder: Path, needed: int, purpose: str, advice: str) ->
 
 
 def check_disk(path: Path, new_bytes: int, rows: int) -> None:
-    """Refuse the work if the disk lacks room for it. `rows` is how many graphs the file will hold in the end."""
+    """Raise GraphdbError if there is no room for `new_bytes` more at `path`, or to index `rows` graphs in all."""
     folder, scratch = path.resolve().parent, _sqlite_temporary_folder()
     sorted_bytes = rows * _SORTED_BYTES_PER_ROW if rows * _SORTED_BYTES_PER_ROW > _CACHE_BYTES else 0
     needed = new_bytes + sorted_bytes if folder.stat().st_dev == scratch.stat().st_dev else new_bytes

@@ -20,18 +20,18 @@ class Executor:
         self.close()
 
     def close(self) -> None:
-        """Release the workers, and abandon any chunk that is still running."""
+        """Release any workers, and abandon the chunks that are still running. This base class has none."""
 
     def capacity(self) -> int:
         """Return how many chunks may be in flight at once."""
         return 1
 
     def submit(self, function: Callable[[Any], Result], chunk: Any) -> Callable[[], Result]:
-        """Start a chunk, and return a function that waits for its result."""
+        """Return a function that gives `function(chunk)`. Here calling it does the work; subclasses start at once."""
         return lambda: function(chunk)
 
     def map(self, function: Callable[[Any], Result], chunks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Result]]:
-        """Run a function on each chunk, and yield the results in order. Each chunk's tag stays in this process."""
+        """Yield (tag, function(chunk)) for each (tag, chunk), in order. A tag is never sent to a worker."""
         pending: deque[tuple[Tag, Callable[[], Result]]] = deque()
         for tag, chunk in chunks:
             pending.append((tag, self.submit(function, chunk)))

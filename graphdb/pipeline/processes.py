@@ -65,7 +65,7 @@ def _start_trackers() -> None:
 
 
 def _kills_for_memory() -> int:
-    """Return how many processes Linux has killed for lack of memory, a job's limit included, and elsewhere 0."""
+    """Return how many processes Linux has killed since boot for lack of memory, job limits included; elsewhere 0."""
     with suppress(OSError), open("/proc/vmstat") as counters:
         return sum(int(line.split()[1]) for line in counters if line.startswith("oom_kill "))
     return 0

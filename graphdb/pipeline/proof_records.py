@@ -38,6 +38,7 @@ def _coefficients_as_json(coefficients: list[Fraction]) -> str:
 
 
 def exact_proof_record(proof: Proof) -> ProofRecord:
+    """Return the record of an exact proof. Φ's numerator and denominator are None if they are too large to store."""
     numerator = denominator = None
     if proof.phi.degree <= MAX_FUNCTION_DEGREE:
         texts = _coefficients_as_json(proof.phi.numerator), _coefficients_as_json(proof.phi.denominator)

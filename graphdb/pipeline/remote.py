@@ -29,8 +29,9 @@ def _run_pickled_task(labelling: str, task: bytes) -> tuple[str, Any]:
         return "failed", pickle.dumps(error)
 
 
+# Other versions of graphdb call this too, so its signature must stay.
 def run(version: str, labelling: str, task: bytes) -> tuple[str, Any]:
-    """Run a task on a cluster's worker. Other versions of graphdb call this too, so its signature must stay."""
+    """Run a pickled task. Return ("done", pickled result), ("failed", pickled error) or ("mismatch", what differs)."""
     if graphdb.__version__ != version:
         return "mismatch", f"graphdb {graphdb.__version__}"
     if not hasattr(_thread, "executor"):

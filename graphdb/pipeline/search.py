@@ -60,7 +60,7 @@ class SearchInterrupted(KeyboardInterrupt):
 
 
 def _steps_by_order(order: int, by_slope: bool, steps: int | None) -> dict[int, int]:
-    """Return the steps for each order. Δ is dear at large orders, so a search by Δ works up from smaller ones."""
+    """Return the steps to take at each order. Δ is costly, so a search by Δ above order 10 works up from order 10."""
     if by_slope or order <= min(_STEPS_BY_DELTA):
         return {order: steps or min(_STEPS, 4 << order)}
     plan = {n: usual for n, usual in _STEPS_BY_DELTA.items() if n <= order}

@@ -26,7 +26,7 @@ def split_fingerprint(enumerator: Enumerator, order: int) -> str:
 
 
 def _sieve_part(order: int, fingerprint: str, part: Shard) -> tuple[int, list[str]]:
-    """Run geng on one part of an order. Return how many graphs the sieve ruled out, and the graph6 of the rest."""
+    """Return how many graphs of one part the sieve rules out, and the rest as graph6. Raise if geng differs here."""
     enumerator = Enumerator(find_geng())  # on a cluster, the worker's own
     if split_fingerprint(enumerator, order) != fingerprint:
         raise GraphdbError(f"a worker's geng splits order {order} in another way; install the same one everywhere")
@@ -54,7 +54,7 @@ def _survivor_chunks(
 def sieve_order(
     writer: Writer, executor: Executor, solver: str, progress: Progress, status: OrderStatus, share: int
 ) -> None:
-    """Sieve one order into the database. The survivors of each part go out in chunks, so that no result is large."""
+    """Sieve the rest of an order, and store the graphs that may suppress. `share` is about how many the shard has."""
     settings, order, shard = writer.settings, status.n, writer.settings.shard
     if estimated_rows(settings, share - status.graphs) > BULK_ROWS:
         writer.drop_graph6_indexes()

@@ -58,7 +58,7 @@ class Verification:
         return not self.problems
 
 
-def _has_wrong_flags(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> Bools:
+def _wrong_flags_mask(settings: Settings, order: int, flags: Columns, phi: Floats, phi0: Floats) -> Bools:
     if settings.directed:  # its degrees do not tell
         isothermal = flags["regime_id"] == 0
     else:
@@ -79,7 +79,7 @@ def _has_wrong_signs(settings: Settings, flags: Columns, sign: Floats) -> Bools:
 
 
 def _value_problems(database: Database, result: Verification, progress: Progress) -> Iterator[str]:
-    """Yield each flag, and each proof with no crossing, that disagrees with the stored values."""
+    """Yield each fault in the grid, Φ0, the flags and the proofs with no crossing. Count the checks in `result`."""
     settings = database.settings
     if audit.stored_grid(database) != list(map(float, settings.grid)):
         yield "the values of r differ from the grid"
@@ -96,7 +96,7 @@ def _value_problems(database: Database, result: Verification, progress: Progress
             is_plain, signs = np.abs(only_sign) <= 1, np.sign(phi - phi0)[:, above_one]
             disagrees = ((signs != 0) & (signs != only_sign[:, None])).any(axis=1)
             for wrong, problem in (
-                (_has_wrong_flags(settings, order, flags, phi, phi0), "its flags do not follow from its values"),
+                (_wrong_flags_mask(settings, order, flags, phi, phi0), "its flags do not follow from its values"),
                 (is_plain & (disagrees | _has_wrong_signs(settings, flags, only_sign)), _DISAGREES),
             ):
                 yield from (f"{audit.graph6_by_id(database, int(row))}: {problem}" for row in flags["row_id"][wrong])
@@ -107,7 +107,7 @@ def _value_problems(database: Database, result: Verification, progress: Progress
 
 
 def _crossing_problems(database: Database, result: Verification) -> Iterator[str]:
-    """Yield each proof with crossings that disagrees with the stored values."""
+    """Yield a message for each proof with crossings that contradicts what is stored. Count the checks in `result`."""
     settings = database.settings
     points = [(point, float(r)) for point, r in enumerate(settings.grid) if r > 1]
     for name, regime, weak, strong, slope, crossings, deltas in audit.proofs_with_crossings(database):
@@ -162,7 +162,7 @@ def _exact_sample_problems(
 
 
 def _absence_problems(database: Database, ids: list[int]) -> Iterator[str]:
-    """Yield suppressors that were wrongly ruled out. They are sought one edge away from stored ones."""
+    """Yield a message for each suppressor that was wrongly ruled out, one edge away from a graph with these `ids`."""
     orders = database.orders()
     for name in filter(None, (audit.graph6_by_id(database, graph_id) for graph_id in ids)):
         if (status := orders[graph6.order_of(name)]).complete and status.ruled_out:

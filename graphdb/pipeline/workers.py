@@ -10,7 +10,7 @@ from graphdb.progress import SILENT, Progress
 
 
 def worker_count(workers: int | None) -> int:
-    """Return how many workers to use: by default all the cores allowed, but one inside a pool of the user's."""
+    """Return `workers`, or raise if it is not 1 to 4096. None gives all allowed cores, or 1 in a daemon process."""
     if workers is None:
         import loky
 

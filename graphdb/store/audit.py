@@ -27,7 +27,7 @@ def integrity_problems(database: Database) -> list[str]:
 
 
 def _counted_and_stored(database: Database, census: str, recount: str) -> Iterator[tuple[Any, ...]]:
-    """Yield each order and regime, its graphs and kept graphs in a `census`, and the rows that `recount` finds."""
+    """Yield (order, regime, graphs, kept, stored): the table `census`, with the count from the SQL `recount`."""
     counted = {(n, regime): counts for n, regime, *counts in database.fetch(f"SELECT * FROM {census}")}
     stored = {(n, regime): count for n, regime, count in database.fetch(recount)}
     for key in sorted(counted.keys() | stored.keys()):
@@ -93,7 +93,7 @@ FLAGS = {
 
 
 def flags_and_values(database: Database, order: int) -> Iterator[list[Any]]:
-    """Yield batches of rows for one order, each with the FLAGS and then Φ at each point."""
+    """Return batches of rows, one for each stored graph of an order: its FLAGS, and then Φ at each r of the grid."""
     phi0 = stored_phi0(database, order)
     columns = ", ".join([*FLAGS.values(), *(f"coalesce(phi_{point}, ?)" for point in range(len(phi0)))])
     statement = f"SELECT {columns} FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id WHERE n = ?"
@@ -101,7 +101,7 @@ def flags_and_values(database: Database, order: int) -> Iterator[list[Any]]:
 
 
 def proofs_with_crossings(database: Database) -> Iterator[tuple[Any, ...]]:
-    """Yield graph6, regime, weak and strong sign, slope, each crossing's (r_low, r, r_high), and each Δ."""
+    """Yield a tuple per proof: graph6, regime, weak and strong sign, slope, all (r_low, r, r_high), and Δ at each r."""
     statement = (
         "SELECT graph6, regime, weak_selection_sign, strong_selection_sign, slope_at_one, r_low, r, r_high, n,"
         " phi_rows.* FROM graph_details CROSS JOIN phi_rows ON phi_rows.id = row_id"
@@ -134,7 +134,7 @@ class StoredRecord(NamedTuple):
 
 
 def stored_record(database: Database, graph_id: int) -> StoredRecord | None:
-    """Return all that is stored of one graph, or None if a part is missing."""
+    """Return what is stored of one graph, or None if it lacks its row, its values, or times that it should have."""
     found = database.stream(f"SELECT *, {PROVED_REGIME} AS regime FROM graph_rows WHERE id = ?", [graph_id])
     rows, values = list(found), database.fetch("SELECT * FROM phi_rows WHERE id = ?", [graph_id])
     times = database.fetch("SELECT * FROM time_rows WHERE id = ?", [graph_id]) if database.settings.times else [()]

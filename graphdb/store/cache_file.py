@@ -27,7 +27,7 @@ def part_starts(database: Database) -> range:
 
 
 def read_part(path: Path, start: int) -> Any:
-    """Return an Arrow table of the graphs from this row id on. The caller must check that the file did not change."""
+    """Return the graphs with the PART_ROWS ids from `start` as an Arrow table. The caller must check for writes."""
     driver = import_extra("adbc_driver_sqlite.dbapi", "explore")
     # A read lock would keep a writer out, so none is taken unless there is a log, which lets a writer in anyway.
     mode = "ro" if sidecar(path, "wal").exists() else "ro&immutable=1"
@@ -47,7 +47,7 @@ def read_part(path: Path, start: int) -> Any:
 
 
 def write_cache(target: Path, parts: Iterable[Any]) -> None:
-    """Write the parts to `target`, whole or not at all."""
+    """Write `parts`, which are one or more Arrow tables, to the Parquet file `target`, whole or not at all."""
     parquet, remaining = import_extra("pyarrow.parquet", "explore"), iter(parts)
     with replacing(target) as draft, draft.open("wb") as file:
         first = next(remaining)
@@ -63,7 +63,7 @@ class ChangedError(GraphdbError):
 
 
 def make_cache(path: Path, target: Path, progress: Progress, read_parts: Callable[[range], Iterator[Any]]) -> None:
-    """Write the cache `target` in place of any stale one. `read_parts` yields `read_part` for each first row id."""
+    """Unless the cache `target` exists, delete stale ones and write it. `read_parts` maps `read_part` over starts."""
     with Database(path) as database:
         graphs, starts, settings = database.stored(), part_starts(database), database.settings
     size = graphs * (8 * len(settings.grid) * (4 if settings.times else 1) + 70)

@@ -33,7 +33,7 @@ def _cache_name_hashes(database: Path) -> tuple[str, str, str]:
 
 
 def cache_path(database: Path) -> Path:
-    """Return the cache of the database as it is now, even after a rename, or else where that cache belongs."""
+    """Return the path of the cache for the database as it is now, even after a rename. It may not exist yet."""
     place, inode, state = _cache_name_hashes(database)
     return next(cache_folder().glob(f"*-{inode}-{state}.parquet"), cache_folder() / f"{place}-{inode}-{state}.parquet")
 
@@ -59,5 +59,5 @@ def database_of(cache: Path) -> Path | None:
 
 
 def duckdb_pattern(cache: Path) -> str:
-    """Return the path as DuckDB must be given it. It splits a pattern at backslashes, and then tries it as a path."""
+    """Return the path with its wildcards escaped, or as it is if it has a backslash, where DuckDB splits patterns."""
     return str(cache) if "\\" in str(cache) else glob.escape(str(cache))

@@ -30,7 +30,7 @@ class TooSlowError(GraphdbError):
 
 
 def is_indexed(selection: Selection) -> bool:
-    """Return whether a selection filters only by order and one kind of regime, so an index and a census serve it."""
+    """Return whether it filters at most by `order` and by `regime` or `proved_regime`, so that an index serves it."""
     by_flag = selection.suppressors or selection.amplifiers
     return not (selection.where or by_flag or (selection.regime and selection.proved_regime))
 
@@ -44,7 +44,7 @@ def _shared_duckdb() -> Any:
 
 
 def _ask_duckdb(file: Path, statement: str, values: list[Any]) -> list[Any] | None:
-    """Run a statement whose first parameter is the cache. Return None on any failure, since SQLite can answer too."""
+    """Return a statement's rows, or None on failure. The cache `file` is bound first, and is deleted if damaged."""
     try:
         import duckdb
     except ImportError:
@@ -95,7 +95,7 @@ class CachedDatabase(Database):
         return f"(SELECT * FROM {source} WHERE {conditions})", [value for _, value in tests]
 
     def _ask_cache(self, selection: Selection, head: str, tail: str) -> list[Any] | None:
-        """Return DuckDB's answer, or None if there is no current cache, or it cannot answer."""
+        """Return the rows of `head` FROM (the selected graphs) `tail` in DuckDB, or None to leave it to SQLite."""
         path = cache_path(self.path)
         if not os.path.isfile(path) or self.stored(selection.order) < cache_file.MIN_GRAPHS:
             return None
@@ -108,7 +108,7 @@ class CachedDatabase(Database):
         return rows
 
     def aggregate(self, selection: Selection, columns: Sequence[str], head: str, tail: str = "") -> list[Any]:
-        """Run `head` FROM (the selected graphs) `tail`, in DuckDB if there is a cache, and otherwise in SQLite."""
+        """Return the rows of `head` FROM (`columns` of the selected graphs) `tail`, ignoring `sort` and `limit`."""
         everything = replace(selection, sort=None, descending=False, limit=None)
         source, values = everything.statement(columns, self.settings)
         if (rows := self._ask_cache(selection, head, tail)) is not None:
@@ -129,6 +129,7 @@ class CachedDatabase(Database):
         return sum(count for n, count in kept if selection.order in (None, n))
 
     def _sorted_ids_from_cache(self, selection: Selection) -> list[int] | None:
+        """Return the selected row ids in order, or None without a sort, a small limit and a cache that can answer."""
         if selection.sort not in _SORTABLE_IN_CACHE or selection.limit is None or selection.limit > MAX_CACHED_ROWS:
             return None
         order = f"{selection.sort} {'DESC' if selection.descending else 'ASC'} NULLS LAST, graph6"
@@ -136,7 +137,7 @@ class CachedDatabase(Database):
         return None if rows is None else [row_id for (row_id,) in rows]
 
     def rows_by_id(self, ids: Sequence[int], columns: Sequence[str], r: Number | None = None) -> Rows:
-        """Return these columns of the graphs with these row ids, in the order of the `ids`."""
+        """Return these columns for each of the row `ids` that exists, in that order. `r` allows columns of values."""
 
         def batches() -> Iterator[list[Any]]:
             for start in range(0, len(ids), _IDS_AT_ONCE):
@@ -155,7 +156,7 @@ class CachedDatabase(Database):
         return self.rows_by_id(ids, columns, selection.r)
 
     def page(self, selection: Selection, columns: Sequence[str], start: int, stop: int) -> Rows:
-        """Return the rows of `select` from position `start` up to `stop`."""
+        """Return the rows of `select` from position `start` up to `stop`, ignoring the selection's own limit."""
         first = replace(selection, limit=stop)
         first.statement(columns, self.settings)  # refuses an unknown column
         if (ids := self._sorted_ids_from_cache(first)) is None:

@@ -29,7 +29,7 @@ def _note_on_unkept_graphs(settings: Settings) -> str:
 
 
 def gaps(path: Path, settings: Settings, statuses: Statuses, orders: Sequence[int], unkept: bool) -> list[str]:
-    """Return why these orders may lack graphs. `unkept` says that graphs which --keep leaves out could be meant."""
+    """Return a note on each missing or incomplete order (of all, if none is given). `unkept` adds any on --keep."""
     notes = []
     for n in orders or statuses:
         status = statuses.get(n)
@@ -55,7 +55,7 @@ def why_absent(path: Path, settings: Settings, statuses: Statuses, order: int, w
 
 
 def with_warning_of_proof_count(batches: Iterable[list[Any]], wanted: str) -> Iterator[list[Any]]:
-    """Yield the candidates without their last column, the proved regime, and then say how many have the wanted one."""
+    """Yield the batches without their last column, the proved regime. After any rows, warn how many had `wanted`."""
     regimes: Counter[str | None] = Counter()
     for batch in batches:
         regimes.update(row[-1] for row in batch)
@@ -69,7 +69,7 @@ def with_warning_of_proof_count(batches: Iterable[list[Any]], wanted: str) -> It
 def missing_value_warnings(
     path: Path, settings: Settings, fetch: Fetch, read: set[str], orders: Sequence[int], regimes: Sequence[str] | None
 ) -> Iterator[str]:
-    """Yield a warning for each kind of value in `read` that some graphs of these orders and proved regimes lack."""
+    """Yield warnings of the columns or tables in `read` that graphs of these orders and proved `regimes` lack."""
     of_orders = f"n IN ({', '.join(map(str, orders))})"
     among_regimes = "IS NOT 0" if regimes is None else f"IN ({', '.join('?' * len(regimes))})"
 

@@ -29,7 +29,7 @@ def _as_binary_comparisons(test: Any) -> list[tuple[Any, str, Any]]:
 
 
 def comparisons(text: str, stored: Collection[str]) -> Iterator[Comparison]:
-    """Yield the comparisons of those columns in `stored` whose names cannot mean anything else where they stand."""
+    """Parse the SQL `text`, and yield each comparison of a constant with a column in `stored` that no alias hides."""
     tree = parse_one(text, read="sqlite")
     # In the WHERE clause of its own SELECT, an alias gives way to a column of the same name.
     aliases = [(node.alias.lower(), node.parent and node.parent.args.get("where")) for node in tree.find_all(exp.Alias)]

@@ -15,6 +15,7 @@ _OLDEST_SQLITE = (3, 24)  # the first with ON CONFLICT DO UPDATE
 
 @contextmanager
 def explaining_sqlite_errors(path: Path) -> Iterator[None]:
+    """Raise a block's SQLite errors as GraphdbErrors that name `path`, but an interruption as KeyboardInterrupt."""
     try:
         yield
     except sqlite3.Error as error:
@@ -52,7 +53,7 @@ def sqlite_uri(path: Path, mode: str) -> str:
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
-    """Open a file in the `mode` "ro" or "rw". Transactions are explicit."""
+    """Open an existing file in the `mode` "ro" or "rw", or raise InputError. Transactions are explicit."""
     if not path.is_file():
         problem = "is not a file" if path.exists() else "does not exist; make it with `graphdb build`"
         raise InputError(f"the database {path} {problem}")

@@ -51,7 +51,7 @@ class ProvedCensusRow:
 
 
 def _bindable(value: Any) -> Any:
-    """Return any number as an int or a float, since SQLite binds NumPy's as bytes and cannot bind a Fraction."""
+    """Return a real number as an int or a float, and all else unchanged. SQLite mishandles NumPy's and Fractions."""
     return int(value) if isinstance(value, Integral) else float(value) if isinstance(value, Real) else value
 
 
@@ -112,7 +112,7 @@ class Database:
 
     @cached_property
     def metadata(self) -> dict[str, str]:
-        """Return the table `metadata` as a dict."""
+        """Return the table `metadata` as a dict, which is read only once."""
         return dict(self.fetch("SELECT key, value FROM metadata"))
 
     @cached_property
@@ -137,7 +137,7 @@ class Database:
             raise InputError(f"{self.path} was built with a nauty that labels graphs differently; reinstall graphdb")
 
     def orders(self) -> dict[int, OrderStatus]:
-        """Return the progress of each order in the file."""
+        """Return, for each order in the file, how far its build has got."""
         statuses = (OrderStatus(*row) for row in self.fetch("SELECT * FROM orders ORDER BY n"))
         return {s.n: replace(s, complete=bool(s.complete), stream_ended=bool(s.stream_ended)) for s in statuses}
 
@@ -146,7 +146,7 @@ class Database:
         return sorted(census + ruled_out, key=lambda row: row[0])
 
     def census(self) -> list[CensusRow]:
-        """Return the number of evaluated graphs, kept or not, by order and by the regime on the grid."""
+        """Count the evaluated graphs, kept or not, by order and grid regime. Ruled-out ones have the regime None."""
         rows = self.fetch(
             "SELECT n, grid_regime, sum(graphs), sum(kept) FROM census_rows JOIN regimes ON regimes.id = regime_id"
             " GROUP BY 1, 2 ORDER BY 1, 3 DESC, 2"
@@ -154,7 +154,7 @@ class Database:
         return [CensusRow(*row) for row in self._with_ruled_out_rows(rows)]
 
     def proved_census(self) -> list[ProvedCensusRow]:
-        """Return the number of proved graphs, kept or not, by order and by regime."""
+        """Count the proved graphs, kept or not, by order and regime. Ruled-out ones are added with the regime None."""
         rows = self.fetch("SELECT * FROM proved_census_rows WHERE graphs > 0 ORDER BY n, graphs DESC, regime")
         return [ProvedCensusRow(*row) for row in self._with_ruled_out_rows(rows)]
 
@@ -163,11 +163,11 @@ class Database:
         return dict(self.fetch("SELECT n, sum(kept) FROM proved_census_rows WHERE kept > 0 GROUP BY n"))
 
     def builders(self) -> list[tuple[str, str]]:
-        """Return each program that added graphs, with its enumerator."""
+        """Return each distinct (program, enumerator) among the recorded runs that built the file."""
         return self.fetch("SELECT DISTINCT program, enumerator FROM runs ORDER BY id")
 
     def gaps(self, orders: Sequence[int] = (), amplifiers: bool = True) -> list[str]:
-        """Return why an answer about these orders, or about all if none is given, may lack graphs."""
+        """Return why these orders, or all if none is given, may lack graphs. `amplifiers` adds any note on --keep."""
         return caveats.gaps(self.path, self.settings, self.orders(), orders, amplifiers)
 
     def stored(self, order: int | None = None) -> int:
@@ -194,7 +194,7 @@ class Database:
                 raise
 
     def stream(self, statement: str, values: Bindings = (), advise: Callable[[str], str] = lambda _: "") -> Rows:
-        """Run a statement as `sql` does, but with no warnings. `advise` adds to the message of an error."""
+        """Run a statement in SQLite, with no warnings. `advise` takes an SQL error's text, and returns an addition."""
         with self._explaining_errors_in_users_sql(advise):
             cursor = self.connection.execute(statement, values)
 
@@ -262,7 +262,7 @@ class Database:
         return Rows(list(columns), batches())
 
     def listing(self, selection: Selection, columns: Sequence[str] | None = None) -> Rows:
-        """Return `select` with its `caveats` as warnings. After the last candidate, it says how many are proved."""
+        """Return the rows of `select`, and warn of its `caveats` and, after any candidates, of how many are proved."""
         wanted, shown = selection.candidates_for, columns or selection.columns(self.settings)
         rows = self.select(selection, [*shown, "regime"] if wanted else shown)
         # To count unknown signs would read all of an older file, and candidates have a count of proofs of their own.
@@ -308,13 +308,13 @@ class Database:
             raise InputError(f"{target} is the database itself; choose another output file")
 
     def query(self, **filters: Any) -> Iterator[GraphRow]:
-        """Return the graphs that pass the filters, which are the fields of `Selection`. With `r`, they have values."""
+        """Return the graphs that pass the filters, the fields of `Selection`, and warn of gaps. `r` adds Φ and Δ."""
         selection = Selection(**filters)
         kind: Any = GraphRow if selection.r is None else GraphRowAtPoint
         return NamedRows(kind, self.listing(selection))
 
     def fixation(self, graph6: str) -> list[FixationRow]:
-        """Return the stored values of the graph with this canonical name."""
+        """Return a row of values for each stored r of the graph with this canonical name, or [] if it is absent."""
         rows = self.fetch("SELECT * FROM fixation WHERE graph6 = ? ORDER BY r", [graph6])
         return [FixationRow(*row[2:]) for row in rows]
 
@@ -323,7 +323,7 @@ class Database:
         return [r for (r,) in self.fetch("SELECT r FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])]
 
     def crossing_intervals(self, graph6: str) -> list[Root]:
-        """Return the intervals in which Δ is proved to change sign, for the graph with this canonical name."""
+        """Return the intervals of r > 1 where Δ is proved to change sign, for this canonical name; [] if unproved."""
         rows = self.fetch("SELECT r_low_exact, r_high_exact FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])
         return [Root(Fraction(low), Fraction(high)) for low, high in rows]
 

@@ -41,6 +41,7 @@ class Bins:
         return column_type(self.column) is int and self.step == 1
 
     def edge(self, index: int) -> float:
+        """Return the value at which the bin with this index starts."""
         return 2.0**index if self.doubles else index * self.step / 10**self.decimals
 
     def bounds(self, index: int) -> tuple[Bound, Bound]:
@@ -51,7 +52,7 @@ class Bins:
 
     @property
     def sql(self) -> str:
-        """Return the SQL for a value's bin. It rounds and corrects, since a floor would misplace values on an edge."""
+        """Return SQL for the index of a value's bin. It rounds and corrects, as a floor misplaces values on edges."""
         if self.is_single_valued:
             return self.column
         if self.doubles:
@@ -81,7 +82,7 @@ class Density(NamedTuple):
 def density(
     database: CachedDatabase, selection: Selection, x: str, y: str, most: tuple[int, int], regime: str | None = None
 ) -> Density:
-    """Count the graphs on a plane of at most about `most` bins each way. Those that lack either value are left out."""
+    """Count graphs, and any proved `regime`, in up to about `most` bins of columns `x` and `y`, skipping NULLs."""
     columns = list(dict.fromkeys(["row_id", x, y]))
     # The order of a group can be infinite as a double.
     known = "WHERE " + " AND ".join(f"{c} < 1e307" if Bins(c).doubles else f"{c} IS NOT NULL" for c in (x, y))

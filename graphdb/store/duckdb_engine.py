@@ -66,7 +66,7 @@ def _views_over_cache(stream: Stream, settings: Settings) -> dict[str, str]:
 
 
 def _define_tables_and_lock_down(duck: Any, path: Path, settings: Settings, stream: Stream, names: set[str]) -> None:
-    """Define the tables with these names, and then shut DuckDB off from every file but the cache."""
+    """Define the named tables, and shut DuckDB off from all files but the cache. Raise if a needed cache is absent."""
     views, cache = _views_over_cache(stream, settings), cache_path(path)
     duck.execute("SET enable_progress_bar = false; SET parquet_metadata_cache = true")
     if names & views.keys() and cache.is_file():
@@ -111,7 +111,7 @@ def _as_sqlite_value(value: Any) -> Any:
 
 
 def run_select(path: Path, settings: Settings, stream: Stream, statement: str, values: Bindings) -> Rows:
-    """Return the rows of one SELECT. `stream` runs a statement in SQLite, on the database at `path`."""
+    """Run one SELECT in DuckDB, warn where its dialect differs, and return the rows. `stream` runs SQL in SQLite."""
     duckdb, words = import_extra("duckdb", "explore"), set(re.findall(r"\w+", statement.lower()))
     if isinstance(values, Mapping):
         statement, values = with_numbered_parameters(statement, values, "$")

@@ -100,7 +100,7 @@ def _write_parquet(rows: Rows, path: Path) -> None:
 
 
 def export_rows(rows: Rows, target: Path, kind: str | None) -> int:
-    """Write the rows to a file, and return their number. The format follows the suffix unless it is given."""
+    """Replace `target` with the rows, and return their number. `kind` is the format; if None, the suffix decides."""
     suffix = target.suffix.lower()
     kind = kind or _SUFFIXES.get(suffix, suffix[1:])
     if kind not in FORMATS:

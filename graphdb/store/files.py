@@ -11,7 +11,7 @@ from graphdb.errors import GraphdbError, InputError
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """Yield a path to write. It replaces `target` only if the block succeeds."""
+    """Yield the path of an empty draft, which replaces `target` if the block succeeds, and is otherwise deleted."""
     if target.exists() and not target.is_file():
         raise InputError(f"cannot write {target}: it exists and is not a plain file")
     final = target.resolve()
@@ -40,7 +40,7 @@ def sidecar(path: Path, suffix: str) -> Path:
 
 @contextmanager
 def writer_lock(path: Path) -> Iterator[None]:
-    """Be the only writer of a file during a block. The system drops the lock when its holder dies in any way."""
+    """Hold a lock file beside `path` during a block, or raise LockedError at once. The holder's death frees it."""
     # SQLite's own locks end with each transaction, and a second lock on its file would disturb them.
     lock_path = sidecar(path, "lock")
     while True:

@@ -42,7 +42,7 @@ def _columns_after_id(writer: Writer, table: str) -> list[str]:
 
 
 def copy_order(writer: Writer, shard: Shard, n: int, tally: Tally) -> None:
-    """Copy one order of the attached shard, all or nothing."""
+    """Copy order `n` of the attached shard, add its `tally`, and record `shard` as merged, all or nothing."""
     with writer.transaction():
         writer.add_tally(n, tally)
         writer.fetch("INSERT OR IGNORE INTO main.well_mixed SELECT * FROM shard.well_mixed WHERE n = ?", [n])
@@ -66,7 +66,7 @@ def copy_order(writer: Writer, shard: Shard, n: int, tally: Tally) -> None:
 
 
 def copy_proofs_and_runs(writer: Writer) -> None:
-    """Copy the exact proofs and the runs that are not there yet."""
+    """Copy from the attached shard the exact proofs, and the rows of `runs`, that the writer's file lacks."""
     with explaining_sqlite_errors(writer.path):
         missing = missing_exact_proofs(writer.connection, "shard")
     writer.add_proofs(missing)

@@ -26,7 +26,7 @@ def _upgrade_format_1_tables(connection: sqlite3.Connection, settings: Settings,
 
 
 def migrate(connection: sqlite3.Connection, version: int, settings: Settings) -> None:
-    """Upgrade the file. The caller holds one transaction, so that a kill leaves the file in its old format."""
+    """Upgrade a file from format `version`. The caller holds one transaction, so that a kill leaves the old format."""
     run, create = connection.execute, schema.create_statements(settings)
     kept = run("SELECT kept, n, regime_id FROM census_rows").fetchall()
     for name in views_over_format(version, settings):

@@ -63,7 +63,7 @@ def impossible_value_warnings(statement: Statement, settings: Settings) -> Itera
 
 
 def advice_for_sql_error(connection: sqlite3.Connection, statement: str, error: str) -> str:
-    """Return what to add to SQLite's errors about an unknown table, function or column."""
+    """Return what to append to SQLite's `error` about an unknown table, function or column, and otherwise ""."""
     tables = {name: [row[1] for row in connection.execute(f"PRAGMA table_info({name})")] for name in PUBLIC_TABLES}
     if error.startswith("no such table"):
         return f"; the tables are {', '.join(tables)}"

@@ -27,7 +27,7 @@ def add_exact_proofs_and_crossings(connection: sqlite3.Connection, proofs: list[
 
 
 def set_proofs(connection: sqlite3.Connection, proofs: dict[int, ProofRecord]) -> list[str]:
-    """Store proofs by row id, for graphs with no exact proof yet. Return those that had another regime before."""
+    """Store and count proofs by row id, for graphs with no exact one. Return the names whose old regime differed."""
     changes: Counter[tuple[int, str]] = Counter()
     contradicted = []
     for row_id, proof in proofs.items():

@@ -79,7 +79,7 @@ class Selection:
         return not self.suppressors and self.regime in (None, AMPLIFIER)
 
     def is_all_kept(self, settings: Settings) -> bool:
-        """Return whether a file with these `settings` stores every graph that could pass."""
+        """Return whether `settings.keep` stores every graph that could pass. It treats "all" as it does "notable"."""
         if settings.keep == "suppressors":
             return self.proved_regime == SUPPRESSOR
         is_notable_by_proof = settings.keeps_by_proof and self.proved_regime not in (None, AMPLIFIER)
@@ -87,7 +87,7 @@ class Selection:
 
     @property
     def candidates_for(self) -> str | None:
-        """Return the regime that the filters ask of the grid, unless they ask one of the proof too."""
+        """Return the grid regime that the filters ask for, or None if they ask for none, or for a proved one too."""
         wanted = SUPPRESSOR if self.suppressors else AMPLIFIER if self.amplifiers else self.regime
         return None if self.proved_regime else wanted
 

@@ -38,7 +38,7 @@ class ToProve:
     """This lists the graphs that `prove` will take. The list is made first, since a filter may depend on proofs."""
 
     def __init__(self, writer: Writer, selection: Selection, done_by: tuple[str, ...], below_one: bool) -> None:
-        """Leave out each graph with a proof by one of the methods `done_by`, unless it lacks a wanted `below_one`."""
+        """List the selected graphs that no method in `done_by` proved. `below_one` adds those unproved for r < 1."""
         self._writer, self.already_proved = writer, 0
         writer.fetch("DROP TABLE IF EXISTS temp.to_prove")
         writer.fetch("CREATE TEMP TABLE to_prove (n, id, PRIMARY KEY (n, id)) WITHOUT ROWID")

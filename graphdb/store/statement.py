@@ -78,6 +78,6 @@ class Statement:
                 yield from ((test.left, test.relation, value) for value in self.evaluate(f"SELECT {test.right}") or ())
 
     def allowed(self, select: str, *columns: str) -> list[Any] | None:
-        """Return what `select` gives under the statement's limits on these columns, or None if it sets none."""
+        """Return `evaluate` of `select` under the tests of `columns` that all rows must pass, or None without any."""
         limits = [f"({test.limit})" for test in self.comparisons if test.column in columns and test.limit]
         return self.evaluate(f"{select} WHERE {' AND '.join(dict.fromkeys(limits))}") if limits else None

@@ -28,7 +28,7 @@ _BELOW_ONE = f"coalesce({_exact_proof_subquery('below_one')}, {_ENCLOSED_BELOW_O
 
 
 def graph_columns(settings: Settings, regime: str = PROVED_REGIME) -> dict[str, str]:
-    """Return the SQL for each column of `graphs`, by its name."""
+    """Return the SQL for each column of `graphs`, by its name. `regime` is the SQL for `proved_regime`."""
     digits = "degree_sequence"  # stored as the digits of an integer where they fit
     for digit in range(1, 10):
         digits = f"replace({digits}, '{digit}', '{digit},')"
@@ -54,7 +54,7 @@ def select_list(columns: dict[str, str]) -> str:
 
 
 def _ruled_out_sql(settings: Settings) -> str:
-    """Return SQL that adds the graphs with no regime to a census, so that it still adds up to the whole order."""
+    """Return a UNION that adds the ruled-out graphs to a census, or "" unless the file keeps only suppressors."""
     union = "\nUNION ALL SELECT n, NULL, ruled_out FROM orders WHERE ruled_out > 0"
     return union if settings.keep == "suppressors" else ""
 
@@ -116,7 +116,7 @@ def views(settings: Settings) -> dict[str, str]:
 
 
 def views_over_format(version: int, settings: Settings) -> dict[str, str]:
-    """Return temporary views, which hide an older file's own names and make it read like the current format."""
+    """Return by name the SELECTs of views that make a file of an older `version` read as current, or else {}."""
     if version == FORMAT_VERSION:
         return {}
     orders = {"orders": "SELECT *, 0 AS ruled_out FROM main.orders"} if version < 3 else {}

@@ -37,7 +37,7 @@ class Writer(Database):
         self.warn = warn
 
     def prepare_to_write(self) -> None:
-        """Turn on the write-ahead log, and migrate an older format. Until this is called, the file is as it was."""
+        """Turn on the write-ahead log, and migrate an older format with a warning. A second call does nothing."""
         if self._in_wal_mode:
             return
         # WAL lets people read during a build, and with it a crash can lose only whole transactions.
@@ -56,6 +56,7 @@ class Writer(Database):
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        """Call `prepare_to_write`, which may migrate the file. Then commit the block, or roll it back if it raises."""
         self.prepare_to_write()
         with explaining_sqlite_errors(self.path), self.connection:
             self.connection.execute("BEGIN")  # IMMEDIATE fails in SQLite 3.26 if a shard is attached read-only
@@ -82,7 +83,7 @@ class Writer(Database):
         self.fetch("INSERT OR IGNORE INTO orders (n, expected) VALUES (?, ?)", [order, expected])
 
     def plan_enumeration(self, fingerprints: dict[int, str]) -> None:
-        """Note the orders that were asked for, so that a stopped build does not look finished."""
+        """Mark each new order as begun, with its geng's fingerprint, so that a stopped build does not look finished."""
         with self.transaction():
             for order, fingerprint in fingerprints.items():
                 self.ensure_order_row(order)
@@ -145,7 +146,7 @@ class Writer(Database):
             self.fetch("INSERT OR REPLACE INTO sieve_progress VALUES (?, ?, ?, ?, ?)", [order, *position])
 
     def add_imported(self, records: GraphRecords, names: list[str]) -> None:
-        """Store graphs from a user's file, and remember those of the `names` that were not kept."""
+        """Store the `records` of a user's graphs, count all `names` as imported, and remember those not kept."""
         with self.transaction():
             self.ensure_order_row(records.order)
             self._add_graphs(records)
@@ -154,11 +155,13 @@ class Writer(Database):
             self.fetch("UPDATE orders SET imported = imported + ? WHERE n = ?", [len(names), records.order])
 
     def add_proofs(self, by_row_id: dict[int, ProofRecord]) -> None:
+        """Store the proofs in one transaction, and warn of each that changes a graph's proved regime."""
         with self.transaction():
             for name in proofs.set_proofs(self.connection, by_row_id):
                 self.warn(f"{name}: the exact proof replaces an enclosure with another regime; run `graphdb verify`")
 
     def is_evaluated(self, graph6: str) -> bool:
+        """Return whether this canonical name is stored or was imported. Unkept graphs from geng give False."""
         query = "SELECT 1 FROM graph_rows WHERE graph6 = ? UNION ALL SELECT 1 FROM unkept_imports WHERE graph6 = ?"
         return bool(self.fetch(query, [graph6, graph6]))
 
@@ -175,13 +178,13 @@ class Writer(Database):
                     self.fetch(schema.create_statements(self.settings)[name])
 
     def end_enumeration(self, order: int) -> None:
-        """Note that geng's output for an order has ended, and mark the order complete if no graph is missing."""
+        """Restore the graph6 indexes, note that geng has ended an order, and mark it complete if it has all graphs."""
         self.restore_graph6_indexes()
         with self.transaction():
             self.fetch("UPDATE orders SET stream_ended = 1, complete = (graphs = expected) WHERE n = ?", [order])
 
     def try_to_leave_wal_mode(self, patience: float) -> bool:
-        """Leave WAL mode, which only works while nobody else has the file open."""
+        """Try for `patience` seconds to leave WAL mode, and return whether it worked. Other connections prevent it."""
         deadline = time.monotonic() + patience
         self.fetch("PRAGMA busy_timeout = 100")
         while True:
@@ -194,7 +197,7 @@ class Writer(Database):
 
 
 def _create_atomically(path: Path, settings: Settings) -> None:
-    """Make an empty database, which appears whole or not at all."""
+    """Make an empty database, which appears whole or not at all. First delete any log or journal beside `path`."""
     draft = sidecar(path, "new")
     # A log left beside a deleted database would be replayed into this one.
     for suffix in ("new", "wal", "shm", "journal"):
@@ -211,7 +214,7 @@ def _create_atomically(path: Path, settings: Settings) -> None:
 
 @contextmanager
 def open_writer(path: Path, settings: Settings | None, warn: Callable[[str], None]) -> Iterator[Writer]:
-    """Lock a database and open it for writing. Given settings, make the file, or check that it has the same ones."""
+    """Lock a database and yield its Writer. Given `settings`, make a missing file, or refuse one that has others."""
     require_sqlite(0 if settings is None else 1 + len(settings.grid) * (3 if settings.times else 1))
     with writer_lock(path):
         if settings is not None and (not path.exists() or (path.is_file() and path.stat().st_size == 0)):
