@@ -28,18 +28,18 @@ DEFAULT_TRIALS = 100_000
 
 
 def runner_for(workers: int | None, progress: Progress) -> Runner:
-    """Return the Runner for long solves. The cores are counted only when a solve needs them, which is seldom."""
+    """Return the Runner that shares long solves among `workers` threads. With None, it counts the cores when needed."""
     return Runner(None if workers is None else worker_count(workers), progress)
 
 
-def _requested_solver(solver: str, exact: bool) -> str:
+def _checked_solver(solver: str, exact: bool) -> str:
     if exact and solver == "float":
         raise InputError("the float solver cannot give exact values")
     return "exact" if exact else solver
 
 
 def _checked_start(start: Start | None, per_vertex: bool) -> Start | None:
-    """Return a starting set in a form that each graph can read anew, and refuse it beside `per_vertex`."""
+    """Return `start`, but an iterator as a list that can be reread. Raises InputError if `per_vertex` is set too."""
     if per_vertex and start is not None:
         raise InputError("values by vertex start from one mutant each, so they cannot go with a starting set")
     return list(start) if isinstance(start, Iterator) else start
@@ -60,7 +60,7 @@ def iter_solve(
     start: Start | None = None,
     **reading: Unpack[Reading],
 ) -> Iterator[Solution]:
-    """Compute fixation probabilities as `solve` does, but as a stream, so that any number of graphs fits in memory.
+    """Compute fixation probabilities as `solve` does, but lazily, so that any number of graphs fits in memory.
 
     Args:
         graphs, r, exact, solver, per_vertex, rule, init, times, workers, progress, start, reading: as for `solve`.
@@ -72,7 +72,7 @@ def iter_solve(
     True
     """
     runner = runner_for(workers, progress)
-    request = Request(parse_values(r), Model(rule, init), _requested_solver(solver, exact), per_vertex, times, runner)
+    request = Request(parse_values(r), Model(rule, init), _checked_solver(solver, exact), per_vertex, times, runner)
     return solve_graphs(read_graphs(graphs, **reading), request, _checked_start(start, per_vertex))
 
 
@@ -121,7 +121,7 @@ def solve(
     Fraction(7, 12)
     """
     runner = runner_for(workers, progress)
-    request = Request(parse_values(r), Model(rule, init), _requested_solver(solver, exact), per_vertex, times, runner)
+    request = Request(parse_values(r), Model(rule, init), _checked_solver(solver, exact), per_vertex, times, runner)
     return list(solve_graphs(read_graphs(graphs, **reading), request, _checked_start(start, per_vertex)))
 
 
@@ -272,7 +272,7 @@ def simulate(
 def iter_screen(
     graphs: GraphLike | Iterable[GraphLike], *, rule: str = "Bd", init: str = "uniform", **reading: Unpack[Reading]
 ) -> Iterator[Screening]:
-    """Find the signs under weak and strong selection as `screen` does, but as a stream, which saves memory.
+    """Find the signs under weak and strong selection as `screen` does, but lazily, which saves memory.
 
     Args:
         graphs, rule, init, reading: as for `screen`.

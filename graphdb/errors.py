@@ -38,7 +38,7 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def located(place: str | None) -> Iterator[None]:
-    """Put a file or the name of a graph, and any line that the error has, before the message of an InputError."""
+    """Raise an InputError of the block anew, with `place` and any line number before its message. None adds nothing."""
     try:
         yield
     except InputError as error:
@@ -58,7 +58,7 @@ def whole_number(value: Any, what: str) -> int:
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
+    """Import and return an optional module, or raise a GraphdbError that says to install graphdb's `extra`."""
     try:
         return importlib.import_module(module)
     except ImportError as error:

@@ -27,13 +27,13 @@ _PLAIN = (str, int, float, bool, type(None))
 _PROPERTIES = ("r", "ok", "verdict", "by_vertex")  # that are worth a column, where a result has them
 
 
-def _plain_cell(value: Any, exact: bool) -> Any:
+def _plain_cell(value: Any, fractions_as_text: bool) -> Any:
     if isinstance(value, Fraction):
-        return fraction_text(value) if exact else signed_float(value)
+        return fraction_text(value) if fractions_as_text else signed_float(value)
     if isinstance(value, Root):
         return value.r
     if isinstance(value, list | tuple):
-        return [_plain_cell(item, exact) for item in value]
+        return [_plain_cell(item, fractions_as_text) for item in value]
     return value if isinstance(value, (*_PLAIN, Number)) else str(value)
 
 
@@ -45,7 +45,7 @@ def _field_names(value: Any) -> Sequence[str]:
 
 
 def _field_columns(name: str, values: Sequence[Any], declared: str = "") -> Columns:
-    """Return the columns for one field of many results. There may be several, as a Model gives `rule` and `init`."""
+    """Return the columns, perhaps none or several, for the `values` of one field. `declared` is its type, as text."""
     first, exact = next((value for value in values if value is not None), None), name.endswith("_exact")
     if name == "vertex_estimates" or (first is None and (name == "by_vertex" or declared.startswith("dict"))):
         return {}
@@ -64,7 +64,7 @@ def _field_columns(name: str, values: Sequence[Any], declared: str = "") -> Colu
 
 
 def _record_columns(records: Sequence[Any]) -> Columns:
-    """Return the columns for dataclasses or named tuples of one type."""
+    """Return a column for each field and chosen property of these records of one type. Nested ones are spread out."""
     kind, columns = type(records[0]), Columns()
     properties = [name for name in _PROPERTIES if isinstance(getattr(kind, name, None), property)]
     for name in (*_field_names(records[0]), *properties):
@@ -84,7 +84,7 @@ def _graph_columns(graphs: Sequence[Graph]) -> Columns:
 
 
 def _stored_graph_columns(graphs: Sequence[StoredGraph]) -> Columns:
-    """Return the columns for stored graphs, with a row for each point of the grid."""
+    """Return the columns for stored graphs, with a row for each graph and each of its stored values of r."""
     points = [(graph, point) for graph in graphs for point in graph.fixation]
     columns = _record_columns([dataclasses.replace(graph, fixation=[]) for graph, _ in points])
     del columns["fixation"]
@@ -109,7 +109,7 @@ def _result_columns(results: Sequence[Any]) -> Columns:
 
 
 def _flatten_results(results: Any) -> Iterator[Any]:
-    """Yield each result in any nesting of lists and streams. A tuple of plain values is one row."""
+    """Yield each result in any nesting of iterables. A record, dict or tuple of plain values is yielded whole."""
     is_row = isinstance(results, tuple) and results and isinstance(results[0], (*_PLAIN, bytes))
     is_collection = isinstance(results, Iterable) and not isinstance(results, str | bytes | Mapping)
     if is_row or _field_names(results) or not is_collection:

@@ -7,7 +7,7 @@ class Progress:
     """A Progress is told how far a long call is, and ignores it. Subclass it to watch `build`, `verify` and others."""
 
     def start(self, label: str, total: int | None, done: int = 0, unit: str = "graphs") -> None:
-        """Note that a stage begins. The total is an estimate for a shard, and None where it is unknown."""
+        """Note that a stage of `total` items begins, `done` of them done already. `total` may be a guess, or None."""
 
     def advance(self, count: int) -> None:
         """Note that this many more items of the stage are done."""
@@ -19,6 +19,7 @@ class Progress:
         """Note that the stage has ended."""
 
     def warn(self, message: str) -> None:
+        """Issue the message as a Python warning. Unlike the other methods, this one is not silent."""
         warnings.warn(message, stacklevel=2)
 
 

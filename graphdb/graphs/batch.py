@@ -37,7 +37,7 @@ def _graph6_bit_positions(order: int, directed: bool) -> tuple[Indices, Indices]
 
 
 def _graph6_bit_of_each_entry(order: int, directed: bool) -> tuple[Indices, NDArray[np.uint8]]:
-    """Return, for each entry of the flat matrix, the character of graph6 that holds it and its bit there, or 0."""
+    """Return each flat matrix entry's character index in graph6's data, and its bit mask there (0 if not stored)."""
     characters, bits = np.zeros((order, order), np.intp), np.zeros((order, order), np.uint8)
     i, j = _graph6_bit_positions(order, directed)
     character, place = np.divmod(np.arange(len(i)), 6)
@@ -107,7 +107,7 @@ class Batch:
         return batch
 
     def parts(self) -> Iterator[Batch]:
-        """Yield the batch in parts so small that an array of doubles over a part's arcs stays in the cache."""
+        """Yield consecutive smaller Batches, sized so that their matrices, as doubles, fit in the CPU's cache."""
         size = max(1, 2**14 // self.n**2)
         return (self.select(np.arange(first, min(first + size, len(self)))) for first in range(0, len(self), size))
 
@@ -132,7 +132,7 @@ class Batch:
         return lines.tobytes().decode().split()
 
     def canonical_with_group_orders(self) -> tuple[Batch, list[int | float]]:
-        """Return the graphs in canonical form, and the order of each one's automorphism group."""
+        """Return the graphs in canonical form, and the size of each one's automorphism group, ignoring weights."""
         if not labelling.can_label(self.n, self.directed):
             return self.canonical(), [graph.group_order() for graph in self._nauty_graphs()]
         masks, groups = labelling.canonical_masks(self.masks, self.directed)
@@ -156,7 +156,7 @@ class Batch:
 
 
 def in_batches(graphs: Iterable[Graph], size: Callable[[int], int]) -> Iterator[list[Graph]]:
-    """Split a stream into runs that one Batch can hold. `size` gives the longest run at each order."""
+    """Yield lists of consecutive graphs alike in order, `directed` and `weighted`, each up to `size(order)` long."""
     for (order, *_), run in groupby(graphs, lambda graph: (graph.n, graph.directed, graph.weighted)):
         while batch := list(islice(run, max(1, size(order)))):
             yield batch

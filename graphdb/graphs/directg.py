@@ -13,8 +13,8 @@ from graphdb.graphs.batch import Batch
 from graphdb.graphs.geng import INSTALL_HINT, WHOLE, Enumerator, Shard, find_program, name_and_version, read_graph_lines
 
 
-def _strongly_connected(names: list[str]) -> list[str]:
-    return list(compress(names, Batch.from_graph6(names).strongly_connected()))
+def _strongly_connected(digraph6_strings: list[str]) -> list[str]:
+    return list(compress(digraph6_strings, Batch.from_graph6(digraph6_strings).strongly_connected()))
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,14 @@ class DigraphEnumerator(Enumerator):
         return found
 
     def require(self, order: int) -> None:
+        """Raise GraphdbError if directg is missing, whatever the order."""
         self.describe()
 
     def describe(self) -> str:
         return f"{super().describe()} and {name_and_version(self.directg)}"
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
-        """Return a digest that is equal for two programs that give the digraphs of order 5 in the same sequence."""
+        """Return a digest of the sequence of the digraphs of order 5, whatever `order` is; "" for the WHOLE shard."""
         if shard == WHOLE:
             return ""
         return hashlib.sha256(str(list(self.chunks(5, WHOLE, 10_000))).encode()).hexdigest()[:16]

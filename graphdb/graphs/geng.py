@@ -36,7 +36,7 @@ INSTALL_HINT = (
 
 
 def known_counts(directed: bool) -> dict[int, int]:
-    """Return the number of connected graphs, or of strongly connected digraphs, of each order."""
+    """Return the number of connected graphs, or if `directed` of strongly connected digraphs, by order."""
     return STRONG_DIGRAPHS if directed else CONNECTED_GRAPHS
 
 
@@ -61,7 +61,7 @@ WHOLE = Shard(0, 1)
 
 
 def find_program(name: str, beside: Sequence[str] = ()) -> str | None:
-    """Return the path of one of nauty's programs, or None. `beside` has paths to try before the usual ones."""
+    """Return a nauty program's path, or None. GRAPHDB_<NAME> decides if set; else the paths in `beside` come first."""
     variable = f"GRAPHDB_{name.upper()}"
     if chosen := os.environ.get(variable):
         if found := shutil.which(chosen):
@@ -88,7 +88,7 @@ def name_and_version(path: str) -> str:
 def read_graph_lines(
     command: list[str], order: int, size: int, directed: bool = False, stdin: IO[bytes] | None = None
 ) -> Generator[list[str], None, None]:
-    """Run geng or directg, and yield the lines that it writes, `size` at a time."""
+    """Run geng or directg, and yield its lines in lists of up to `size`. A failure or bad line raises GraphdbError."""
     prefix, length = (b"&" if directed else b"") + bytes([63 + order]), graph6.data_length(order, directed)
     valid = re.compile(rb"(?:%s[?-~]{%d}\n)*" % (prefix, length))
 
@@ -106,7 +106,7 @@ def _read_parsed_blocks(
     directed: bool = False,
     stdin: IO[bytes] | None = None,
 ) -> Generator[Parsed, None, None]:
-    """Run a program, and yield what `parse` makes of each `size` lines. `parse` gives None for malformed ones."""
+    """Run a program, and yield `parse` of each `size` lines. Raises GraphdbError if it fails or `parse` gives None."""
     block_bytes = size * (directed + graph6.data_length(order, directed) + 2)
     with tempfile.TemporaryFile() as messages:
         try:
@@ -147,10 +147,11 @@ class Enumerator:
             raise GraphdbError(f"orders above {MAX_ATLAS_ORDER} need nauty's geng, which was not found: {INSTALL_HINT}")
 
     def describe(self) -> str:
+        """Return geng's name and version, which it is run to find, or "networkx atlas"."""
         return "networkx atlas" if self.geng is None else name_and_version(self.geng)
 
     def split_fingerprint(self, order: int, shard: Shard) -> str:
-        """Return a digest that is equal for two programs that split an order alike, judged on its sparsest graphs."""
+        """Return a digest of how geng shards this order's sparsest graphs; "" for WHOLE, or for an order up to 7."""
         if shard == WHOLE or order <= MAX_ATLAS_ORDER:
             return ""
         digest = hashlib.sha256()
@@ -160,7 +161,7 @@ class Enumerator:
         return digest.hexdigest()[:16]
 
     def chunks(self, order: int, shard: Shard, size: int) -> Generator[list[str], None, None]:
-        """Yield the graph6 strings of a shard, `size` at a time."""
+        """Yield the graph6 strings of one shard of the connected graphs of this order, in lists of up to `size`."""
         if order > MAX_ATLAS_ORDER:
             yield from self._run_geng(order, [] if shard == WHOLE else [str(shard)], size)
             return
@@ -178,7 +179,7 @@ class Enumerator:
         yield from (share[start : start + size] for start in range(0, len(share), size))
 
     def blocks(self, order: int, shard: Shard, parse: Callable[[bytes], Parsed | None]) -> list[Parsed]:
-        """Return what `parse` makes of each block of a shard's lines, which never become strings."""
+        """Return what `parse` makes of the bytes of each 4,096 lines of a shard. It gives None for malformed ones."""
         if order > MAX_ATLAS_ORDER:
             return list(_read_parsed_blocks([str(self.geng), "-cq", str(order), str(shard)], order, 4096, parse))
         blocks = ("".join(f"{name}\n" for name in names).encode() for names in self.chunks(order, shard, 4096))
@@ -190,7 +191,7 @@ class Enumerator:
 
 
 def stream_digest(names: list[str], before: int = 0) -> int:
-    """Return the checksum of a stream of graphs that ends in these names, given that of the part `before` them."""
+    """Return the CRC-32 of these graph6 strings, continued from `before`, the CRC-32 of all earlier ones."""
     return zlib.crc32("".join(names).encode(), before)
 
 

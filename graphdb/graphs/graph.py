@@ -63,17 +63,17 @@ class Graph:
     def __post_init__(self) -> None:
         check_order(self.n)
         first = self.label(0)
-        if (stranded := self._first_unreached_vertex(self.rows)) is not None:
+        if (stranded := self._first_unreached_from_0(self.rows)) is not None:
             if self.directed:
                 raise _no_path_error(first, self.label(stranded))
             raise InputError(
                 f"the graph is disconnected: no path joins {first!r} to {self.label(stranded)!r}",
                 advice="--largest-component keeps its largest part",
             )
-        if self.directed and (stranded := self._first_unreached_vertex(self.columns)) is not None:
+        if self.directed and (stranded := self._first_unreached_from_0(self.columns)) is not None:
             raise _no_path_error(self.label(stranded), first)
 
-    def _first_unreached_vertex(self, rows: Sequence[int]) -> int | None:
+    def _first_unreached_from_0(self, rows: Sequence[int]) -> int | None:
         everything, reached, done = (1 << len(rows)) - 1, 1, 0
         while reached != everything:
             if not (waiting := reached ^ done):
@@ -87,7 +87,7 @@ class Graph:
     def from_arcs(
         cls, labels: Sequence[Hashable], arcs: Mapping[tuple[int, int], Fraction], directed: bool = False
     ) -> Graph:
-        """Make a graph from `arcs`, the weight of each pair of vertex numbers. An edge is needed one way only."""
+        """Make a graph from `arcs`, the weight of each pair of indices into `labels`. Edges need only one direction."""
         check_order(len(labels))
         targets: list[dict[int, Fraction]] = [{} for _ in labels]
         for (a, b), weight in arcs.items():
@@ -118,7 +118,7 @@ class Graph:
 
     @classmethod
     def from_networkx(cls, graph: Any) -> Graph:
-        """Return the same graph, with the nodes of the networkx `graph` as its labels."""
+        """Return a networkx graph as a Graph, with weights, and nodes as labels. Parallel edges raise InputError."""
         edges = []
         for a, b, attributes in networkx_edges(graph):
             if graph.number_of_edges(a, b) > 1:
@@ -159,7 +159,7 @@ class Graph:
 
     @cached_property
     def degrees(self) -> tuple[int, ...]:
-        """Return the number of neighbours of each vertex, or in a digraph the number of arcs from it."""
+        """Return the number of neighbours of each vertex, or in a digraph of arcs from it. A loop counts as one."""
         return tuple(row.bit_count() for row in self.rows)
 
     @cached_property
@@ -186,7 +186,7 @@ class Graph:
         return Graph(rows, self.labels, self.name, self.directed)
 
     def label(self, vertex: int) -> Hashable:
-        """Return what the input called this vertex."""
+        """Return what the input called this vertex, or its number if the graph has no labels."""
         return vertex if self.labels is None else self.labels[vertex]
 
     def edges(self) -> list[tuple[int, int]]:

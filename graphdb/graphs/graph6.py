@@ -51,7 +51,7 @@ def kind_of(text: str) -> str:
 
 
 def is_well_formed(text: str) -> bool:
-    """Return whether a text has the characters and the length of graph6, be the graph connected or not."""
+    """Return whether a text looks like graph6, digraph6 or sparse6 of an allowed order. It need not be connected."""
     text = HEADER.sub("", text, count=1)
     try:
         order, data = _split_order(text[text.startswith((":", "&")) :])
@@ -61,6 +61,7 @@ def is_well_formed(text: str) -> bool:
 
 
 def sparse6_network(text: str) -> Any:
+    """Decode sparse6, with its colon, as a networkx graph. Raises TooLargeError if it may list over MAX_EDGES edges."""
     import networkx
 
     order, data = _split_order(text[1:])
@@ -71,7 +72,7 @@ def sparse6_network(text: str) -> Any:
 
 @cache
 def _arc_tables(order: int) -> list[dict[str, int]]:
-    """Return, for each place in a graph6 string, the bits of the adjacency matrix that each character sets."""
+    """Return, for each position in graph6's data, a dict from a character to the bits it sets in the flat matrix."""
     pairs = [1 << i * order + j | 1 << j * order + i for j in range(order) for i in range(j)]
     groups = [pairs[start : start + 6] for start in range(0, len(pairs), 6)]
     return [
@@ -81,7 +82,7 @@ def _arc_tables(order: int) -> list[dict[str, int]]:
 
 
 def parse(text: str) -> tuple[tuple[int, ...], bool]:
-    """Return the rows of a graph6 or digraph6 string, and whether it is directed."""
+    """Return each vertex's neighbours as a bit mask, and whether it is digraph6. A bad string raises InputError."""
     directed = text.startswith("&")
     order, data = _split_order(text[directed:])
     kind, length = "digraph6" if directed else "graph6", data_length(order, directed)
@@ -135,7 +136,7 @@ def encode(graph: Graph) -> str:
 
 
 def encode_shortest(graph: Graph) -> str:
-    """Return the graph's sparse6 string if that is much shorter than its graph6, and otherwise its graph6."""
+    """Return sparse6 for an undirected graph with few edges, or else graph6 or digraph6. Weights and loops are lost."""
     if graph.directed or sum(graph.degrees) * graph.n.bit_length() * 4 > graph.n**2:
         return encode(graph)
     import networkx

@@ -16,7 +16,7 @@ _ROUNDING_NOISE = 1e-26
 
 
 def _packed_degree_sequences(degrees: Integers) -> list[int | str]:
-    """Return each degree sequence as the digits of an integer where they fit, since text takes thrice the room."""
+    """Return each decreasing row as an integer's digits, or as text like "10,2" if a degree is over 9 or n over 18."""
     if degrees.shape[1] > 18:
         return [",".join(map(str, row)) for row in degrees.tolist()]
     packed = (degrees @ 10 ** np.arange(degrees.shape[1])[::-1]).tolist()
@@ -48,7 +48,7 @@ def _is_bipartite(adjacency: Walks, two_steps: Walks) -> Bools:
 
 
 def invariants(batch: Batch) -> dict[str, Collection[Any]]:
-    """Return the columns of invariants, with an entry for each graph. A digraph's degrees count outgoing arcs."""
+    """Return each invariant by name, with an entry for each graph. Weights are ignored, and degrees are out-degrees."""
     degrees = batch.degrees
     adjacency = batch.adjacency.astype(np.float32)
     two_steps = count_product(adjacency, adjacency)

@@ -26,7 +26,7 @@ def _relabel_with_nauty(addresses: list[int], masks: Masks, directed: bool) -> t
 
 @cache
 def _nauty_addresses() -> list[int]:
-    """Return the addresses of nauty's functions; none if pynauty hides them, or they mislabel a test graph."""
+    """Return the addresses of two C symbols of nauty, or [] if pynauty hides them or they mislabel a test graph."""
     try:
         library = ctypes.CDLL(nautywrap.__file__)
         addresses = [ctypes.addressof(ctypes.c_char.in_dll(library, name)) for name in ("densenauty", "dispatch_graph")]
@@ -38,6 +38,7 @@ def _nauty_addresses() -> list[int]:
 
 
 def can_label(order: int, directed: bool) -> bool:
+    """Return whether `canonical_masks` can be used: the order is small enough, and nauty can be called from C."""
     return order <= (MAX_NATIVE_DIGRAPH if directed else lib.LABELLING_MAX_ORDER) and bool(_nauty_addresses())
 
 

@@ -27,7 +27,7 @@ _MIN_COUNTED = 6
 
 
 def as_strings(counts: Counts) -> NDArray[np.bytes_]:
-    """Return the array with its last axis as one item, which NumPy can compare and Python can hash."""
+    """Return the array with its last axis packed into one byte string, which NumPy can compare and Python can hash."""
     return np.ascontiguousarray(counts).view(f"S{counts.itemsize * counts.shape[-1]}")[..., 0]
 
 
@@ -44,11 +44,11 @@ class Form:
         return counts
 
     def copies(self, counts: Counts) -> Indices:
-        """Return [vector, class]: among classes that can be exchanged, one gets their number and the others get 0."""
+        """Return how many classes each stands for, as [vector, class]; 0 if another stands for it. Here all are 1."""
         return np.ones(counts.shape, np.intp)
 
     def min_orbit_count(self, sizes: Indices) -> int:
-        """Return a lower bound on the orbits of all the vectors, for classes of these sizes."""
+        """Return a lower bound on the number of orbits of all vectors of counts, for classes of these sizes."""
         return math.prod((sizes + 1).tolist())
 
 
@@ -121,7 +121,7 @@ def _count_repeats(contents: Counts) -> Indices:
 
 
 def _distinct_images(block: Block, generators: Generators, name: Callable[[Block], Hashable]) -> list[Block]:
-    """Return an image of the block under the group for each name that an image can have, the block itself first."""
+    """Return the block's images under the generated group, one for each value of the key `name`, itself first."""
     found, seen = [block], {name(block)}
     for image in found:  # the list grows
         for generator in generators:
@@ -132,7 +132,7 @@ def _distinct_images(block: Block, generators: Generators, name: Callable[[Block
 
 
 def _components(joined: Bools) -> list[Indices]:
-    """Return the connected components of a relation, taken in both directions."""
+    """Return the indices in each connected component of a boolean adjacency matrix, ignoring directions."""
     joined, left, found = joined | joined.T, np.ones(len(joined), bool), []
     while left.any():
         reached = layer = np.arange(len(joined)) == left.argmax()
@@ -148,7 +148,7 @@ class _TooCostlyError(Exception):
 
 
 def _nontrivial_orbits(generators: Generators, free: Block) -> list[Indices]:
-    """Return the orbits that have more than one class, as places in `free`."""
+    """Return the group's orbits on the classes in `free` that have several members, as indices into `free`."""
     moves = (np.array(generators)[:, free, None] == free).any(axis=0)
     return [orbit for orbit in _components(moves) if len(orbit) > 1]
 
@@ -164,7 +164,7 @@ def _separate_parts(quotient: Quotient, free: Block, orbits: list[Indices]) -> l
 
 
 def _form_of_block(quotient: Quotient, block: Block, free: Block, max_work: float) -> Form:
-    """Return a Form for vectors over `block`, under the automorphisms that fix each class outside `free`."""
+    """Return a Form for `block`, under the automorphisms that move only `free` classes, or raise _TooCostlyError."""
     marks, column = np.arange(1, quotient.size + 1), np.zeros(quotient.size, np.intp)
     marks[list(free)], column[list(block)] = 0, range(len(block))
     generators, order = quotient.coloured(marks.tolist())[0].automorphisms()
@@ -189,7 +189,7 @@ def _form_of_block(quotient: Quotient, block: Block, free: Block, max_work: floa
 
 
 def normal_form(quotient: Quotient, generators: Generators, order: float, max_work: float) -> Form | None:
-    """Return a Form under the quotient's group, or None if one vector would cost more than `max_work`."""
+    """Return a Form for the group of this `order`. Past order 256 it is None if a vector would cost over `max_work`."""
     everything = tuple(range(quotient.size))
     if order <= _MAX_LISTED:
         return _LeastImage(np.array(_distinct_images(everything, generators, tuple)), Form())

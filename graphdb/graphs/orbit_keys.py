@@ -32,11 +32,11 @@ class OrbitKeys:
         return as_strings(self._form(counts)).tolist()
 
     def copies(self, counts: Counts) -> Indices:
-        """Return [vector, class]: for how many classes a change in this one can stand."""
+        """Return [vector, class]: how many exchangeable classes this one stands for, or 0 if another stands for it."""
         return (self._form or Form()).copies(counts)
 
     def estimate_orbits(self) -> float:
-        """Estimate the number of orbits, usually a little low. Without a Form, it goes by one random state's orbit."""
+        """Return a lower bound on the number of orbits or, without a Form, a sampled estimate, which is inf if huge."""
         if self._form is not None:
             return self._form.min_orbit_count(np.array(self._sizes))
         rng, vectors = random.Random(0), math.prod(size + 1 for size in self._sizes)

@@ -14,7 +14,7 @@ from graphdb.graphs.twins import TwinClasses
 Links = list[dict[int, int]]
 
 
-def _number_distinct(items: Iterable[Hashable]) -> list[int]:
+def _first_seen_ids(items: Iterable[Hashable]) -> list[int]:
     numbers: dict[Hashable, int] = {}
     return [numbers.setdefault(item, len(numbers)) for item in items]
 
@@ -23,23 +23,23 @@ def _links_between(classes: TwinClasses) -> Links:
     arcs = classes.arcs
     pairs = [pair for i, row in enumerate(arcs) for j in row for pair in ((i, j), (j, i))]
     links: Links = [{} for _ in arcs]
-    for (i, j), kind in zip(pairs, _number_distinct((arcs[i].get(j), arcs[j].get(i)) for i, j in pairs), strict=True):
+    for (i, j), kind in zip(pairs, _first_seen_ids((arcs[i].get(j), arcs[j].get(i)) for i, j in pairs), strict=True):
         links[i][j] = kind
     return links
 
 
 def _refined_cells(cells: list[int], links: Links) -> list[int]:
-    """Split the cells by colour refinement. No automorphism can exchange two classes that this tells apart."""
+    """Return a colour for each class, refining those in `cells`. No automorphism exchanges classes of two colours."""
     while True:
         views = (sorted((cells[j], kind) for j, kind in row.items()) for row in links)
-        finer = _number_distinct((cell, *view) for cell, view in zip(cells, views, strict=True))
+        finer = _first_seen_ids((cell, *view) for cell, view in zip(cells, views, strict=True))
         if finer == cells:
             return cells
         cells = finer
 
 
 def _layered_graph(cells: list[int], links: Links) -> list[list[int]]:
-    """Return a graph for nauty, which colours only vertices. Its layer k has the links whose code has bit k.
+    """Return adjacency lists for nauty, which colours only vertices. Layer k has the links whose code has bit k.
 
     Codes need only differ between the same two cells, and there the cells tell the direction. That leaves
     most graphs with one undirected layer, on which nauty is quickest.
@@ -67,7 +67,7 @@ class Quotient:
 
     def __init__(self, classes: TwinClasses, is_simple: bool) -> None:
         self._classes = classes
-        self._cells = _number_distinct(zip(classes.sizes, classes.inner, classes.loops, strict=True))
+        self._cells = _first_seen_ids(zip(classes.sizes, classes.inner, classes.loops, strict=True))
         if is_simple:
             self.neighbours, self._directed = [list(row) for row in classes.arcs], False
         else:

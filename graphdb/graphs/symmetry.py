@@ -22,11 +22,11 @@ nauty_lock = threading.Lock()
 _NO_COLOURS: list[set[int]] = []
 
 
-def _as_coloured_undirected(places: Sequence[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
+def _as_coloured_undirected(successors: Sequence[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
     """Return a digraph as a coloured graph, in which each arc joins one vertex's exit to another's entrance."""
-    n = len(places)
+    n = len(successors)
     vertices = [[n + v, 2 * n + v] for v in range(n)]
-    exits = [[2 * n + place for place in row] for row in places]
+    exits = [[2 * n + head for head in row] for row in successors]
     return [*vertices, *exits], [set(range(first, first + n)) for first in (0, n, 2 * n)]
 
 
@@ -54,6 +54,7 @@ class NautyGraph(pynauty.Graph):
             return pynauty.canon_label(self)[: self._order]
 
     def certificate(self) -> bytes:
+        """Return nauty's canonical adjacency matrix as bytes, which are equal for isomorphic graphs."""
         with nauty_lock:
             return pynauty.certificate(self)
 
@@ -76,7 +77,7 @@ def canonical(graph: Graph) -> Graph:
 
 
 def canonical_graph6(graph: Graph) -> str:
-    """Return the name of a graph in every database and output. Very large graphs keep their own labelling."""
+    """Return the canonical graph6 or digraph6, without weights. Past order 400 it is as labelled, perhaps sparse6."""
     if graph.n > MAX_CANONICAL_ORDER:
         return graph6.encode_shortest(graph)
     return graph6.encode(canonical(graph))

@@ -20,7 +20,7 @@ class TwinClasses:
     loops: list[Weight]
 
     def places(self, index: int) -> dict[int, Weight]:
-        """Return the weight from a vertex of this class to one of each class, its own first if twins are adjacent."""
+        """Return the weight from a vertex of class `index` to one of each class that it has arcs to, without loops."""
         return {index: self.inner[index]} | self.arcs[index] if self.inner[index] else self.arcs[index]
 
     def of_vertices(self) -> list[int]:
@@ -29,7 +29,7 @@ class TwinClasses:
         return [found[vertex] for vertex in range(len(found))]
 
 
-def _group_by_neighbours(graph: Graph) -> list[list[int]]:
+def _twins_ignoring_weights(graph: Graph) -> list[list[int]]:
     # No open neighbourhood equals a closed one, so one table serves both kinds of twin.
     # The keys are bytes because Python's hashes of sparse integers collide.
     groups: dict[tuple[int, bytes, bytes], list[int]] = defaultdict(list)
@@ -68,8 +68,8 @@ def _split_by_weights(graph: Graph, groups: list[list[int]]) -> list[list[int]]:
 
 
 def twin_groups(graph: Graph) -> list[list[int]]:
-    """Return the vertices of each class of twins."""
-    groups = _group_by_neighbours(graph)
+    """Return the vertices of each class of twins. A vertex that has no twin is a class of its own."""
+    groups = _twins_ignoring_weights(graph)
     return groups if graph.weights is None or len(groups) == graph.n else _split_by_weights(graph, groups)
 
 

@@ -70,7 +70,7 @@ def spell_weight(weight: Fraction) -> str:
 
 
 def are_flags_or_ids(cells: Collection[Any]) -> bool:
-    """Return whether the cells of a column only say yes or no, or else count its rows. Ones alone are weights."""
+    """Return whether cells are yes/no values (not all 1), or row numbers from 0, or from 1 if there are ten or more."""
     values = {re.sub(r"([.,]0+)?(e[-+]0+)?$", "", cell.lower()) for cell in set(map(str, cells))}.difference(MISSING)
     first_row = 0 if "0" in values or len(cells) < 10 else 1  # a few weights may well be 1, 2, 3
     counts_rows = len(values) == len(cells) and values == {str(first_row + k) for k in range(len(cells))}
@@ -78,7 +78,7 @@ def are_flags_or_ids(cells: Collection[Any]) -> bool:
 
 
 def agreed_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
-    """Return the unparsed value on which some columns or attributes agree, an Unclear if they differ, or None."""
+    """Return the unparsed weight that all `candidates` agree on, else an Unclear naming their `kind`; None if empty."""
     values = list(candidates.values())
     try:
         if len(values) < 2 or len(set(map(parse_weight, values))) == 1:
@@ -90,13 +90,13 @@ def agreed_weight(candidates: Mapping[Any, Any], kind: str) -> Any:
 
 
 def weight_among(attributes: Mapping[Any, Any]) -> Any:
-    """Return the unparsed weight among an edge's attributes, or None. GML files keep it under "value"."""
+    """Return an edge's "weight" or "value" attribute, unparsed; None if it has neither, an Unclear if they differ."""
     named = {key: value for key, value in attributes.items() if str(key).lower() in ("weight", "value")}
     return agreed_weight({key: "None" if value is None else value for key, value in named.items()}, "attributes")
 
 
 def networkx_edges(graph: Any) -> Iterator[tuple[Any, Any, Mapping[Any, Any]]]:
-    """Yield each edge with its attributes, and with the defaults that GraphML and GEXF declare."""
+    """Yield each edge as (start, end, attributes), filling in the default attributes that GraphML and GEXF declare."""
     defaults = graph.graph.get("edge_default")
     if not defaults or not isinstance(defaults, Mapping):
         return iter(graph.edges(data=True))

@@ -11,7 +11,7 @@ _FORMATS = {"int32_t": "i", "int64_t": "lq", "uint8_t": "B", "uint32_t": "I", "u
 
 
 def _as_c(kind: Any, value: Any) -> Any:
-    """Return a value as this type of C. A contiguous array becomes a pointer to its memory, and None becomes NULL."""
+    """Return an array as a pointer of this C type, or raise TypeError. None gives NULL; a number stays as it is."""
     if kind.kind != "pointer":
         return value
     if value is None:

@@ -17,7 +17,7 @@ _GAP = np.array([0.012, 0.02])
 
 
 def crossing_text(r: float) -> str:
-    """Return r with enough digits to tell it from 1.
+    """Return r, which must be at least 1, with four significant digits, or more if needed to tell it from 1.
 
     >>> crossing_text(25.4713), crossing_text(1.000123456)
     ('25.47', '1.00012')
@@ -26,13 +26,13 @@ def crossing_text(r: float) -> str:
 
 
 def axes_shares(axes: Any, points: Any) -> Floats:
-    """Return the points as shares of the axes' width and height, whatever their size turns out to be."""
+    """Convert (x, y) points from data coordinates to fractions, 0 to 1, of the axes' width and height."""
     axes.get_xlim(), axes.get_ylim()  # matplotlib puts off autoscaling until it is asked
     return (axes.transScale + axes.transLimits).transform(points)
 
 
 def _best_place(anchor: Floats, anchors: Floats, half: Floats, taken: Floats) -> Floats:
-    """Return a label's centre near `anchor`, if possible with no `taken` point in its box and no nearer anchor."""
+    """Return the centre near `anchor` for a label of half-size `half`, if possible covering no `taken` point."""
     across, up = np.meshgrid(np.arange(0, 0.4, 0.02), np.arange(0, 0.9, 0.04))
     steps = np.column_stack([across.ravel(), up.ravel()]) + half + _GAP
     steps = np.vstack([steps, steps[steps[:, 0] == steps[0, 0]] * [0, 1]])  # also straight up and down
@@ -46,7 +46,7 @@ def _best_place(anchor: Floats, anchors: Floats, half: Floats, taken: Floats) ->
 
 
 def label_crossings(axes: Any, crossings: Sequence[float], curve: Floats) -> None:
-    """Label each crossing beside the `curve`, whose rows are (r, Δ). The axes must have their final limits."""
+    """Write each crossing's r near it, off the `curve` of (r, Δ) rows if possible. The axes' limits must be final."""
     if not crossings:
         return
     corners, anchors = axes_shares(axes, curve), axes_shares(axes, [(r, 0) for r in crossings])

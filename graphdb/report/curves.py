@@ -11,6 +11,7 @@ from graphdb.report.page import Table
 
 
 def curve_table(name: str, proofs: Mapping[str, Proof], grid: Grid) -> Table:
+    """Return a Table, not shown on the page, of Φ and Δ for each labelled proof at each r of the grid."""
     rows = [
         (label, float(r), float(proof.phi(r)), float(proof.delta(r)), proof.model.rule, proof.model.init)
         for label, proof in proofs.items()
@@ -48,5 +49,5 @@ def regime_table(name: str, proofs: Mapping[str, Proof]) -> Table:
 
 
 def even_grid(start: int | Fraction, stop: int, per_unit: int) -> Grid:
-    """Return the values of r from `start` to `stop`, in steps of 1 / `per_unit`."""
+    """Return the multiples of 1 / `per_unit` from `start`, rounded down to one, up to and including `stop`."""
     return tuple(Fraction(k, per_unit) for k in range(int(start * per_unit), stop * per_unit + 1))

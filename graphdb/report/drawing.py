@@ -27,7 +27,7 @@ DELTA_LABEL = r"$\Delta = \Phi - \Phi_0$"
 
 
 def picture_path(output: str | os.PathLike[str] | None, formats: Sequence[str] = FORMATS) -> Path | None:
-    """Return the output's path, and refuse a wrong suffix before any work is done."""
+    """Return `output` as a Path, or None if it is None. Raises InputError unless its suffix is among `formats`."""
     if output is None:
         return None
     path = Path(output)

@@ -34,7 +34,7 @@ class Panel(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        """Return what the title does not say of the graph."""
+        """Return the lines under the title: any name other than the graph6, then "weighted" and "directed" if so."""
         taken_as = ", ".join(kind for kind in ("weighted", "directed") if getattr(self.graph, kind))
         return [text for text in (self.name, taken_as) if text not in ("", self.graph6)]
 
@@ -50,7 +50,7 @@ class Panel(NamedTuple):
 
 
 def _draw_curve(axes: Any, index: int, panel: Panel, ring_colour: str | None = None) -> Any:
-    """Draw a panel's curve and its crossings, and return the curve's line."""
+    """Draw a panel's Δ(r), smoothed, in the style number `index`, with rings at its crossings. Return its line."""
     points: Floats = np.array(sorted(dict(panel.points).items()))
     r, delta = points.T
     if len(r) > 1:
@@ -75,7 +75,7 @@ def _scale_and_label_axes(axes: Any, panels: Sequence[Panel]) -> None:
 
 
 def _side_by_side_figure(panels: Sequence[Panel]) -> Any:
-    """Return a figure whose axes hold a drawing and a curve, in turn."""
+    """Return a figure with two axes for each panel: a drawing of its graph, and beside that its curve of Δ(r)."""
     columns = 1 if len(panels) <= 3 else 2 if len(panels) <= 12 else 3
     rows = -(-len(panels) // columns)
     figure = drawing.new_figure(6.8 * columns, 2.7 * rows + 0.3)
@@ -109,7 +109,7 @@ def _overlay_figure(panels: Sequence[Panel]) -> Any:
 
 
 def draw_panels(panels: Sequence[Panel], overlay: bool, output: Path | None) -> Any:
-    """Return the Figure of these panels, and write it if there is an `output`."""
+    """Return the panels' Figure, and write it to any `output`. `overlay` draws only the curves, all on one axis."""
     rules, inits = (dict.fromkeys(getattr(panel.model, part) for panel in panels) for part in ("rule", "init"))
     if len(rules) > 1 or len(inits) > 1:
         panels = [panel._replace(verdict=f"{panel.verdict} under {panel.model}") for panel in panels]

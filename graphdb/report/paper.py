@@ -29,6 +29,7 @@ _MAX_STANDARD_ERRORS = 4.5
 
 
 def order6_section(scratch: Path, workers: int | None) -> Section:
+    """Build a database of all graphs of order 6 in the folder `scratch`, and report that only ℓ6 suppresses."""
     build(scratch / "order6.sqlite", order=6, workers=workers)
     with Database(scratch / "order6.sqlite") as database:
         rows = list(database.query(sort="min_delta"))
@@ -113,7 +114,7 @@ def exact_functions_section(ells: dict[int, Proof]) -> Section:
 
 
 def conjecture(ells: dict[int, Proof]) -> Claim:
-    """Check the theorem that settles the paper's conjecture, and compare it with the exact proofs."""
+    """Return the Claim that all ℓ-graphs suppress. It holds if the theorem's checker passes and all `ells` suppress."""
     statement = "Every ℓ-graph suppresses (the paper's conjecture)."
     count = sum(proof.regime == SUPPRESSOR for proof in ells.values())
     try:
@@ -241,6 +242,7 @@ def death_birth_section() -> Section:
 
 
 def fixation_time_section(scratch: Path, workers: int | None) -> Section:
+    """Build a database of order 7 for each rule in `scratch`, and plot fixation time against Φ at r = 1.25."""
     order, r = 7, Fraction(5, 4)
     columns = ["graph6", "rule", "init", "phi", "absorption_time", "fixation_time", "grid_regime"]
     figure, rows = drawing.new_figure(9.5, 7), []

@@ -34,7 +34,7 @@ _MAX_FINE_ORDER, _MAX_FAR_CROSSING = 16, 4e5
 
 
 def _default_grid(graph: Graph, crossings: Sequence[float]) -> Grid:
-    """Return the points for a graph's curve, which reach past its last crossing."""
+    """Return values of r from 0.25 to 10, or on to twice the last crossing (800,000 at most); fewer if it is costly."""
     is_costly = graph.n > _MAX_FINE_ORDER and len(set(graph.degrees)) > 2
     reach = 2 * min(max(crossings, default=0), _MAX_FAR_CROSSING)
     far = [f"{r:.3g}" for r in np.geomspace(10, reach, 30)] if reach > 19 else []
@@ -42,7 +42,7 @@ def _default_grid(graph: Graph, crossings: Sequence[float]) -> Grid:
 
 
 def _with_curves(panels: list[Panel], grid: Grid | None, overlay: bool) -> list[Panel]:
-    """Return the panels, having solved those that had no points. Curves on one axis all reach equally far."""
+    """Return the panels, with (r, Δ) solved for any that had none. `overlay` makes default grids reach equally far."""
     all_crossings, solved = [r for panel in panels for r in panel.crossings], []
     for panel in panels:
         if not panel.points:
@@ -53,7 +53,7 @@ def _with_curves(panels: list[Panel], grid: Grid | None, overlay: bool) -> list[
     return solved
 
 
-def _proved_panel(graph: Graph, model: Model, name: str) -> Panel:
+def _panel_with_quick_proof(graph: Graph, model: Model, name: str) -> Panel:
     proof = quick_proof(graph, model)
     crossings = [root.r for root in proof.crossings] if proof else []
     verdict = f"{proof.regime} (proved)" if proof else "regime not proved"
@@ -68,7 +68,7 @@ def _read_with_names(source: Any, reading: Reading) -> Iterator[Graph]:
 
 
 def _display_names(graphs: Sequence[Graph], labels: Iterable[str] | None) -> list[str]:
-    """Return a name for each graph. Graphs that would look alike in a legend are told apart by their positions."""
+    """Return the `labels`, one for each graph, or else the graphs' names, perhaps "". Repeated names get a number."""
     if labels is not None:
         names = [printable(str(label)) for label in ([labels] if isinstance(labels, str) else labels)]
         if len(names) != len(graphs):
@@ -124,7 +124,7 @@ def plot(
         raise InputError(f"{'an overlay' if overlay else 'a picture'} holds from 1 to {most} curves")
     named = zip(chosen, _display_names(chosen, labels), strict=True)
     grid = None if r is None else parse_values(r)
-    panels = [_proved_panel(graph, model, name) for graph, name in named for model in models]
+    panels = [_panel_with_quick_proof(graph, model, name) for graph, name in named for model in models]
     return draw_panels(_with_curves(panels, grid, overlay), overlay, path)
 
 
@@ -137,7 +137,7 @@ def plot_gallery(
     overlay: bool = False,
     **filters: Any,
 ) -> Figure:
-    """Draw stored graphs beside their Δ(r): 12 of them, unless `limit` says otherwise.
+    """Draw stored graphs beside their Δ(r): 12 of them, or `limit` up to a cap of 60, or of 28 in an overlay.
 
     Args:
         database: from `graphdb.open`.
@@ -145,7 +145,7 @@ def plot_gallery(
         r: the points of the curve, as `solve` takes them; by default a fine grid, or for large graphs
             the points of the database.
         overlay: put all the curves on one axis, with a legend and no drawings.
-        **filters: which graphs; the other fields of `Selection`.
+        **filters: which graphs; the other fields of `Selection`. It warns if the 12 or the cap leaves some out.
 
     Returns:
         The matplotlib Figure.

@@ -33,7 +33,7 @@ _REGIME_STYLES = {
 
 
 def draw_by_regime(axes: Any, batches: Iterable[list[Any]], title: str = "regime on the grid") -> None:
-    """Scatter rows of (x, y, regime). A row may have a fourth item, the grid's regime, for when the third is None."""
+    """Scatter lists of (x, y, regime); a fourth item replaces a None regime. Raises InputError if there is no point."""
     parts = defaultdict(list)
     for batch in batches:
         groups = defaultdict(list)

@@ -65,7 +65,7 @@ def _point(point: complex) -> str:
 
 
 def _anchor(across: int, up: int) -> str:
-    """Return the TikZ anchor for a text that runs in these directions from its place."""
+    """Return the TikZ anchor for a text that extends right and up (1), left and down (-1) or is centred (0)."""
     return " ".join(filter(None, [("north", "", "south")[up + 1], ("east", "", "west")[across + 1]])) or "center"
 
 
@@ -145,7 +145,7 @@ def _legend_commands(legend: Any) -> Iterator[str]:
 
 
 def axes_picture(axes: Any, size: tuple[float, float], footnote: str) -> str:
-    """Return the TikZ of matplotlib's `axes` of Δ against r. Their two labels are ours, and are TeX already."""
+    """Return the TikZ of matplotlib's `axes` of Δ against r, of this `size` in cm. `footnote` follows the x label."""
     ticks = list(_tick_commands(axes))  # first, since that settles the limits
     back_to_front = sorted(axes.lines, key=lambda line: line.get_zorder())
     lines = [command for line in back_to_front for command in _line_commands(axes, line)]
