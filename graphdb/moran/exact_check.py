@@ -71,12 +71,14 @@ class Recheck:
                 yield f"its crossing is not between {low!r} and {high!r}"
 
     def signs(self) -> dict[str, int | None]:
-        """Return the exact signs of Δ just above r = 1 (None if unknown) and for large r, keyed by column name."""
-        weak = None
+        """Return the exact signs of Δ just above r = 1 and for large r, by column name. One too costly is None."""
+        weak = strong = None
         if self.proof is not None:
             weak = regime_signs(self.proof.regime)[0]
         else:
             with suppress(TooLargeError):
                 phi, slope = exact_slope(self.graph, self.model)
                 weak = sign(phi - Fraction(1, self.graph.n)) or sign(slope) or None
-        return {"weak_selection_sign": weak, "strong_selection_sign": sign_from_series(self.graph, self.model)}
+        with suppress(TooLargeError):
+            strong = sign_from_series(self.graph, self.model)
+        return {"weak_selection_sign": weak, "strong_selection_sign": strong}

@@ -50,3 +50,11 @@ def test_overwritten_pages(cli, copy7):
         file.seek(16384 * 30)
         file.write(b"\xff" * 40_000)
     assert cli("verify", "--workers", 1).status == 1
+
+
+def test_a_series_that_is_too_large_leaves_one_sign_unchecked(cli, monkeypatch):
+    """Among digraphs under death-Birth, the exact series can be refused although exact values can be had."""
+    graphdb.build(order=4, directed=True, rule="dB", grid="2", workers=1)
+    monkeypatch.setattr("graphdb.moran.exact.series.MAX_BLOCK", 1)
+    result = graphdb.verify(sample=83, workers=1)
+    assert result.ok and result.sampled == 83
