@@ -159,7 +159,7 @@ def say_if_directed(database: Database) -> None:
 def uses_database(args: Arguments, by_default: bool) -> bool:
     """Return whether a command is to work on a database and not on graphs, and give `args.db` its default.
 
-    Raise InputError if it got both graphs and --db or a filter, or got neither. With `by_default`, neither means True.
+    Raise InputError if it got both graphs and --db or a filter, or got neither. `by_default` allows the latter.
     """
     asked = (by_default and not args.graphs) or args.db is not None or Selection(**given_filters(args)) != Selection()
     if args.graphs and asked:

@@ -160,9 +160,9 @@ def prove(args: Arguments) -> None:
     on_database = options.uses_database(args, by_default=method == "enclosure")
     if on_database or method == "enclosure":
         if args.format in ("text", "latex"):
-            raise InputError(f"--format {args.format} goes with graphs and the exact method, not with a database")
+            raise InputError(f"--format {args.format} needs graphs and the exact method, not an enclosure or --db")
         if args.certificate is not None:
-            raise InputError("--certificate goes with one graph and the exact method, not with a database")
+            raise InputError("--certificate needs one graph and the exact method, not an enclosure or --db")
     if on_database:
         _prove_database(args, method)
     else:

@@ -58,7 +58,7 @@ class Evaluation(NamedTuple):
 
 
 def _mark_vanishing(values: Values) -> None:
-    """Set `isothermal` for graphs whose Δ is 0 on the grid by no theorem, if an exact proof shows it for all r."""
+    """Mark as isothermal each further graph whose Δ is 0 on the grid, if an exact proof shows that for all r."""
     vanishes_on_grid = ~values.delta.any(axis=1) & ~values.by_theorem.all(axis=1)
     for index in np.flatnonzero(vanishes_on_grid).tolist():
         with suppress(TooLargeError):

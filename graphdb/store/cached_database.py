@@ -30,7 +30,7 @@ class TooSlowError(GraphdbError):
 
 
 def is_indexed(selection: Selection) -> bool:
-    """Return whether it filters at most by `order` and by `regime` or `proved_regime`, so that an index serves it."""
+    """Return whether an index serves the selection, as it does for filters on the order and one kind of regime."""
     by_flag = selection.suppressors or selection.amplifiers
     return not (selection.where or by_flag or (selection.regime and selection.proved_regime))
 

@@ -74,7 +74,7 @@ class Rule:
         return least == (greatest if self.states(Fact.BIRTH_DEATH_THEOREMS) else order - 1)
 
     def is_symmetric(self, directed: bool) -> bool:
-        """Return whether the rule makes e_ij = e_ji at r = 1 on every undirected graph, and `directed` is false."""
+        """Return whether the neutral rates have e_ij = e_ji on every graph of this kind. For digraphs it is False."""
         return not directed and self.states(Fact.SYMMETRIC_RATES)
 
     def steps_per_unit_time(self, order: int, mutants: Any, r: Any) -> Any:

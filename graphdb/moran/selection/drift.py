@@ -44,7 +44,7 @@ class Drift:
         return self.inflow[:, :, None] * np.eye(self.n) - self.moves.mT
 
     def fixation(self) -> tuple[Floats, Floats]:
-        """Return the chances to fix [graph, vertex], and each graph's relative error. May raise FloatingPointError."""
+        """Return the chances to fix [graph, vertex], and bounds on relative error. May raise FloatingPointError."""
         rule, roundings = self.model.law, np.zeros(len(self.rates))
         with np.errstate(all="raise"):
             if rule.is_symmetric(self.batch.directed):
