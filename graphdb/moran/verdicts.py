@@ -32,5 +32,5 @@ class Verdicts:
         self.causes |= {int(graphs[graph]): cause for graph, cause in found.causes.items()}
 
     def roots(self, graph: int) -> tuple[Root, ...]:
-        """Return a graph's crossings by increasing r, if this is the side above 1."""
+        """Return a graph's recorded crossings by increasing r, or (). Call it only on the Verdicts for r > 1."""
         return tuple(Root(1 / Fraction(high), 1 / Fraction(low)) for low, high in self.crossings.get(graph, ()))

@@ -21,6 +21,7 @@ def worker_count(workers: int | None) -> int:
 
 
 def open_executor(workers: int | None, scheduler: str | None = None, progress: Progress = SILENT) -> Executor:
+    """Return an executor on a Dask `scheduler`, or on `workers` processes (None is all cores). Giving both raises."""
     if scheduler is not None:
         if workers is not None:
             raise InputError("with a scheduler, the cluster decides the number of workers")

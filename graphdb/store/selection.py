@@ -96,7 +96,7 @@ class Selection:
         return GraphRow._fields if self.r is None else GraphRow._fields + point_columns(settings)
 
     def _checked_source(self, columns: Sequence[str], settings: Settings | None) -> str:
-        """Return the table to select from, and refuse unknown columns, since a name cannot be bound."""
+        """Return the SQL to select from, with the values at any `r`. Refuse unknown `columns` and sort keys."""
         source, known = "graph_details", GRAPH_COLUMNS
         if self.r is not None and settings is not None:
             source = graphs_at_point(settings, settings.point(parse_fitness(self.r)))

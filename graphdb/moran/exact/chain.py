@@ -65,6 +65,7 @@ def _whole_number_factor(rates: list[Fraction]) -> Fraction:
 
 
 def _moves_under_step(orbits: Orbits, step: Step) -> Part:
+    """Return the moves out of each orbit of states under one kind of step, with their rates as whole numbers."""
     rates = step.neutral_rates(orbits.classes)
     by_place = [[loop, *row.values()] for row, loop in zip(*rates, strict=True)]
     if step.parents_compete:  # only the ratios at each place matter, so each can have its own short numbers

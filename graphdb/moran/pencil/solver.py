@@ -25,7 +25,7 @@ def slopes_at_one(enclosures: Floats) -> tuple[Floats, Floats]:
 
 
 def decide(enclosures: Floats, starts_uniformly: bool, graphs: Indices, verdicts: Verdicts, accuracy: float) -> None:
-    """Add to `verdicts` each new regime that the enclosures prove, with crossings to the relative width `accuracy`."""
+    """Add to `verdicts` what the enclosures prove, unless Δ'(1) is uncertain or a crossing is wider than `accuracy`."""
     codes, intervals = walk(enclosures, EDGES, zeros=(2, 1) if starts_uniformly else (1, 0))
     slopes, slope_errors = slopes_at_one(enclosures)
     has_slope = slope_errors < np.minimum(SLOPE_ACCURACY, np.abs(slopes))
