@@ -41,7 +41,7 @@ def keywords(args: Arguments) -> Reading:
 
 
 def graph_arguments(nargs: int | str) -> Declaration:
-    """Declare the positional GRAPH arguments, with argparse's `nargs`, and the options that say how to read them."""
+    """Return a decorator that gives a command its GRAPH arguments, with argparse's `nargs`, and the reading options."""
     return together(option("graphs", nargs=nargs, metavar="GRAPH", help=_GRAPH_HELP), OPTIONS)
 
 

@@ -153,8 +153,8 @@ def _nontrivial_orbits(generators: Generators, free: Block) -> list[Indices]:
     return [orbit for orbit in _components(moves) if len(orbit) > 1]
 
 
-def _separate_parts(quotient: Quotient, free: Block, orbits: list[Indices]) -> list[Block]:
-    """Split the classes into parts, such that the link of two classes in two parts depends on their orbits alone."""
+def _split_moved_classes(quotient: Quotient, free: Block, orbits: list[Indices]) -> list[Block]:
+    """Split the classes in `orbits`, which index `free`, into parts whose mutual links depend on the orbits alone."""
     links = quotient.link_kinds[np.ix_(free, free)]
     unusual, moved = np.zeros(links.shape, bool), np.concatenate(orbits)
     for one, other in product(orbits, repeat=2):
@@ -171,7 +171,7 @@ def _form_of_block(quotient: Quotient, block: Block, free: Block, max_work: floa
     if order == 1:
         return Form()
     orbits = _nontrivial_orbits(generators, free)
-    if len(parts := _separate_parts(quotient, free, orbits)) > 1:
+    if len(parts := _split_moved_classes(quotient, free, orbits)) > 1:
         families = []
         while parts:
             blocks = _distinct_images(parts[0], generators, frozenset)

@@ -26,7 +26,7 @@ class Verdicts:
         self.proved[index], self.codes[index], self.slopes[index] = True, codes, slopes
 
     def update(self, graphs: Indices, found: "Verdicts") -> None:
-        """Copy in the proofs and causes, but no slopes, of `found`, whose graph k has the index `graphs[k]` here."""
+        """Copy in the proofs and causes of `found`, whose graph k is `graphs[k]` here. Their slopes become NaN."""
         self.add(graphs[found.proved], found.codes[found.proved])
         self.crossings |= {int(graphs[graph]): spans for graph, spans in found.crossings.items()}
         self.causes |= {int(graphs[graph]): cause for graph, cause in found.causes.items()}

@@ -319,7 +319,7 @@ class Database:
         return [FixationRow(*row[2:]) for row in rows]
 
     def crossings(self, graph6: str) -> list[float]:
-        """Return the middles of the `crossing_intervals` of the graph with this canonical name."""
+        """Return each r > 1 where Δ is proved to change sign, for this canonical name; [] too if absent or unproved."""
         return [r for (r,) in self.fetch("SELECT r FROM crossings WHERE graph6 = ? ORDER BY r", [graph6])]
 
     def crossing_intervals(self, graph6: str) -> list[Root]:
