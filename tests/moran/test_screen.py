@@ -93,7 +93,7 @@ def test_the_karate_club():
 @pytest.mark.parametrize("method", [float_slope.by_elimination, float_slope.by_eigenvectors, float_slope.by_schur_form])
 @each_model
 def test_each_solver_keeps_its_bound(method, rule, init, monkeypatch):
-    monkeypatch.setattr(float_slope, "_methods", lambda *_: [method])
+    monkeypatch.setattr(float_slope, "_suitable_solvers", lambda *_: [method])
     monkeypatch.setattr(coalescence, "_SYLVESTER_BLOCK", 4)
     tame = ["path:16", "lollipop:14,7", "star:15", "superstar:2,3,5", *random_networks(5, 8, [7, 10])]
     wild = list(random_networks(6, 16, [5, 9], wide_weight))
@@ -112,7 +112,7 @@ def test_the_bound_does_not_trust_the_solver(monkeypatch):
         solve = coalescence.by_elimination(laplacian, fixation)
         return lambda source: solve(source) * rng.uniform(1, 1.001, source.shape)
 
-    monkeypatch.setattr(float_slope, "_methods", lambda *_: [noisy])
+    monkeypatch.setattr(float_slope, "_suitable_solvers", lambda *_: [noisy])
     monkeypatch.setattr(float_slope, "_MAX_REFINEMENTS", 0)
     for graph in random_networks(7, 20, [3, 6]):
         (phi,), (slope,), (bound,) = float_slope.weak_slopes(batch := batch_of(graph), Model())
@@ -136,7 +136,7 @@ def test_large_graphs_agree_with_elimination(rule, monkeypatch):
     ring.add_edge(0, 20)
     batches = list(map(batch_of, [ring, "superstar:3,10,6", "lollipop:50,25"]))
     found = [float_slope.weak_slopes(batch, Model(rule)) for batch in batches]
-    monkeypatch.setattr(float_slope, "_methods", lambda *_: [float_slope.by_elimination])
+    monkeypatch.setattr(float_slope, "_suitable_solvers", lambda *_: [float_slope.by_elimination])
     for batch, fast in zip(batches, found, strict=True):
         slow = float_slope.weak_slopes(batch, Model(rule))
         assert abs(fast.slope - slow.slope) <= fast.bound + slow.bound < 1e-9
