@@ -23,7 +23,7 @@ OFFLINE: dict[str, Any] = {
     "autoload_known_extensions": False,
     "temp_directory": "",
 }
-_LIKE_SQLITE = {"integer_division": True, "default_null_order": "nulls_first_on_asc_last_on_desc"}
+_LIKE_SQLITE = "SET integer_division = true; SET default_null_order = 'nulls_first_on_asc_last_on_desc'"
 _MAX_UNCACHED = 50_000  # so few graphs are copied into memory in about a second
 _DIFFERENCES = {
     "like": "LIKE minds the case of letters in DuckDB, unlike in SQLite; ILIKE does not",
@@ -116,7 +116,7 @@ def run_select(path: Path, settings: Settings, stream: Stream, statement: str, v
     if isinstance(values, Mapping):
         statement, values = with_numbered_parameters(statement, values, "$")
     with _explaining_duckdb_errors(duckdb):
-        duck = duckdb.connect(config=OFFLINE | _LIKE_SQLITE)
+        duck = duckdb.connect(config=OFFLINE).execute(_LIKE_SQLITE)  # DuckDB 1.2 refuses these in `config`
         _define_tables_and_lock_down(duck, path, settings, stream, words & set(PUBLIC_TABLES))
         if [found.type for found in duck.extract_statements(statement)] != [duckdb.StatementType.SELECT]:
             raise InputError("the database is open read-only, and DuckDB takes exactly one SELECT")
